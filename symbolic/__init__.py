@@ -1,0 +1,48 @@
+"""Checked symbolic derivations for population models.
+
+Names are imported when first used, so that the command line starts quickly.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from symbolic.errors import InputError, ModelWarning, SymbolicError
+    from symbolic.interface import Analysis, Derivation, analyze, derive
+    from symbolic.models.builders import lefkovitch, leslie, leslie_from_life_table
+    from symbolic.models.life_cycle import LifeCycle
+    from symbolic.models.systems import Flow, Map
+    from symbolic.quantities.result import Result
+    from symbolic.readers.loading import load
+
+__all__ = [
+    "Analysis",
+    "Derivation",
+    "Flow",
+    "InputError",
+    "LifeCycle",
+    "Map",
+    "ModelWarning",
+    "Result",
+    "SymbolicError",
+    "analyze",
+    "derive",
+    "lefkovitch",
+    "leslie",
+    "leslie_from_life_table",
+    "load",
+]
+
+_HOMES = ("errors", "models.life_cycle", "models.systems", "models.builders", "interface")
+
+
+def __getattr__(name: str) -> Any:
+    for home in _HOMES if name in __all__ else ():
+        module = importlib.import_module(f"{__name__}.{home}")
+        if hasattr(module, name):
+            return getattr(module, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

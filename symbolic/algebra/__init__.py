@@ -1,0 +1,1 @@
+"""The symbolic route. It never imports the numerical one."""

@@ -1,0 +1,143 @@
+"""Solving balance equations along the life cycle, one short named line per stage."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple
+
+import sympy
+
+from symbolic import limits
+from symbolic.algebra.tidy import gathered
+from symbolic.algebra.workspace import Workspace
+from symbolic.errors import TooLarge
+from symbolic.models.graph import Link, reachable, strong_components
+
+Entries = Mapping[Link, Any]
+
+
+class Balance(NamedTuple):
+    """`pivots` multiply to the determinant of the system. `loops_remain` if plain substitution was not enough."""
+
+    values: dict[int, Any]
+    pivots: dict[int, Any]
+    loops_remain: bool
+
+
+def solve_balance(
+    workspace: Workspace,
+    entries: Entries,
+    shift: Any,
+    source: Mapping[int, Any],
+    letter: str,
+    tag: str = "",
+    without: Collection[int] = (),
+) -> Balance:
+    """Solve shift·x_i = Σ_j m_ij x_j + source_i on the stages that the source reaches, leaving out `without`.
+
+    Stages are taken in the order of the graph, so each x_i uses only earlier ones. Where stages feed one another
+    they are first eliminated one by one, the least connected first.
+    """
+    entries = {link: entry for link, entry in entries.items() if link[0] not in without and link[1] not in without}
+    stages = reachable([stage for stage, amount in source.items() if amount != 0 and stage not in without], entries)
+    rows: dict[int, dict[int, Any]] = defaultdict(dict)
+    for (row, column), entry in sorted(entries.items()):
+        if column in stages:
+            rows[row][column] = entry
+    balance = Balance({}, {}, False)
+    for block in strong_components(stages, entries):
+        inflow = {
+            stage: sympy.Add(
+                source.get(stage, 0),
+                *(entry * balance.values[other] for other, entry in rows[stage].items() if other in balance.values),
+            )
+            for stage in block
+        }
+        inside = {stage: {other: entry for other, entry in rows[stage].items() if other in inflow} for stage in block}
+        _solve_block(workspace, inside, shift, inflow, letter, tag, balance)
+        balance = balance._replace(loops_remain=balance.loops_remain or len(block) > 1)
+    return balance
+
+
+def _solve_block(
+    workspace: Workspace,
+    rows: dict[int, dict[int, Any]],
+    shift: Any,
+    inflow: dict[int, Any],
+    letter: str,
+    tag: str,
+    balance: Balance,
+) -> None:
+    users: dict[int, set[int]] = {stage: set() for stage in rows}
+    for stage, row in rows.items():
+        for other in row.keys() - {stage}:
+            users[other].add(stage)
+
+    def named(accent: str, body: Any, *stages: int) -> Any:
+        return workspace.define(letter + accent + "".join(f"_{stage + 1}" for stage in stages) + tag, body, above=4)
+
+    order, work = [], 0
+    while users:
+        stage = min(users, key=lambda one: (len(users[one]) * len(rows[one].keys() - {one}), -one))
+        row, feeding = rows[stage], sorted(users.pop(stage))
+        work += len(feeding) * len(row)
+        if work > limits.DEFINITIONS:
+            raise TooLarge("eliminating the stages takes too many steps, because nearly all feed one another")
+        balance.pivots[stage] = pivot = shift - named("bar", row.pop(stage, sympy.S.Zero), stage, stage)
+        if pivot == 0:
+            raise ZeroDivisionError
+        if feeding:
+            inflow[stage] = named("tilde", inflow[stage], stage)
+        for other in row:
+            row[other] = named("bar", row[other], stage, other)
+            users[other].discard(stage)
+        for user in feeding:
+            share = named("bar", rows[user].pop(stage), user, stage) / pivot
+            inflow[user] += share * inflow[stage]
+            for other, entry in row.items():
+                rows[user][other] = rows[user].get(other, 0) + share * entry
+                users[other] |= {user} - {other}
+        order.append(stage)
+    for stage in reversed(order):
+        total = sympy.Add(inflow[stage], *(entry * balance.values[other] for other, entry in rows[stage].items()))
+        balance.values[stage] = workspace.define(f"{letter}_{stage + 1}{tag}", total / balance.pivots[stage])
+
+
+class Eigenvector(NamedTuple):
+    """`values` has 1 at `anchor`. The eigenvalue solves 1 = `renewal`."""
+
+    anchor: int
+    values: dict[int, Any]
+    renewal: Any
+    pivots: dict[int, Any]
+    loops_remain: bool
+
+
+def eigenvector(
+    workspace: Workspace, entries: Entries, eigenvalue: Any, anchor: int, letter: str, tag: str = ""
+) -> Eigenvector:
+    """Set one stage to 1 and follow the graph. The balance of that stage, left over, is the renewal equation."""
+    source = {row: entry for (row, column), entry in entries.items() if column == anchor}
+    balance = solve_balance(workspace, entries, eigenvalue, source, letter, tag, without=(anchor,))
+    values = {anchor: sympy.S.One, **balance.values}
+    returns = [entry * values[column] for (row, column), entry in entries.items() if row == anchor and column in values]
+    renewal = sympy.Add(*(amount / eigenvalue for amount in returns))
+    return Eigenvector(anchor, values, renewal, balance.pivots, balance.loops_remain)
+
+
+def apply(entries: Entries, vector: Mapping[int, Any]) -> dict[int, Any]:
+    """The non-zero entries of a sparse matrix times a sparse vector."""
+    terms = defaultdict(list)
+    for (row, column), entry in entries.items():
+        if column in vector:
+            terms[row].append(entry * vector[column])
+    return {row: gathered(sympy.Add(*terms[row])) for row in sorted(terms)}
+
+
+def dot(first: Mapping[int, Any], second: Mapping[int, Any]) -> Any:
+    return sympy.Add(*(entry * second[stage] for stage, entry in first.items() if stage in second))
+
+
+def as_vector(values: Mapping[int, Any], length: int) -> sympy.Tuple:
+    return sympy.Tuple(*(values.get(stage, sympy.S.Zero) for stage in range(length)))

@@ -1,0 +1,164 @@
+"""Characteristic polynomials and powers of sparse symbolic matrices, in FLINT."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import sympy
+
+from symbolic import limits
+from symbolic.algebra.ring import Ring, times
+from symbolic.algebra.tidy import Sign, factored_polynomial
+from symbolic.errors import TooLarge
+from symbolic.models.graph import Link, strong_components
+from symbolic.notation.layout import LAMBDA
+
+Entries = Mapping[Link, Any]
+_MOST_STATES = 20_000
+
+
+def characteristic_polynomial(
+    entries: Entries, stages: Sequence[int], variable: sympy.Symbol = LAMBDA, most: int = limits.POLYNOMIAL_TERMS
+) -> tuple[Ring, Any]:
+    """det(λI − A) over `stages`, expanded. The ring's first generator is λ.
+
+    >>> f, s = sympy.symbols("f s")
+    >>> ring, polynomial = characteristic_polynomial({(0, 1): f, (1, 0): s}, range(2))
+    >>> ring.expression(polynomial)
+    -f*s + lambda**2
+    """
+    inside = set(stages)
+    entries = {link: entry for link, entry in entries.items() if link[0] in inside and link[1] in inside}
+    ring = Ring(entries.values(), [variable])
+    columns = {stage: {stage: ring.polynomial(variable)} for stage in stages}
+    for (row, column), entry in entries.items():
+        value = ring.polynomial(entry)
+        columns[column][row] = columns[column][row] - value if row == column else -value
+    product = ring.one
+    for block in strong_components(stages, entries):
+        members = set(block)
+        own = {stage: {row: entry for row, entry in columns[stage].items() if row in members} for stage in block}
+        product = times(product, _determinant(own, ring, most))
+    if len(product) > most:
+        raise TooLarge(f"it has more than {most:,} terms when expanded")
+    return ring, product
+
+
+def _sweep_order(columns: Mapping[int, Mapping[int, Any]]) -> list[int]:
+    """The stages as listed or breadth first, whichever keeps fewer of them half finished at a time."""
+    breadth = [min(columns)]
+    seen = set(breadth)
+    for stage in breadth:
+        for row in sorted(columns[stage].keys() - seen):
+            seen.add(row)
+            breadth.append(row)
+
+    def cost(order: list[int]) -> int:
+        first: dict[int, int] = {}
+        last = {}
+        for position, stage in enumerate(order):
+            for row in columns[stage]:
+                first.setdefault(row, position)
+                last[row] = position
+        return sum(last[row] - first[row] for row in first)
+
+    listed = sorted(columns)
+    return listed if listed == breadth else min(listed, breadth, key=cost)
+
+
+def _determinant(columns: Mapping[int, Mapping[int, Any]], ring: Ring, most: int) -> Any:
+    """Expand by columns along the graph, merging the partial terms that have used the same rows.
+
+    A partial term is dropped as soon as it has passed a row by for good, so a sparse life cycle keeps only a few.
+    """
+    order = _sweep_order(columns)
+    place = {stage: position for position, stage in enumerate(order)}
+    due = [0] * len(order)
+    for row, position in {row: position for position, stage in enumerate(order) for row in columns[stage]}.items():
+        due[position] |= 1 << place[row]
+    partial = {0: ring.one}
+    for position, stage in enumerate(order):
+        choices = [(1 << place[row], place[row], entry, -entry) for row, entry in columns[stage].items()]
+        needed = due[position]
+        longer: dict[int, Any] = {}
+        for used, minor in partial.items():
+            for bit, row, entry, negated in choices:
+                now = used | bit
+                if now != used and now & needed == needed:
+                    term = minor * (negated if (used >> row).bit_count() & 1 else entry)
+                    if now in longer:
+                        longer[now].iadd(term)
+                    else:
+                        longer[now] = term
+            if len(longer) > _MOST_STATES:
+                raise TooLarge("too many stages feed one another to expand it")
+        partial = longer
+        if sum(map(len, partial.values())) > 2 * most:
+            raise TooLarge(f"it has more than {most:,} terms when expanded")
+    return partial.popitem()[1]
+
+
+def collected(ring: Ring, polynomial: Any, sign: Sign) -> Any:
+    """By powers of the first generator, with each coefficient factored."""
+    if len(polynomial) > limits.PRINTED_TERMS:
+        raise TooLarge(f"it has more than {limits.PRINTED_TERMS:,} terms when expanded")
+    parts = ring.coefficients(polynomial).items()
+    return sympy.Add(*(factored_polynomial(ring, part, sign) * ring.generators[0] ** power for power, part in parts))
+
+
+def power_column(entries: Entries, exponent: int, column: int, most: int) -> tuple[Ring, dict[int, Any]]:
+    """The non-zero entries of one column of A^k."""
+    ring = Ring(entries.values())
+    vector, work = {column: ring.one}, 0
+    for _ in range(exponent):
+        following: dict[int, Any] = {}
+        for (row, source), entry in entries.items():
+            if source in vector:
+                following[row] = following.get(row, 0) + times(ring.polynomial(entry), vector[source])
+        vector = following
+        terms = sum(map(len, vector.values()))
+        work += terms + len(entries)
+        if terms > most or work > 10 * limits.POLYNOMIAL_TERMS:
+            raise TooLarge(f"its entries have more than {most:,} terms, or take too long to multiply out")
+    return ring, vector
+
+
+def generic_rank(entries: Entries) -> int:
+    """The rank for all parameter values but special ones, by sparse elimination without fractions."""
+    ring = Ring(entries.values(), quotients=True)
+    rows: dict[int, dict[int, Any]] = {}
+    quotients = {link: ring.quotient(entry) for link, entry in entries.items()}
+    scales: dict[int, Any] = {}
+    for (row, _), (_, below) in quotients.items():
+        scale = scales.get(row, ring.one)
+        scales[row] = times(scale, below / below.gcd(scale))
+    for (row, column), (above, below) in quotients.items():
+        if not above.is_zero():
+            rows.setdefault(row, {})[column] = times(above, scales[row] / below)
+    rank = 0
+    while rows:
+        pivot_row = rows.pop(min(rows, key=lambda row: (len(rows[row]), row)))
+        column = min(pivot_row, key=lambda one: (sum(one in row for row in rows.values()), len(pivot_row[one])))
+        pivot, rank = pivot_row.pop(column), rank + 1
+        for key, row in list(rows.items()):
+            if column in row:
+                factor = row.pop(column)
+                zero = 0 * ring.one
+                new = {
+                    other: times(pivot, row.get(other, zero)) - times(factor, pivot_row.get(other, zero))
+                    for other in (row.keys() | pivot_row.keys() if pivot_row else ())
+                } or row
+                rows[key] = _primitive({other: entry for other, entry in new.items() if not entry.is_zero()})
+                if not rows[key]:
+                    del rows[key]
+                elif sum(map(len, rows[key].values())) > 2_000:
+                    raise TooLarge("the elimination grows too long")
+    return rank
+
+
+def _primitive(row: dict[int, Any]) -> dict[int, Any]:
+    common = None
+    for entry in row.values():
+        common = entry if common is None else common.gcd(entry)
+    return {column: entry / common for column, entry in row.items()}

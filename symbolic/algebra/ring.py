@@ -1,0 +1,115 @@
+"""Passage between sympy expressions and FLINT polynomials."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import flint
+import sympy
+
+from symbolic import limits
+from symbolic.errors import TooLarge
+
+
+def _is_polynomial_step(expression: Any, quotients: bool) -> bool:
+    if expression.is_Pow:
+        return bool(expression.exp.is_Integer and (quotients or expression.exp.p > 0))
+    return bool(expression.is_Add or expression.is_Mul)
+
+
+def _generators(expression: Any, quotients: bool) -> Iterator[Any]:
+    if _is_polynomial_step(expression, quotients):
+        for part in expression.args:
+            yield from _generators(part, quotients)
+    elif not expression.is_Rational:
+        yield expression
+
+
+class Ring:
+    """Polynomials in the symbols of some expressions. Any other part, such as exp(x), counts as one more symbol.
+
+    Without `quotients`, so does 1/(1 − s). The symbols in `first` come first.
+    """
+
+    def __init__(self, expressions: Iterable[Any], first: Iterable[Any] = (), *, quotients: bool = False) -> None:
+        found = (generator for expression in expressions for generator in _generators(expression, quotients))
+        self.generators = list(dict.fromkeys((*first, *found))) or [sympy.Dummy()]
+        self.context = flint.fmpq_mpoly_ctx.get(("x", len(self.generators)), "lex")
+        self._known = dict(zip(self.generators, self.context.gens()))
+        self.one = self.context.constant(1)
+
+    def polynomial(self, expression: Any) -> Any:
+        known = self._known.get(expression)
+        if known is None:
+            self._known[expression] = known = self.quotient(expression)[0]
+        return known
+
+    def quotient(self, expression: Any) -> tuple[Any, Any]:
+        """Numerator and denominator, with no common factor."""
+        if expression in self._known:
+            return self._known[expression], self.one
+        if expression.is_Rational:
+            return self.context.constant(flint.fmpq(expression.p, expression.q)), self.one
+        if expression.is_Pow:
+            exponent = int(expression.exp)
+            above, below = (_power(side, abs(exponent)) for side in self.quotient(expression.base))
+            if exponent < 0 and above.is_zero():
+                raise ZeroDivisionError
+            return (above, below) if exponent > 0 else (below, above)
+        above, below = self.quotient(expression.args[0])
+        for part in expression.args[1:]:
+            top, bottom = self.quotient(part)
+            if expression.is_Mul:
+                above, below = times(above, top), times(below, bottom)
+            elif bottom == below:
+                above = above + top
+            else:
+                above, below = times(above, bottom) + times(top, below), times(below, bottom)
+            if not below.is_one():
+                common = above.gcd(below)
+                above, below = above / common, below / common
+        return above, below
+
+    def expression(self, polynomial: Any) -> Any:
+        if len(polynomial) > limits.PRINTED_TERMS:
+            raise TooLarge(f"it has more than {limits.PRINTED_TERMS:,} terms when expanded")
+        return sympy.Add(
+            *(
+                sympy.Mul(
+                    sympy.Rational(int(coefficient.p), int(coefficient.q)),
+                    *(generator ** int(power) for generator, power in zip(self.generators, powers) if power),
+                )
+                for powers, coefficient in polynomial.terms()
+            )
+        )
+
+    def coefficients(self, polynomial: Any, position: int = 0) -> dict[int, Any]:
+        """The non-zero coefficients of the powers of one generator."""
+        groups: dict[int, dict[Any, Any]] = {}
+        for powers, coefficient in polynomial.terms():
+            groups.setdefault(int(powers[position]), {})[(*powers[:position], 0, *powers[position + 1 :])] = coefficient
+        return {power: self.context.from_dict(terms) for power, terms in groups.items()}
+
+
+def times(first: Any, second: Any) -> Any:
+    """A product, refused beforehand if it could be too large."""
+    if len(first) * len(second) > 25 * limits.POLYNOMIAL_TERMS or len(product := first * second) > limits.POLYNOMIAL_TERMS:
+        raise TooLarge(f"it has more than {limits.POLYNOMIAL_TERMS:,} terms when expanded")
+    return product
+
+
+def _power(base: Any, exponent: int) -> Any:
+    if len(base) <= 1 or exponent == 1:
+        return base**exponent
+    half = _power(base, exponent // 2)
+    square = times(half, half)
+    return times(square, base) if exponent % 2 else square
+
+
+def is_identically_zero(expression: Any) -> bool:
+    """True if the expression cancels as a quotient of polynomials. False proves nothing."""
+    try:
+        return bool(Ring([expression], quotients=True).quotient(expression)[0].is_zero())
+    except (TooLarge, ZeroDivisionError):
+        return False

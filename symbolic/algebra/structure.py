@@ -1,0 +1,138 @@
+"""What the graph alone decides: classes, period, primitivity and loops."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Collection, Iterator, Sequence
+from functools import cached_property
+
+from symbolic import limits
+from symbolic.errors import TooLarge, Undefined
+from symbolic.models.graph import Link, strong_components
+
+Loop = tuple[int, ...]
+
+
+class Structure:
+    """A pattern of positive entries. A pattern of a power is a list of rows, each a bit mask of columns."""
+
+    def __init__(self, size: int, links: Collection[Link]) -> None:
+        self.size = size
+        self.links = sorted(links)
+        self.classes = strong_components(range(size), self.links)
+        self.is_irreducible = len(self.classes) == 1 and bool(self.links)
+
+    def has_loop(self, stages: Sequence[int]) -> bool:
+        return len(stages) > 1 or (stages[0], stages[0]) in self.links
+
+    def cyclic_classes(self, stages: Sequence[int]) -> list[list[int]]:
+        """The groups that a class of stages passes through in turn. Their number is its period."""
+        following: dict[int, list[int]] = {stage: [] for stage in stages}
+        for target, source in self.links:
+            if source in following and target in following:
+                following[source].append(target)
+        depth, queue, period = {stages[0]: 0}, [stages[0]], 0
+        for stage in queue:
+            for target in following[stage]:
+                if target not in depth:
+                    depth[target] = depth[stage] + 1
+                    queue.append(target)
+                period = math.gcd(period, depth[stage] + 1 - depth[target])
+        return [[stage for stage in stages if depth[stage] % period == group] for group in range(period)]
+
+    @cached_property
+    def period(self) -> int:
+        """The greatest common divisor of the loop lengths of an irreducible life cycle.
+
+        >>> Structure(2, [(0, 1), (1, 0)]).period
+        2
+        """
+        if not self.is_irreducible:
+            raise Undefined("the life cycle is reducible, so each class of stages has its own period")
+        return len(self.cyclic_classes(self.classes[0]))
+
+    @property
+    def is_primitive(self) -> bool:
+        return self.is_irreducible and self.period == 1
+
+    def patterns(self, *, with_identity: bool = False) -> Iterator[list[int]]:
+        """The patterns of A^0, A^1, ..., or of the powers of I + A."""
+        pattern = [1 << stage for stage in range(self.size)]
+        while True:
+            yield pattern
+            following = list(pattern) if with_identity else [0] * self.size
+            for target, source in self.links:
+                following[target] |= pattern[source]
+            pattern = following
+
+    def pattern(self, exponent: int) -> list[int]:
+        return next(itertools.islice(self.patterns(), exponent, None))
+
+    def zeros(self, pattern: list[int]) -> list[Link]:
+        return [(row, column) for row in range(self.size) for column in range(self.size) if not pattern[row] >> column & 1]
+
+    def first_full(self, *, with_identity: bool = False) -> int:
+        full = (1 << self.size) - 1
+        for exponent, pattern in enumerate(self.patterns(with_identity=with_identity)):
+            if min(pattern) == full and (exponent or with_identity):
+                return exponent
+            if exponent * len(self.links) > 30_000_000:
+                break
+        raise TooLarge(f"the matrix is primitive, but none of its first {exponent:,} powers is positive")
+
+    @cached_property
+    def index(self) -> int:
+        """The least k for which A^k is positive."""
+        if not self.is_primitive:
+            raise Undefined("the life cycle is not primitive: no power of its matrix is positive")
+        return self.first_full()
+
+    def walk(self, source: int, target: int, steps: int) -> list[Link]:
+        """The edges of one walk of exactly this many steps, which must exist."""
+        layers = [{source}]
+        for _ in range(steps - 1):
+            layers.append({row for row, column in self.links if column in layers[-1]})
+        walk = []
+        for layer in reversed(layers):
+            walk.append(next(link for link in self.links if link[0] == target and link[1] in layer))
+            target = walk[-1][1]
+        return walk[::-1]
+
+    @cached_property
+    def loops(self) -> list[Loop]:
+        """Every closed path that repeats no stage, shortest first, each starting at its first stage."""
+        import networkx
+
+        graph = networkx.DiGraph((source, target) for target, source in self.links)
+        found = list(itertools.islice(networkx.simple_cycles(graph), limits.LOOPS + 1))
+        if len(found) > limits.LOOPS:
+            raise TooLarge(f"the life cycle has more than {limits.LOOPS:,} loops")
+        turned = [tuple(loop[(start := loop.index(min(loop))) :] + loop[:start]) for loop in found]
+        return sorted(turned, key=lambda loop: (len(loop), loop))
+
+    def matching_size(self) -> int:
+        """The most entries that share no row and no column: the rank, when the entries are independent."""
+        import networkx
+
+        graph = networkx.Graph((row, ~column) for row, column in self.links)
+        return len(networkx.bipartite.maximum_matching(graph, {row for row, _ in self.links})) // 2
+
+
+def loop_links(loop: Loop) -> list[Link]:
+    return list(zip((*loop[1:], loop[0]), loop))
+
+
+def disjoint_sets(loops: Sequence[Loop], most: int) -> list[tuple[int, ...]]:
+    """The non-empty sets of loops that share no stage, as positions in `loops`."""
+    masks = [sum(1 << stage for stage in loop) for loop in loops]
+    groups: dict[int, list[int]] = {}
+    for position, loop in enumerate(loops):
+        groups.setdefault(loop[0], []).append(position)
+    found: list[tuple[tuple[int, ...], int]] = [((), 0)]
+    for start, group in groups.items():  # Loops with the same first stage always touch.
+        for chosen, used in [entry for entry in found if not entry[1] >> start & 1]:
+            found += [((*chosen, position), used | masks[position]) for position in group if not used & masks[position]]
+            if len(found) > most:
+                raise TooLarge(f"there are more than {most:,} sets of loops that share no stage")
+    return sorted((tuple(sorted(chosen)) for chosen, _ in found[1:]), key=lambda chosen: (len(chosen), chosen))

@@ -1,0 +1,103 @@
+"""det(I − A) = 0, solved for one parameter."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import sympy
+
+from symbolic.algebra.elimination import apply, solve_balance
+from symbolic.algebra.polynomial import characteristic_polynomial
+from symbolic.algebra.radicals import factors_with, radical_roots, real_roots
+from symbolic.algebra.ring import Ring
+from symbolic.algebra.workspace import Workspace, name_part
+from symbolic.errors import TooLarge
+from symbolic.models.graph import Link
+
+Entries = Mapping[Link, Any]
+_MOST_TERMS = 300
+_HIGHEST_DEGREE = 40
+
+
+def determinant_at_one(entries: Entries, stages: Sequence[int]) -> Any:
+    ring, polynomial = characteristic_polynomial(entries, stages, most=_MOST_TERMS)
+    return ring.expression(polynomial.subs({0: 1}))
+
+
+def solve_for(workspace: Workspace, expression: Any, unknown: sympy.Symbol) -> list[Any] | None:
+    """The candidates for the real roots of a rational function, or None if one has no short radical."""
+    ring = Ring([expression], [unknown], quotients=True)
+    if any(generator.has(unknown) for generator in ring.generators[1:]):
+        return None
+    numerator = ring.quotient(expression)[0]
+    roots = []
+    for factor, _ in [] if numerator.is_zero() else factors_with(numerator):
+        found = ([sympy.S.Zero], 1) if len(factor) == 1 else radical_roots(ring, factor, workspace.sign)
+        if found is None:
+            return None
+        roots += [root for power in found[0] for root in real_roots(power, found[1])]
+    return roots
+
+
+def candidates(
+    workspace: Workspace, entries: Entries, stages: Sequence[int], anchor: int, parameter: sympy.Symbol
+) -> list[Any] | None:
+    """The values of a parameter at which one class of stages has the eigenvalue 1, dominant or not."""
+    try:
+        return solve_for(workspace, determinant_at_one(entries, stages), parameter)
+    except TooLarge:
+        inside = set(stages)
+        return _by_degree(workspace, {link: entries[link] for link in entries if inside.issuperset(link)}, anchor, parameter)
+
+
+def _by_degree(workspace: Workspace, entries: Entries, anchor: int, parameter: sympy.Symbol) -> list[Any] | None:
+    """For a large life cycle: follow the graph at λ = 1, keeping each power of the parameter apart."""
+    parts: dict[int, dict[Link, Any]] = {0: {}}
+    split: dict[Any, Any] = {}
+    for link, entry in entries.items():
+        if entry not in split:
+            polynomial = entry.as_poly(parameter) if entry.has(parameter) else None
+            if entry.has(parameter) and polynomial is None:
+                return None
+            split[entry] = polynomial.terms() if polynomial is not None else [((0,), entry)]
+        for (degree,), coefficient in split[entry]:
+            parts.setdefault(degree, {})[link] = coefficient
+    degrees = _return_degrees(parts, anchor)
+    if not degrees or max(degrees) == 0 or max(degrees) // math.gcd(*degrees) > 2:
+        return None
+    letter, tag = workspace.letter("y", "z"), name_part(parameter)
+    layers: list[dict[int, Any]] = []
+    total = sympy.S.NegativeOne
+    for degree in range(max(degrees) + 1):
+        inflow: dict[int, Any] = {}
+        for step, part in parts.items():
+            earlier = layers[degree - step] if 0 < step <= degree else {anchor: 1} if step == degree == 0 else {}
+            for stage, amount in apply(part, earlier).items():
+                inflow[stage] = inflow.get(stage, 0) + amount
+        values = solve_balance(workspace, parts[0], 1, inflow, letter, f"_{tag}_{degree}", without=(anchor,)).values
+        returns = inflow.get(anchor, sympy.S.Zero) + apply(parts[0], values).get(anchor, 0)
+        total += workspace.define(f"{workspace.letter('c', 'C')}_{tag}_{degree}", returns) * parameter**degree
+        layers.append({**values, anchor: sympy.S.One} if degree == 0 else values)
+    return solve_for(workspace, total, parameter)
+
+
+def _return_degrees(parts: Mapping[int, Entries], anchor: int) -> set[int] | None:
+    """The powers of the parameter on the ways back to the anchor; None if they have no low bound."""
+    following: dict[int, list[tuple[int, int]]] = {}
+    for step, part in parts.items():
+        for target, source in part:
+            following.setdefault(source, []).append((target, step))
+    pending, seen, degrees = [(anchor, 0)], set(), set()
+    while pending:
+        stage, degree = pending.pop()
+        for target, step in following.get(stage, ()):
+            if degree + step > _HIGHEST_DEGREE:
+                return None
+            if target == anchor:
+                degrees.add(degree + step)
+            elif (target, degree + step) not in seen:
+                seen.add((target, degree + step))
+                pending.append((target, degree + step))
+    return degrees

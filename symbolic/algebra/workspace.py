@@ -1,0 +1,193 @@
+"""Named intermediates: the definitions that keep a large model's formulas short."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, NamedTuple
+
+import sympy
+
+from symbolic import limits
+from symbolic.algebra.tidy import Sign, gathered, size, tidy
+from symbolic.errors import TooLarge
+from symbolic.notation.names import name_key
+from symbolic.notation.printing import Notation
+
+SHORT = 48  # Names and numbers in a formula that is still better written out than named.
+
+
+class Implicit(NamedTuple):
+    """Unknowns with no closed form. `start` gives rough values that pick the root meant."""
+
+    symbols: tuple[sympy.Symbol, ...]
+    equations: tuple[Any, ...]
+    description: str
+    start: Callable[[Any], list[Any]]
+    slope: Callable[[sympy.Symbol], Any] | None = None
+
+
+class Workspace:
+    """One model's definitions, in an order in which each uses only earlier ones."""
+
+    def __init__(self, notation: Notation, definitions: Mapping[sympy.Symbol, Any], sign: Sign) -> None:
+        self.notation = notation
+        self.sign = sign
+        self.definitions = dict(definitions)
+        self.own = frozenset(definitions)
+        self.unknowns: dict[sympy.Symbol, Implicit] = {}
+        self._positions = {symbol: position for position, symbol in enumerate(definitions)}
+        self._uses = {symbol: body.free_symbols for symbol, body in definitions.items()}
+        self._bases = {name_key(symbol.name).base for symbol in notation.forms}
+        self._closed: dict[sympy.Symbol, Any] = {}
+        self._slopes: dict[tuple[Any, ...], dict[sympy.Symbol, Any]] = {}
+
+    def letter(self, *choices: str) -> str:
+        """The first of these letters that none of the model's names uses."""
+        longer = (choices[0] + "x" * count for count in itertools.count(1))
+        return next(letter for letter in itertools.chain(choices, longer) if letter not in self._bases)
+
+    def symbol(self, name: str, latex: str | None = None) -> sympy.Symbol:
+        """A new symbol, primed if the name is taken."""
+        while not self.notation.is_free(name):
+            name, latex = name + "'", None
+        return self.notation.declare(name, latex, ranked=False)
+
+    def define(self, name: str, body: Any, latex: str | None = None, *, above: int = 1) -> Any:
+        """A name for `body`, or `body` itself if its size is not above `above`."""
+        if body.is_Atom or (above > 1 and size(body) <= above):
+            return body
+        if self.definitions.get(sympy.Symbol(name)) == body:
+            return sympy.Symbol(name)
+        if len(self.definitions) > limits.DEFINITIONS:
+            raise TooLarge(f"it needs more than {limits.DEFINITIONS:,} named intermediates")
+        symbol = self.symbol(name, latex)
+        self._positions[symbol] = len(self._positions)
+        self.definitions[symbol], self._uses[symbol] = body, body.free_symbols
+        return symbol
+
+    def add_unknowns(self, implicit: Implicit) -> None:
+        self.unknowns.update(dict.fromkeys(implicit.symbols, implicit))
+
+    def needed(self, expression: Any) -> list[sympy.Symbol]:
+        """The defined names that an expression rests on, in order."""
+        pending = list(expression.free_symbols & self.definitions.keys())
+        found = set(pending)
+        while pending:
+            for symbol in self._uses[pending.pop()]:
+                if symbol in self.definitions and symbol not in found:
+                    found.add(symbol)
+                    pending.append(symbol)
+        return sorted(found, key=self._positions.__getitem__)
+
+    def inputs(self, expression: Any) -> set[sympy.Symbol]:
+        """The parameters and unknowns that an expression rests on."""
+        symbols = expression.free_symbols.union(*(self._uses[symbol] for symbol in self.needed(expression)))
+        return symbols - self.definitions.keys()
+
+    def implicits(self, expression: Any) -> list[Implicit]:
+        symbols = sorted(self.inputs(expression) & self.unknowns.keys(), key=str)
+        return list(dict.fromkeys(self.unknowns[symbol] for symbol in symbols))
+
+    def closed(self, expression: Any, longest: int = SHORT) -> Any:
+        """The expression with its intermediates written out, or None if that is long."""
+        for symbol in self.needed(expression):
+            if symbol not in self._closed:
+                self._closed[symbol] = symbol if symbol in self.own else self._written(self.definitions[symbol], 2 * SHORT)
+        return self._written(expression, longest)
+
+    def _written(self, expression: Any, longest: int) -> Any:
+        swaps = {symbol: self._closed[symbol] for symbol in expression.free_symbols & self.definitions.keys()}
+        if any(body is None for body in swaps.values()) or sum(map(size, swaps.values())) > 4 * longest:
+            return None
+        written = gathered(expression.xreplace(swaps))
+        return written if size(written) <= longest else None
+
+    def shortened(self, expression: Any, longest: int = SHORT) -> Any:
+        """Written out if that is short, and otherwise as it is."""
+        closed = self.closed(expression, longest)
+        return gathered(expression) if closed is None else closed
+
+    def tidy(self, expression: Any) -> Any:
+        return tidy(expression, self.sign)
+
+    def derivative(self, expression: Any, variable: sympy.Symbol, held: Collection[sympy.Symbol] = ()) -> Any:
+        """The total derivative by the chain rule. That of an intermediate w_3 is named w_3_p and printed w_{3;p}.
+
+        Unknowns move with the variable, except those that are `held`.
+        """
+        slopes = self._slopes.setdefault((variable, *held), {variable: sympy.S.One, **dict.fromkeys(held, sympy.S.Zero)})
+        slopes[variable] = sympy.S.One
+        for implicit in self.implicits(expression):
+            if implicit.symbols[0] not in slopes:
+                for symbol, slope in zip(implicit.symbols, self.implicit_slopes(implicit, variable)):
+                    slopes[symbol] = self._name_slope(symbol, variable, slope, held)
+        for symbol in self.needed(expression):
+            if symbol not in slopes:
+                slopes[symbol] = self._name_slope(symbol, variable, _chain(self.definitions[symbol], slopes), held)
+        return _chain(expression, slopes)
+
+    def implicit_slopes(self, implicit: Implicit, variable: sympy.Symbol) -> list[Any]:
+        """The unknowns' derivatives, by the implicit function theorem."""
+        if implicit.slope:
+            return [implicit.slope(variable)]
+        residuals = [equation.lhs - equation.rhs for equation in implicit.equations]
+        rows = [
+            [self.derivative(residual, symbol, implicit.symbols) for symbol in (*implicit.symbols, variable)]
+            for residual in residuals
+        ]
+        if len(rows) == 1:
+            return [self.tidy(-rows[0][1] / rows[0][0])]
+        letter, tag = self.letter("g", "h"), name_part(variable)
+        named = sympy.Matrix(
+            [
+                [
+                    self.define(f"{letter}_{row}_{column if column <= len(rows) else tag}", entry, above=3)
+                    for column, entry in enumerate(entries, 1)
+                ]
+                for row, entries in enumerate(rows, 1)
+            ]
+        )
+        if len(rows) > 7:
+            raise TooLarge("implicit derivatives are written out for up to 7 coupled unknowns")
+        square, right = named[:, :-1], -named[:, -1]
+        determinant = self.define(self.letter("Delta"), sympy.expand(square.det(method="berkowitz")), above=6)
+        return [
+            sympy.Matrix.hstack(square[:, :column], right, square[:, column + 1 :]).det(method="berkowitz") / determinant
+            for column in range(len(rows))
+        ]
+
+    def _name_slope(self, symbol: sympy.Symbol, variable: sympy.Symbol, slope: Any, held: Collection[Any]) -> Any:
+        if slope.is_Atom:
+            return slope
+        form, by = self.notation.latex(symbol), self.notation.latex(variable)
+        head, _, subscript = form.partition("_{")
+        if subscript.endswith("}") and "^" not in form:
+            latex = f"{head}_{{{subscript[:-1]};{by}}}"
+        else:
+            latex = f"{{{form}}}_{{;{by}}}" if "_" in form or "^" in form or "'" in form else f"{form}_{{;{by}}}"
+        name = f"{'d' * bool(held)}{name_part(symbol)}_{name_part(variable)}"
+        return self.define(name, slope, rf"\partial {latex}" if held else latex, above=3)
+
+
+def name_part(symbol: sympy.Symbol) -> str:
+    """A name made fit to be part of another."""
+    return symbol.name.translate(str.maketrans({"'": "p", "[": "_", "]": "", ",": "_", "-": "m"}))
+
+
+def differentiate(expression: Any, variable: sympy.Symbol) -> Any:
+    """The derivative for real variables, with n·s^n/s written n·s^(n−1) so that it holds at s = 0."""
+    if expression == variable:
+        return sympy.S.One
+    if not expression.has(sympy.Abs):
+        slope = expression.diff(variable)
+    else:
+        real = {symbol: sympy.Dummy(real=True) for symbol in expression.free_symbols | {variable}}
+        slope = expression.xreplace(real).diff(real[variable]).xreplace({new: old for old, new in real.items()})
+    has_powers = any(not power.exp.is_Number for power in slope.atoms(sympy.Pow))
+    return sympy.powsimp(slope, combine="exp", deep=True) if has_powers else slope
+
+
+def _chain(expression: Any, slopes: Mapping[sympy.Symbol, Any]) -> Any:
+    moving = [symbol for symbol in expression.free_symbols if slopes.get(symbol, 0) != 0]
+    return gathered(sympy.Add(*(differentiate(expression, symbol) * slopes[symbol] for symbol in moving)))

@@ -1,0 +1,1 @@
+"""Steps arranged as a document, which is plain data."""

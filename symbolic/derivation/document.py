@@ -1,0 +1,174 @@
+"""A whole derivation: the model, a summary, a section for each topic, and the checks."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy
+
+from symbolic.errors import InputError, quoted, suggestion
+from symbolic.notation.printing import Notation
+from symbolic.quantities.definition import TOPICS, Quantity, quantities
+from symbolic.quantities.description import model_steps
+from symbolic.quantities.phrases import curled
+from symbolic.quantities.result import Result
+from symbolic.quantities.steps import (
+    Code,
+    Command,
+    Equations,
+    Heading,
+    Math,
+    Paragraph,
+    Reference,
+    Table,
+    counted,
+    equations,
+    listing,
+    paragraph,
+    say,
+    table,
+)
+from symbolic.quantities.study import Study
+
+_MOST_INSERTED_LINES = 24
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    blocks: tuple[Any, ...]
+    notation: Notation
+    results: tuple[Result, ...]
+
+
+def build_document(study: Study, topics: Sequence[str] | None = None, source: Sequence[str] = ("MODEL",)) -> Document:
+    """`source` is how the command line names the model, for the commands that print what is left out."""
+    for topic in topics or ():
+        if topic not in TOPICS:
+            raise InputError(f"no topic is called {quoted(topic)}.{suggestion(topic, TOPICS)}")
+    found: list[tuple[Quantity, Result]] = []
+    for definition in quantities().values():
+        if (not topics or definition.topic in topics) and definition.scope(study.model) is None:
+            found += [(definition, study.result(request)) for request in definition.featured(study)]
+    found = [(definition, result) for definition, result in found if result.derived]
+    editor = _Editor(study, source)
+    blocks = [Heading(TOPICS["model"][0], "model", 1), *editor.edited(model_steps(study), "matrix")]
+    blocks += _summary(found)
+    for topic, (title, _) in TOPICS.items():
+        section = [
+            block
+            for definition, result in found
+            if definition.topic == topic and result.derived and result.derived.steps
+            for block in editor.edited(result.derived.steps(result), result.name)
+        ]
+        if section and topic != "model":
+            blocks += [Heading(title, topic, 1), *section]
+        elif section:
+            blocks += section
+        elif topic != "model" and topic in (topics or ()):
+            reasons = [one.scope(study.model) for one in quantities().values() if one.topic == topic]
+            reason = next(filter(None, reasons), "the model lacks the values that it needs")
+            blocks += [Heading(title, topic, 1), paragraph("There is nothing to derive here: #.", reason)]
+    results = tuple(result for _, result in found)
+    return Document(study.model.name, (*blocks, *_checks(study, results)), study.notation, results)
+
+
+class _Editor:
+    """Sees to it that every intermediate is defined where it first appears, or that a command for it is given."""
+
+    def __init__(self, study: Study, source: Sequence[str]) -> None:
+        self.workspace = study.workspace
+        self.source = source
+        self.defined = set(study.workspace.own)
+
+    def _command(self, command: Command) -> Paragraph:
+        words = ["symbolic", "show", self.source[0], *command.quantities, *self.source[1:]]
+        line = " ".join(f'"{word}"' if "'" in word and not set(word) & set('"$`\\') else shlex.quote(word) for word in words)
+        return paragraph("# For more, run #.", command.text, Code(line))
+
+    def edited(self, blocks: Iterable[Any], request: str) -> Iterator[Any]:
+        for block in blocks:
+            if isinstance(block, Command):
+                block = self._command(block)
+            if isinstance(block, Paragraph) and not block.text:
+                continue
+            if isinstance(block, Equations):
+                self.defined.update(line[0] for line in block.lines if line[1:] and isinstance(line[0], sympy.Symbol))
+            used = sympy.Tuple(*_expressions(block))
+            missing = [symbol for symbol in self.workspace.needed(used) if symbol not in self.defined]
+            self.defined.update(missing)
+            if not missing:
+                yield block
+            elif len(missing) > _MOST_INSERTED_LINES:
+                yield block
+                text = say("This uses # that are not printed here.", counted(len(missing), "intermediate"))
+                yield self._command(Command(text, (request,)))
+            else:
+                is_display = isinstance(block, Equations)
+                yield replace(block, end=",") if is_display else block
+                yield paragraph("where" if is_display else "Here")
+                lines = [(symbol, self.workspace.definitions[symbol]) for symbol in missing]
+                yield equations(lines, end=block.end if is_display else ".")
+
+
+def _expressions(value: Any) -> Iterator[Any]:
+    if isinstance(value, sympy.Basic):
+        yield value
+    elif isinstance(value, tuple):
+        for part in value:
+            yield from _expressions(part)
+    elif isinstance(value, Math | Paragraph | Equations | Table):
+        yield from _expressions(tuple(vars(value).values()))
+
+
+def _summary(found: list[tuple[Quantity, Result]]) -> list[Any]:
+    rows = [
+        (
+            definition.headline,
+            "" if isinstance(result.value, bool) else result.label,
+            "not defined" if result.value is None else result.value,
+        )
+        for definition, result in found
+        if definition.headline and (result.value is not None or result.study.given) and not isinstance(result.value, list)
+    ]
+    blocks: list[Any] = []
+    if rows:
+        blocks = [
+            paragraph("# sums up the results that the next sections derive.", Reference("results")),
+            table("Results.", ("Quantity", "Symbol", "Value"), rows, "llr", "results"),
+        ]
+    if doubtful := [Code(result.name) for _, result in found if not result.check.holds]:
+        blocks.append(paragraph("Warning: the check of # did not pass. Do not rely on it.", listing(doubtful)))
+    return blocks
+
+
+def _checks(study: Study, results: Sequence[Result]) -> list[Any]:
+    groups: dict[tuple[Any, ...], list[Result]] = {}
+    for result in results:
+        groups.setdefault((result.request.name, result.request.options, result.check.status), []).append(result)
+    rows = []
+    for (name, _, status), group in groups.items():
+        checks = [result.check for result in group]
+        label = (Code(group[0].name),) if len(group) == 1 else (Code(name), f" ({len(group)})")
+        digits = min((check.digits for check in checks if check.digits is not None), default="")
+        rows.append((label, status, digits, min(check.points for check in checks) or ""))
+    if not rows:
+        return []
+    places = ["the model's values"] * bool(study.given) + ["three seeded points in the parameters' ranges"] * bool(study.model.parameters)
+    return [
+        Heading("Checks", "checks", 1),
+        paragraph(
+            "Each formula was evaluated as printed, and compared with a separate numerical calculation from the model"
+            " alone, to # digits: eigenvectors from the matrix, derivatives by differences, equilibria by root"
+            " finding. The comparison is made at #, wherever the formula's hypotheses hold. # gives the fewest digits"
+            " shared at any point.",
+            study.digits,
+            listing(places, " and at "),
+            Reference("checks"),
+        ),
+        table("The checks.", ("Quantity", "Result", "Digits", "Points"), rows, "llrr", "checks"),
+        *(paragraph("#: #.", Code(one.name), curled(one.check.detail)) for one in results if not one.check.holds),
+    ]

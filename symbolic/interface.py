@@ -1,0 +1,125 @@
+"""What Python programs call."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from symbolic.errors import InputError, suggestion
+from symbolic.models.model import Model
+from symbolic.quantities.definition import find_quantity, quantities
+from symbolic.quantities.result import Result
+from symbolic.quantities.study import Study
+from symbolic.readers.loading import load
+
+if TYPE_CHECKING:
+    from symbolic.derivation.document import Document
+
+Source = Model | str | os.PathLike[str]
+
+
+def _model(source: Source) -> Model:
+    if not isinstance(source, Model | str | os.PathLike):
+        raise InputError(f"expected a model, a file or an example's name, not a {type(source).__name__}.")
+    return source if isinstance(source, Model) else load(source)
+
+
+class Analysis:
+    """A model's quantities, each worked out when first asked for.
+
+    `analysis["sensitivity(f, of=R0)"]` is `analysis.sensitivity("f", of="R0")`, and `analysis["lambda"]` is
+    `analysis.lambda_()`.
+    """
+
+    def __init__(self, study: Study) -> None:
+        self._study = study
+
+    @property
+    def model(self) -> Model:
+        return self._study.model
+
+    def __getitem__(self, request: str) -> Result:
+        return self._study.result(str(request))
+
+    def __getattr__(self, name: str) -> Callable[..., Result]:
+        if name.startswith("_") or find_quantity(name.removesuffix("_")) is None:
+            raise AttributeError(f"no quantity is called {name!r}.{'' if name[0] == '_' else suggestion(name, quantities())}")
+
+        def spelled(argument: Any) -> str:
+            return str(argument.tolist() if hasattr(argument, "tolist") else argument.name if isinstance(argument, Result) else argument)
+
+        def request(*arguments: Any, **options: Any) -> Result:
+            parts = [*map(spelled, arguments), *(f"{key}={spelled(value)}" for key, value in options.items())]
+            return self[f"{name.removesuffix('_')}({', '.join(parts)})"]
+
+        return request
+
+    def __dir__(self) -> list[str]:
+        return ["model", *(name + "_" * (name == "lambda") for name in quantities())]
+
+
+def analyze(model: Source, *, digits: int = 50, seed: int = 1) -> Analysis:
+    """The quantities of a model, checked to at least `digits` digits. `seed` drives simulations.
+
+    >>> print(analyze("cod")["R0"])
+    R0 = s_1*(f_2 + f_3*s_2 + f_4*s_2*s_3) = 1.06433
+    """
+    return Analysis(Study(_model(model), digits, seed=seed))
+
+
+class Derivation:
+    """A checked derivation. `results` holds everything that it prints."""
+
+    def __init__(self, document: Document) -> None:
+        self._document = document
+
+    @property
+    def results(self) -> tuple[Result, ...]:
+        return self._document.results
+
+    @property
+    def holds(self) -> bool:
+        """Whether every check passed."""
+        return all(result.check.holds for result in self.results)
+
+    def save(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        fragment: bool = False,
+        prefix: str | None = None,
+        digits: int = 6,
+        figures: bool | None = None,
+    ) -> None:
+        r"""Write a .tex, .pdf, .html or .md file.
+
+        A `fragment` has no preamble, for \input; `prefix` starts its labels. `figures` are drawn for PDF and
+        HTML unless it is False, and for LaTeX and Markdown, as files beside the text, if it is True.
+        """
+        from symbolic.writers.saving import save_document
+
+        if not 1 <= digits <= 15:
+            raise InputError("a document prints numbers with 1 to 15 digits. `show` gives more.")
+        save_document(self._document, Path(path), fragment=fragment, prefix=prefix, digits=digits, figures=figures)
+
+    def __str__(self) -> str:
+        from symbolic.writers.terminal import write_terminal
+
+        return write_terminal(self._document)
+
+    def _repr_html_(self) -> str:
+        from symbolic.writers.html import write_html
+        from symbolic.writers.saving import rendered_figures
+
+        return write_html(self._document, fragment=True, pictures=rendered_figures(self._document, "svg"))
+
+
+def derive(model: Source, *, only: Sequence[str] | str | None = None, seed: int = 1) -> Derivation:
+    """The derivation of every topic that the model has, or of `only` some."""
+    from symbolic.derivation.document import build_document
+
+    topics = [topic.strip() for topic in only.split(",")] if isinstance(only, str) else only
+    source = "MODEL" if isinstance(model, Model) else Path(model).name
+    return Derivation(build_document(Study(_model(model), seed=seed), topics, [source]))

@@ -1,0 +1,1 @@
+"""Immutable life cycles, maps and flows."""

@@ -1,0 +1,129 @@
+"""Environments: sets of parameter values, and the rule by which one follows another."""
+
+from __future__ import annotations
+
+import itertools
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import sympy
+
+from symbolic.errors import InputError, located, quoted, suggestion
+from symbolic.models.draft import Draft, table
+from symbolic.models.graph import strong_components
+from symbolic.models.parameters import check_keys, clean_name
+from symbolic.notation.printing import Notation
+
+
+class Environment(NamedTuple):
+    name: str
+    values: Mapping[sympy.Symbol, sympy.Expr]
+
+
+@dataclass(frozen=True)
+class Environments:
+    """`chain[i][j]` is the chance that environment j follows i. With a fixed `cycle` there is no chain."""
+
+    members: tuple[Environment, ...]
+    chain: tuple[tuple[sympy.Expr, ...], ...] = ()
+    cycle: tuple[int, ...] = ()
+    years: tuple[str, ...] = ()
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(member.name for member in self.members)
+
+    @property
+    def independent(self) -> bool:
+        return len(set(self.chain)) == 1
+
+    @property
+    def formulas(self) -> list[sympy.Expr]:
+        return [*(value for member in self.members for value in member.values.values()), *itertools.chain(*self.chain)]
+
+
+def read_environments(draft: Draft, given: Any, years: Any, cycle: Any) -> Environments | None:
+    given = table(given, "[environments]")
+    if not given:
+        if years or cycle:
+            raise InputError("years and cycle list environments, but the model has no [environments].")
+        return None
+    names = [str(name) for name in given]
+    members = []
+    for name, entry in given.items():
+        with located(f"[environments.{name}]"):
+            check_keys(entry, ("values", "probability", "next"))
+            values = table(entry.get("values"), "values")
+            swaps = {sympy.Symbol(clean_name(key)): draft.formula(value) for key, value in values.items()}
+            members.append(Environment(str(name), swaps))
+    ways = [key for key in ("probability", "next") if any(key in entry for entry in given.values())]
+    ways += ["years"] * (years is not None) + ["cycle"] * (cycle is not None)
+    if len(ways) != 1:
+        found = f"this model has {' and '.join(ways)}" if ways else "this model has none"
+        raise InputError(f"[environments] need exactly one of probability, next, years and cycle; {found}.")
+    if cycle is not None:
+        return Environments(tuple(members), cycle=tuple(map(names.index, _listed(cycle, names, "cycle"))))
+    if years is not None:
+        chain = _estimated_chain(_listed(years, names, "years"), names)
+    else:
+        chain = _stated_chain(draft, given, names, ways[0])
+    _check_irreducible(chain, names)
+    return Environments(tuple(members), chain, years=tuple(years or ()))
+
+
+def _listed(given: Any, names: list[str], place: str) -> list[str]:
+    if not isinstance(given, list | tuple) or not given:
+        raise InputError(f"{place} is a list of environments' names.")
+    for name in given:
+        if name not in names:
+            raise InputError(f"{place}: no environment is called {quoted(name)}.{suggestion(str(name), names)}")
+    return list(given)
+
+
+def _estimated_chain(years: list[str], names: list[str]) -> tuple[tuple[sympy.Expr, ...], ...]:
+    """The maximum-likelihood chain: the share of each environment's years that each other one follows."""
+    pairs, starts = Counter(itertools.pairwise(years)), Counter(years[:-1])
+    for name in names:
+        if not starts[name]:
+            raise InputError(f"years: no year follows a {quoted(name)} year, so its row cannot be estimated.")
+    return tuple(tuple(sympy.Rational(pairs[now, then], starts[now]) for then in names) for now in names)
+
+
+def _stated_chain(draft: Draft, given: Any, names: list[str], key: str) -> tuple[tuple[sympy.Expr, ...], ...]:
+    entries = []
+    for name, entry in given.items():
+        with located(f"[environments.{name}] {key}"):
+            if key not in entry:
+                raise InputError("it is missing here, though other environments have it.")
+            if key == "next":
+                check_keys(entry[key], names)
+                entries.append(_distribution([draft.formula(entry[key].get(other, 0)) for other in names]))
+            else:
+                entries.append(draft.formula(entry[key]))
+    if key == "next":
+        return tuple(entries)
+    with located("[environments]"):
+        return (_distribution(entries),) * len(names)
+
+
+def _distribution(chances: list[sympy.Expr]) -> tuple[sympy.Expr, ...]:
+    if any(chance.is_number and chance < 0 for chance in chances):
+        raise InputError("a probability is negative.")
+    total = sympy.expand(sympy.Add(*chances))
+    if total != 1:
+        hint = 'Thirds can be typed exactly, as "1/3".' if total.is_number else 'Write the last as "1 - p - q".'
+        raise InputError(f"the probabilities sum to {Notation().plain(total)}, not 1. {hint}")
+    return tuple(chances)
+
+
+def _check_irreducible(chain: tuple[tuple[sympy.Expr, ...], ...], names: list[str]) -> None:
+    links = [(then, now) for now, row in enumerate(chain) for then, chance in enumerate(row) if chance != 0]
+    classes = strong_components(range(len(names)), links)
+    if len(classes) > 1:
+        closed, lost = names[classes[-1][0]], names[classes[0][0]]
+        raise InputError(
+            f"[environments]: the chain is reducible, because {quoted(lost)} can never follow {quoted(closed)},"
+            " however long one waits. The long run would depend on the start, or leave an environment out."
+        )

@@ -1,0 +1,46 @@
+"""Reachability in a life-cycle graph. A link is (to, from), like the position of a matrix entry."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from sympy.utilities.iterables import strongly_connected_components
+
+Link = tuple[int, int]
+
+
+def strong_components(stages: Iterable[int], links: Iterable[Link]) -> list[tuple[int, ...]]:
+    """The classes of stages that lead to one another. Each class stands after all that lead to it.
+
+    >>> strong_components(range(3), [(1, 0), (0, 1), (2, 1)])
+    [(0, 1), (2,)]
+    """
+    stages = sorted(stages)
+    inside = set(stages)
+    kept = sorted(link for link in links if link[0] in inside and link[1] in inside)
+    return [tuple(sorted(component)) for component in strongly_connected_components((stages, kept))]
+
+
+def reachable(starts: Iterable[int], links: Iterable[Link]) -> set[int]:
+    """The stages that `starts` lead to, themselves included."""
+    following = defaultdict(list)
+    for target, source in links:
+        following[source].append(target)
+    pending = list(starts)
+    found = set(pending)
+    while pending:
+        for target in following[pending.pop()]:
+            if target not in found:
+                found.add(target)
+                pending.append(target)
+    return found
+
+
+def leading_to(ends: Iterable[int], links: Iterable[Link]) -> set[int]:
+    """The stages that lead to `ends`, themselves included."""
+    return reachable(ends, [(source, target) for target, source in links])
+
+
+def transposed(entries: dict[Link, object]) -> dict:
+    return {(source, target): entry for (target, source), entry in entries.items()}

@@ -1,0 +1,241 @@
+"""A stage-structured model: a graph whose edges carry rates."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import sympy
+
+from symbolic.errors import InputError, located, quoted, warn
+from symbolic.models.draft import Draft, members, table
+from symbolic.models.edges import collect, stage_position
+from symbolic.models.environments import read_environments
+from symbolic.models.graph import Link
+from symbolic.models.matrices import environments_from_matrices, name_entries
+from symbolic.models.model import Model, read_harvest
+from symbolic.models.parameters import check_keys, clean_name
+from symbolic.models.signs import Signs
+from symbolic.notation.layout import LAMBDA
+from symbolic.notation.names import IDENTIFIER
+from symbolic.notation.printing import number_text
+
+KINDS = ("survival", "reproduction", "transitions")
+
+
+class Edge(NamedTuple):
+    source: int
+    target: int
+    rate: sympy.Expr
+    kind: str
+
+
+class Recruitment(NamedTuple):
+    """Recruits per step as a `law` of the spawning `stock`, which weighs the stages by `spawning`."""
+
+    law: sympy.Expr
+    stock: sympy.Symbol
+    into: Mapping[int, sympy.Expr]
+    spawning: Mapping[int, sympy.Expr]
+
+
+class LifeCycle(Model):
+    """A life cycle. The arguments are the keys of a model file.
+
+    `survival`, `reproduction` and `transitions` each take edges, as {"from -> to": rate} or {(from, to): rate},
+    or a matrix whose columns are "from". A rate is text, a number or a sympy expression.
+
+    >>> LifeCycle(survival={"young -> adult": "s"}, reproduction={"adult -> young": "f"}).matrix.tolist()
+    [[0, f], [s, 0]]
+    """
+
+    stages: tuple[str, ...]
+    edges: tuple[Edge, ...]
+    is_split: bool
+    recruitment: Recruitment | None
+
+    def __init__(
+        self,
+        *,
+        survival: Any = None,
+        reproduction: Any = None,
+        transitions: Any = None,
+        stages: Sequence[str] | None = None,
+        parameters: Mapping[str, Any] | None = None,
+        definitions: Mapping[str, Any] | None = None,
+        assume: Sequence[str] = (),
+        initial: Any = None,
+        recruitment: Mapping[str, Any] | None = None,
+        harvest: Mapping[str, Any] | None = None,
+        environments: Mapping[str, Any] | None = None,
+        years: Sequence[str] | None = None,
+        cycle: Sequence[str] | None = None,
+        name: str = "Life cycle",
+        note: str = "",
+    ) -> None:
+        parts = {kind: part for kind, part in zip(KINDS, (survival, reproduction, transitions)) if part is not None}
+        parts, environments = environments_from_matrices(parts, table(environments, "[environments]"), KINDS)
+        if not parts:
+            raise InputError("a life cycle needs survival and reproduction, or transitions.")
+        if "transitions" in parts and (len(parts) > 1 or recruitment is not None):
+            raise InputError("transitions is the whole matrix: use it alone, or use survival and reproduction.")
+        names, written = collect(parts, stages)
+        if LAMBDA.name in names:
+            raise InputError('stages: "lambda" is reserved for the growth rate.')
+        stock = []
+        if recruitment is not None:
+            with located("[recruitment]"):
+                check_keys(recruitment, ("law", "into", "spawning", "stock"), required=("law", "into"))
+                stock = [clean_name(recruitment.get("stock", "B"))]
+        draft = Draft(parameters, definitions, names + stock, "stage" + " or the spawning stock" * len(stock))
+        edges = []
+        for edge in written:
+            with located(edge.place):
+                rate = draft.formula(edge.rate, edge.indices)
+                if stock and rate.has(sympy.Symbol(stock[0])):
+                    raise InputError(f"{stock[0]} is the spawning stock, which only the recruitment law may use.")
+            if rate != 0:
+                edges.append(Edge(int(edge.source), int(edge.target), rate, edge.kind))
+        edges.sort(key=lambda edge: (edge.kind != "reproduction", edge.target, edge.source))
+        self.__dict__.update(
+            stages=tuple(names),
+            edges=tuple(edges),
+            is_split="transitions" not in parts,
+            _places={(edge.source, edge.target, edge.kind): edge.place for edge in written},
+        )
+        with located("[recruitment]"):
+            self.__dict__["recruitment"] = self._read_recruitment(draft, recruitment, stock[0]) if recruitment else None
+        formulas = [edge.rate for edge in edges]
+        if law := self.recruitment:
+            formulas = [law.law, *law.into.values(), *law.spawning.values(), *formulas]
+        extras = {
+            "harvest": read_harvest(draft, harvest),
+            "environments": read_environments(draft, environments, years, cycle),
+        }
+        if LAMBDA.name in draft.vocabulary.meanings:
+            raise InputError('"lambda" is reserved for the growth rate of a life cycle. Give that rate another name.')
+        self.__dict__["variables"] = tuple(_variables(names, draft.vocabulary.meanings))
+        self._finish(draft, formulas, name=name, note=note, assume=assume, initial=initial, **extras)  # type: ignore[arg-type]
+
+    @classmethod
+    def from_matrix(cls, matrix: Any, reproduction: Any = None, **options: Any) -> LifeCycle:
+        """From a sympy matrix, numpy array or list of rows; with `reproduction`, `matrix` is survival alone.
+
+        Plain numbers each get a symbol, such as a_2_1, with the number as its value.
+        """
+        parts = {"transitions": matrix} if reproduction is None else {"survival": matrix, "reproduction": reproduction}
+        parts, values = name_entries(parts)
+        return cls(**parts, parameters={**values, **(options.pop("parameters", None) or {})}, **options)
+
+    @classmethod
+    def from_graph(cls, graph: Any, **options: Any) -> LifeCycle:
+        """From a directed networkx graph. Each edge has a `rate` (or `weight`) and may have a `kind`."""
+        if not graph.is_directed():
+            raise InputError("a life-cycle graph must be directed.")
+        edges = [
+            (source, target, data.get("rate", data.get("weight")), data.get("kind", "transitions"))
+            for source, target, data in graph.edges(data=True)
+        ]
+        return cls.from_edges(edges, **{"stages": [str(node) for node in graph], **options})
+
+    @classmethod
+    def from_edges(cls, edges: Iterable[Sequence[Any]], **options: Any) -> LifeCycle:
+        """From (from, to, rate) or (from, to, rate, kind), where kind is "survival" or "reproduction"."""
+        parts: dict[str, Any] = {}
+        stages: dict[str, None] = {}
+        for edge in edges:
+            if len(edge) not in (3, 4):
+                raise InputError(f"an edge is (from, to, rate) or (from, to, rate, kind), not {quoted(edge)}.")
+            source, target, rate, kind = (*edge, "transitions")[:4]
+            with located(f"edge {quoted(f'{source} -> {target}')}"):
+                if kind not in KINDS or (parts and (kind == "transitions") != ("transitions" in parts)):
+                    raise InputError('give every edge the kind "survival" or "reproduction", or give none a kind.')
+                if (str(source), str(target)) in parts.setdefault(kind, {}):
+                    raise InputError("the edge is repeated.")
+            parts[kind][str(source), str(target)] = rate
+            stages.update({str(source): None, str(target): None})
+        return cls(**parts, **{"stages": list(stages), **options})
+
+    def _read_recruitment(self, draft: Draft, given: Mapping[str, Any], stock: str) -> Recruitment:
+        positions = {name: position for position, name in enumerate(self.stages)}
+        weights: dict[str, dict[int, sympy.Expr]] = {"into": {}, "spawning": {}}
+        with located("law"):
+            law = draft.formula(given["law"])
+        for key, found in weights.items():
+            for text, weight in table(given.get(key), key).items():
+                with located(f"{key} {quoted(text)}"):
+                    for name, indices in members(str(text)):
+                        found[stage_position(name, positions)] = draft.formula(weight, indices)
+        if not weights["into"] or (law.has(sympy.Symbol(stock)) and not weights["spawning"]):
+            raise InputError(f"{'spawning' if weights['into'] else 'into'} must name at least one stage.")
+        return Recruitment(law, sympy.Symbol(stock), weights["into"], weights["spawning"])
+
+    def _repr_latex_(self) -> str | None:
+        return rf"$\displaystyle A = {self.notation().latex(self.matrix)}$" if len(self.stages) <= 20 else None
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return self.stages
+
+    def entries(self, kind: str | None = None) -> dict[Link, sympy.Expr]:
+        """The non-zero entries of the matrix by (row, column), or those of one kind of edge."""
+        found: dict[Link, sympy.Expr] = {}
+        for source, target, rate, own in self.edges:
+            if kind in (None, own):
+                found[target, source] = found[target, source] + rate if (target, source) in found else rate
+        return found
+
+    @cached_property
+    def matrix(self) -> sympy.ImmutableMatrix:
+        return sympy.ImmutableMatrix(sympy.SparseMatrix(len(self.stages), len(self.stages), self.entries()))
+
+    @cached_property
+    def rates(self) -> tuple[sympy.Expr, ...]:
+        """Each edge's rate, with the definitions written out."""
+        return tuple(self.expand(edge.rate) for edge in self.edges)
+
+    @cached_property
+    def is_density_dependent(self) -> bool:
+        stages = set(self.variables)
+        return any(rate.free_symbols & stages for rate in self.rates)
+
+    @property
+    def is_linear(self) -> bool:
+        return self.recruitment is None and not self.is_density_dependent
+
+    def _check_values(self) -> None:
+        super()._check_values()
+        self._check_rates({})
+        for environment in self.environments.members if self.environments else ():
+            with located(f"[environments.{environment.name}]"):
+                self._check_rates(environment.values)
+
+    def _check_rates(self, swaps: Mapping[sympy.Symbol, sympy.Expr]) -> None:
+        signs = Signs(self)
+        leaving: dict[int, Any] = {}
+        known: dict[sympy.Expr, Any] = {}
+        for edge, rate in zip(self.edges, self.rates):
+            with located(self.__dict__["_places"][edge.source, edge.target, edge.kind]):
+                rate = rate.xreplace(swaps) if swaps else rate
+                if rate.has(sympy.zoo, sympy.nan):
+                    raise InputError("the rate divides by zero.")
+                value = known[rate] = known[rate] if rate in known else self.value_of(rate)
+                if value is None and signs.of(rate) == -1:
+                    raise InputError("the rate is negative for all values in the parameters' ranges.")
+                if value is not None and (value.imag or value < 0):
+                    raise InputError(f"the rate is {number_text(value)}, but a rate cannot be negative or complex.")
+            if edge.kind == "survival" and value is not None:
+                leaving[edge.source] = leaving.get(edge.source, 0) + value
+        for stage, total in leaving.items():
+            if total > 1 + 1e-12:
+                warn(f"survival out of stage {quoted(self.stages[stage])} sums to {number_text(total)}, above 1.")
+
+
+def _variables(stages: Sequence[str], taken: Mapping[str, Any]) -> Iterable[sympy.Symbol]:
+    """A symbol for each stage: its own name where that can stand in a formula."""
+    for position, stage in enumerate(stages, 1):
+        name = stage if IDENTIFIER.fullmatch(stage) else f"n_{position}"
+        while name != stage and name in taken:
+            name += "'"
+        yield sympy.Symbol(name)

@@ -1,0 +1,199 @@
+"""What life cycles, maps and flows share."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any, NamedTuple, Self
+
+import sympy
+
+from symbolic.errors import InputError, Undefined, located, quoted, suggestion
+from symbolic.models.draft import Draft
+from symbolic.models.environments import Environments
+from symbolic.models.parameters import Parameter, check_keys, check_text, exact_number
+from symbolic.notation.evaluation import value_at
+from symbolic.notation.printing import Notation
+from symbolic.notation.vocabulary import Vocabulary
+
+
+class Harvest(NamedTuple):
+    """The catch per step, in the variables and parameters, and the parameter that sets the effort."""
+
+    catch: sympy.Expr
+    control: sympy.Symbol | None
+
+
+def read_harvest(draft: Draft, given: Any) -> Harvest | None:
+    if given is None:
+        return None
+    with located("[harvest]"):
+        check_keys(given, ("yield", "control"), required=("yield",))
+        control = sympy.Symbol(check_text(given["control"])) if "control" in given else None
+        return Harvest(draft.formula(given["yield"]), control)
+
+
+class Model:
+    """An immutable model. `with_values` gives a changed copy."""
+
+    name: str
+    note: str
+    parameters: tuple[Parameter, ...]
+    definitions: Mapping[sympy.Symbol, sympy.Expr]
+    assumptions: tuple[Any, ...]
+    variables: tuple[sympy.Symbol, ...]
+    initial: tuple[Fraction, ...] | None
+    environments: Environments | None
+    harvest: Harvest | None
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError("Models are immutable: use with_values() for a changed copy.")
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.name!r}: {len(self.variables)} variables>"
+
+    def _finish(
+        self,
+        draft: Draft,
+        formulas: Iterable[Any],
+        *,
+        name: str,
+        note: str,
+        assume: Any,
+        initial: Any,
+        harvest: Harvest | None,
+        environments: Environments | None,
+    ) -> None:
+        with located("name"):
+            check_text(name)
+        with located("note"):
+            check_text(note)
+        assumptions = draft.assumptions(assume)
+        formulas = [*formulas, *([harvest.catch] if harvest else []), *(environments.formulas if environments else [])]
+        self.__dict__.update(
+            name=name,
+            note=note,
+            parameters=draft.parameters(formulas, assumptions),
+            definitions=MappingProxyType(draft.definitions),
+            assumptions=assumptions,
+            harvest=harvest,
+            environments=environments,
+        )
+        with located("initial"):
+            self.__dict__["initial"] = None if initial is None else self._read_initial(initial)
+        if harvest and harvest.control is not None:
+            with located("[harvest] control"):
+                self.__dict__["harvest"] = harvest._replace(control=self.parameter(harvest.control.name).symbol)
+        for environment in environments.members if environments else ():
+            with located(f"[environments.{environment.name}] values"):
+                for symbol in environment.values:
+                    self.parameter(symbol.name)
+        self._check_values()
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """What the entries of a population vector are called."""
+        return tuple(variable.name for variable in self.variables)
+
+    def _read_initial(self, given: Any) -> tuple[Fraction, ...]:
+        if isinstance(given, Mapping):
+            check_keys(given, self.labels)
+            given = [given.get(label, 0) for label in self.labels]
+        elif isinstance(given, str) or not isinstance(given, Iterable):
+            given = [given]
+        numbers = tuple(map(exact_number, given))
+        if len(numbers) != len(self.labels):
+            raise InputError(f"{len(numbers)} numbers are given, but the model needs {len(self.labels)}.")
+        if min(numbers) < 0:
+            raise InputError("a population cannot be negative.")
+        return numbers
+
+    @cached_property
+    def values(self) -> Mapping[sympy.Symbol, Fraction]:
+        """The parameters that have a value."""
+        return MappingProxyType({one.symbol: one.value for one in self.parameters if one.value is not None})
+
+    @cached_property
+    def _by_name(self) -> dict[str, Parameter]:
+        return {one.name: one for one in self.parameters}
+
+    def parameter(self, name: str) -> Parameter:
+        """The parameter with this name, in any spelling the grammar reads."""
+        found = self._by_name.get(name) or self._by_name.get(self.vocabulary().find(name) or "")
+        if found is None:
+            if sympy.Symbol(name) in self.definitions:
+                raise InputError(f"{quoted(name)} is a definition, not a parameter.")
+            raise InputError(f"no parameter is called {quoted(name)}.{suggestion(name, self._by_name)}")
+        return found
+
+    def vocabulary(self) -> Vocabulary:
+        """A new closed vocabulary of the model's names."""
+        vocabulary = Vocabulary()
+        for parameter in self.parameters:
+            vocabulary.add(parameter.name, latex=parameter.latex)
+        for symbol in (*self.definitions, *self.variables):
+            vocabulary.add(symbol.name)
+        return vocabulary
+
+    def notation(self) -> Notation:
+        notation = Notation()
+        for parameter in self.parameters:
+            notation.declare(parameter.name, parameter.latex)
+        for symbol in (*self.definitions, *self.variables):
+            notation.declare(symbol.name)
+        return notation
+
+    @cached_property
+    def _expansions(self) -> dict[sympy.Symbol, sympy.Expr]:
+        expansions: dict[sympy.Symbol, sympy.Expr] = {}
+        sizes: dict[sympy.Symbol, int] = {}
+        for symbol, body in self.definitions.items():
+            sizes[symbol] = sum(sizes.get(part, 1) for part in sympy.preorder_traversal(body))
+            if sizes[symbol] > 20_000:
+                raise InputError(f"[definitions] {quoted(symbol)} is too long once written out.")
+            expansions[symbol] = body.xreplace(expansions)
+        return expansions
+
+    def expand(self, expression: Any) -> Any:
+        """The expression with the model's definitions written out."""
+        return expression.xreplace(self._expansions) if self.definitions else expression
+
+    def value_of(self, expression: Any) -> Any:
+        """The value at the model's values, or None if it needs a name that has none."""
+        expression = self.expand(expression)
+        if not all(symbol in self.values for symbol in expression.free_symbols):
+            return None
+        try:
+            return value_at(expression, self.values)
+        except Undefined as reason:
+            raise InputError(f"at the given values, {reason}.") from None
+
+    def replaced(self, **fields: Any) -> Self:
+        """A copy with other fields, which are not checked."""
+        changed = copy.copy(self)
+        for name in list(changed.__dict__):
+            if isinstance(getattr(type(self), name, None), cached_property):
+                del changed.__dict__[name]
+        changed.__dict__.update(fields)
+        return changed
+
+    def with_values(self, values: Mapping[str, Any] | None = None, /, **named: Any) -> Self:
+        """A copy in which the named parameters have these values."""
+        parameters = dict(self._by_name)
+        for name, value in {**(values or {}), **named}.items():
+            parameter = self.parameter(str(name))
+            with located(parameter.name):
+                parameters[parameter.name] = parameter.with_value(value)
+        changed = self.replaced(parameters=tuple(parameters.values()))
+        changed._check_values()
+        return changed
+
+    def _check_values(self) -> None:
+        for assumption in self.assumptions:
+            with located(f"assume {quoted(self.notation().plain(assumption))}"):
+                margin = self.value_of(assumption.gts - assumption.lts)
+                if margin is not None and (margin.imag or margin < 0 or margin == 0 and "=" not in assumption.rel_op):
+                    raise InputError("the parameters' values break this assumption.")

@@ -1,0 +1,168 @@
+"""Parameters: their values, ranges and descriptions."""
+
+from __future__ import annotations
+
+import decimal
+import math
+import numbers
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import mpmath
+import sympy
+
+from symbolic.errors import InputError, located, quoted, suggestion
+from symbolic.notation.evaluation import to_fraction, to_mpf
+from symbolic.notation.names import GREEK, IDENTIFIER, check_latex
+from symbolic.notation.printing import number_text
+from symbolic.notation.reading import read_expression, read_number
+from symbolic.notation.vocabulary import Vocabulary
+
+DISTRIBUTIONS = ("uniform", "normal", "lognormal", "beta", "gamma")
+
+
+class Distribution(NamedTuple):
+    """What a parameter is drawn from at each step: the family and its two numbers."""
+
+    family: str
+    first: Fraction
+    second: Fraction
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """`range` is (low, high), with None for no bound; without one the parameter is positive."""
+
+    name: str
+    value: Fraction | None = None
+    range: tuple[Fraction | None, Fraction | None] | None = None
+    meaning: str = ""
+    latex: str | None = None
+    distribution: Distribution | None = None
+
+    @property
+    def symbol(self) -> sympy.Symbol:
+        return sympy.Symbol(self.name)
+
+    @property
+    def bounds(self) -> tuple[Fraction | None, Fraction | None]:
+        if self.range is not None:
+            return self.range
+        return (None, None) if self.value is not None and self.value < 0 else (Fraction(0), None)
+
+    def allows(self, value: Any) -> bool:
+        low, high = self.bounds
+        value = to_fraction(value)
+        return (low is None or value >= low) and (high is None or value <= high)
+
+    def range_text(self) -> str:
+        low, high = self.bounds
+        return f"{'(-∞' if low is None else '[' + _text(low)}, {'∞)' if high is None else _text(high) + ']'}"
+
+    def with_value(self, value: Any) -> Parameter:
+        changed = replace(self, value=exact_number(value))
+        if not changed.allows(changed.value):
+            raise InputError(f"the value {_text(changed.value)} is outside the range {self.range_text()}.")
+        return changed
+
+
+def _text(value: Any) -> str:
+    return number_text(to_mpf(value), 10)
+
+
+def exact_number(value: Any) -> Fraction:
+    """The number that was typed: 0.307 is 307/1000, whether it comes as text or as a float.
+
+    >>> exact_number(0.307), exact_number("1/3")
+    (Fraction(307, 1000), Fraction(1, 3))
+    """
+    if isinstance(value, Fraction | sympy.Rational):
+        return to_fraction(value)
+    if isinstance(value, str):
+        number = read_expression(value)
+        if not number.is_Rational:
+            raise InputError(f"{quoted(value)} is not a decimal or a fraction. A formula belongs in [definitions].")
+        return to_fraction(number)
+    if isinstance(value, bool) or not isinstance(value, numbers.Real | decimal.Decimal | sympy.Float | mpmath.mpf):
+        raise InputError(f"expected a number, not {quoted(value)}.")
+    text = str(float(value) if isinstance(value, sympy.Float) and value._prec <= 53 else value)
+    if text.lower().lstrip("+-") in ("nan", "inf", "infinity"):
+        raise InputError(f"expected a finite number, not {text}.")
+    return to_fraction(read_number(text).value)
+
+
+def check_keys(table: Any, known: Iterable[str], required: Iterable[str] = ()) -> None:
+    if not isinstance(table, Mapping):
+        raise InputError(f"expected a table of keys and values, not {quoted(table)}.")
+    known = list(known)
+    for key in table:
+        if key not in known:
+            raise InputError(f"unknown key {quoted(key)}.{suggestion(str(key), known)}")
+    for key in required:
+        if key not in table:
+            raise InputError(f"the key {quoted(key)} is missing.")
+
+
+def check_text(value: Any) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"expected text in quotes, not {quoted(value)}.")
+    return value
+
+
+def clean_name(text: Any) -> str:
+    """A declared name in its plain spelling: α becomes alpha, and p'_3 becomes p_3'."""
+    name = str(text).strip()
+    if not IDENTIFIER.fullmatch(name) or set(name) & set(GREEK):
+        try:
+            symbol = read_expression(name, Vocabulary(is_open=True))
+        except InputError:
+            symbol = sympy.S.Zero
+        if not symbol.is_Symbol:
+            raise InputError(f"{quoted(name)} is not a name. Start with a letter; digits, _ and primes may follow.")
+        name = symbol.name
+    if name in ("ln", "log", "exp", "and", "or", "with") or "__" in name or name.rstrip("'").endswith("_"):
+        raise InputError(f"{quoted(name)} cannot be used as a name.")
+    return name
+
+
+def _bound(value: Any, infinity: float) -> Fraction | None:
+    is_infinite = value is None or (isinstance(value, float | decimal.Decimal) and value == infinity)
+    return None if is_infinite else exact_number(value)
+
+
+def _distribution(table: Any) -> Distribution:
+    check_keys(table, DISTRIBUTIONS)
+    if len(table) != 1:
+        raise InputError("give one family, such as { uniform = [1, 10] }.")
+    ((family, pair),) = table.items()
+    if not isinstance(pair, list | tuple) or len(pair) != 2:
+        raise InputError(f"{family} takes a list of two numbers.")
+    first, second = map(exact_number, pair)
+    if family == "uniform" and first >= second:
+        raise InputError("the lower end must be below the upper end.")
+    if (family != "uniform" and second <= 0) or (family in ("beta", "gamma") and first <= 0):
+        raise InputError(f"the {'numbers' if family in ('beta', 'gamma') else 'spread'} of {family} must be positive.")
+    return Distribution(family, first, second)
+
+
+def make_parameter(name: str, given: Any) -> Parameter:
+    """A parameter from a bare value, or from a table with value, range, meaning, latex and distribution."""
+    if not isinstance(given, Mapping):
+        given = {"value": given}
+    check_keys(given, ("value", "range", "meaning", "latex", "distribution"))
+    bounds = distribution = None
+    if "range" in given:
+        if not isinstance(given["range"], list | tuple) or len(given["range"]) != 2:
+            raise InputError("range is a list of two numbers, such as [0, 1] or [0, inf].")
+        bounds = (_bound(given["range"][0], -math.inf), _bound(given["range"][1], math.inf))
+        if bounds[0] is not None and bounds[1] is not None and bounds[0] >= bounds[1]:
+            raise InputError("the lower end of the range must be below its upper end.")
+    if "latex" in given:
+        check_latex(check_text(given["latex"]))
+    if "distribution" in given:
+        with located("distribution"):
+            distribution = _distribution(given["distribution"])
+    parameter = Parameter(name, None, bounds, check_text(given.get("meaning", "")), given.get("latex"), distribution)
+    return parameter if given.get("value") is None else parameter.with_value(given["value"])

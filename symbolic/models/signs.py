@@ -1,0 +1,108 @@
+"""Proofs that a formula keeps one sign for all values strictly inside the parameters' ranges."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import sympy
+
+from symbolic.models.model import Model
+
+Bounds = tuple[Any, Any]
+_LONGEST = 200  # Operations. Past this, expanding could take long, and the sign is left undecided.
+
+
+class Signs:
+    """Variables count as positive, and so do the formulas in `positive`."""
+
+    def __init__(self, model: Model, positive: Iterable[sympy.Expr] = ()) -> None:
+        self.model = model
+        self.bounds: dict[sympy.Symbol, Bounds] = dict.fromkeys(model.variables, (0, None))
+        self.bounds.update({parameter.symbol: parameter.bounds for parameter in model.parameters})
+        strict = [model.expand(rule.gts - rule.lts) for rule in model.assumptions]
+        self.facts = [model.expand(fact) for fact in (*strict, *positive)]
+        self.bounds.update({fact: (0, None) for fact in self.facts if fact.is_Symbol and fact not in self.bounds})
+        self._known: dict[sympy.Expr, int | None] = {}
+
+    def of(self, expression: sympy.Expr) -> int | None:
+        """1, 0 or -1 where that is proved, and otherwise None."""
+        if expression not in self._known:
+            self._known[expression] = None  # Ends any circular argument.
+            self._known[expression] = self._find(self.model.expand(expression))
+        return self._known[expression]
+
+    def _find(self, expression: sympy.Expr) -> int | None:
+        if expression.is_number:
+            return 1 if expression.is_positive else -1 if expression.is_negative else 0 if expression == 0 else None
+        if expression in self.facts or -expression in self.facts:
+            return 1 if expression in self.facts else -1
+        if expression.is_Symbol:
+            low, high = self.bounds.get(expression, (None, None))
+            return 1 if low is not None and low >= 0 else -1 if high is not None and high <= 0 else None
+        if isinstance(expression, sympy.exp):
+            return 1
+        if isinstance(expression, sympy.log):
+            return self.of(expression.args[0] - 1) if self.of(expression.args[0]) == 1 else None
+        if isinstance(expression, sympy.tanh | sympy.LambertW) and len(expression.args) == 1:
+            return self.of(expression.args[0])
+        if expression.is_Pow:
+            sign = self.of(expression.base)
+            return 1 if sign == 1 else (-1) ** int(expression.exp % 2) if sign and expression.exp.is_Integer else None
+        signs = [self.of(part) for part in expression.args]
+        if expression.is_Mul and None not in signs:
+            return 0 if 0 in signs else -1 if signs.count(-1) % 2 else 1
+        if (expression.is_Add or isinstance(expression, sympy.Min | sympy.Max)) and set(signs) in ({1}, {-1}):
+            return signs[0]
+        return self._by_coefficients(expression) if expression.is_Add or expression.is_Mul else None
+
+    def _by_coefficients(self, expression: sympy.Expr) -> int | None:
+        """Write each bounded quantity through a positive unknown; a polynomial with one-signed coefficients decides."""
+        degrees = [abs(part.exp) for part in expression.atoms(sympy.Pow) if part.exp.is_Rational]
+        if sympy.count_ops(expression) > _LONGEST or len(expression.free_symbols) > 9 or sum(degrees) > 40:
+            return None
+        bounds = dict(self.bounds)
+        opaque = {}
+        for part in expression.atoms(sympy.Function, sympy.Pow):
+            if not (part.is_Pow and part.exp.is_Integer):
+                opaque[part] = sympy.Dummy()
+                bounds[opaque[part]] = self._bounds_of(part)
+        rational = expression.xreplace(opaque)
+        for candidate in (rational, *self._with_facts(rational, bounds)):
+            swaps = {symbol: _through_positive(*bounds.get(symbol, (None, None))) for symbol in candidate.free_symbols}
+            sign = 1
+            for side in sympy.fraction(sympy.together(candidate.xreplace(swaps))):
+                terms = sympy.Add.make_args(sympy.expand(side))
+                found = {sympy.sign(term.as_independent(*term.free_symbols)[0]) for term in terms}
+                if len(found) != 1 or not next(iter(found)).is_Integer:
+                    break
+                sign *= int(found.pop())
+            else:
+                return sign
+        return None
+
+    def _with_facts(self, expression: sympy.Expr, bounds: dict[sympy.Symbol, Bounds]) -> Iterable[sympy.Expr]:
+        """The expression with one symbol of a fact replaced by way of that fact's positive margin."""
+        for fact in self.facts:
+            for symbol in sorted(fact.free_symbols & expression.free_symbols, key=str):
+                slope = fact.diff(symbol)
+                if not fact.is_Symbol and not slope.has(symbol) and self.of(slope) and fact.is_rational_function():
+                    margin = sympy.Dummy()
+                    bounds[margin] = (0, None)
+                    yield expression.xreplace({symbol: (margin - fact.xreplace({symbol: 0})) / slope})
+
+    def _bounds_of(self, part: sympy.Expr) -> Bounds:
+        base, exponent = part.as_base_exp()
+        if exponent != 1 and self.of(base) == 1:
+            direction = (self.of(base - 1) or 0) * (self.of(exponent) or 0)
+            return {1: (1, None), -1: (0, 1), 0: (0, None)}[direction]
+        return {1: (0, None), -1: (None, 0)}.get(self.of(part) or 0, (None, None))
+
+
+def _through_positive(low: Any, high: Any) -> sympy.Expr:
+    unknown = sympy.Dummy()
+    if low is None:
+        return sympy.Dummy() - unknown if high is None else sympy.Rational(high) - unknown
+    if high is None:
+        return sympy.Rational(low) + unknown
+    return (sympy.Rational(low) + sympy.Rational(high) * unknown) / (1 + unknown)

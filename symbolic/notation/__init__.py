@@ -1,0 +1,1 @@
+"""Formula text and LaTeX to sympy, and back."""

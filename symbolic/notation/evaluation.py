@@ -1,0 +1,163 @@
+"""The value of an expression: exactly where it is rational, and in mpmath at the current precision."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+import mpmath
+import sympy
+
+from symbolic import limits
+from symbolic.errors import Undefined
+
+Values = Mapping[sympy.Symbol, Any]
+
+_RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_LARGEST_EXPONENT = 10**15
+
+
+def to_mpf(value: Any) -> Any:
+    if isinstance(value, Fraction):
+        return mpmath.mpf(value.numerator) / value.denominator
+    if isinstance(value, sympy.Rational):
+        return mpmath.mpf(value.p) / value.q
+    return mpmath.mpmathify(value)
+
+
+def to_fraction(value: Any) -> Fraction:
+    """The exact value of a rational or of a binary floating-point number."""
+    if isinstance(value, mpmath.mpf):
+        return Fraction(*map(int, mpmath.libmp.to_rational(value._mpf_)))
+    return Fraction(int(value.p), int(value.q)) if isinstance(value, sympy.Rational) else Fraction(value)
+
+
+def is_real(value: Any) -> bool:
+    return not isinstance(value, mpmath.mpc)
+
+
+def _real(value: Any) -> Any:
+    if not is_real(value):
+        raise Undefined("a comparison meets a number that is not real")
+    return value
+
+
+def _moderate(value: Any) -> Any:
+    if abs(value) > _LARGEST_EXPONENT:
+        raise Undefined("a power is too large to work out")
+    return value
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    if base and abs(exponent) > 1:
+        _moderate(exponent * mpmath.mag(base))
+    return base**exponent
+
+
+def _logarithm(value: Any) -> Any:
+    if not value:
+        raise Undefined("it takes the logarithm of zero")
+    return mpmath.log(value)
+
+
+_FUNCTIONS: dict[Any, Callable[..., Any]] = {
+    sympy.exp: lambda value: mpmath.exp(_moderate(value)),
+    sympy.log: _logarithm,
+    sympy.Abs: abs,
+    sympy.sign: mpmath.sign,
+    sympy.re: mpmath.re,
+    sympy.im: mpmath.im,
+    sympy.sin: lambda value: mpmath.sin(_moderate(value)),
+    sympy.cos: lambda value: mpmath.cos(_moderate(value)),
+    sympy.tan: lambda value: mpmath.tan(_moderate(value)),
+    sympy.tanh: lambda value: mpmath.tanh(_moderate(value)),
+    sympy.erfc: mpmath.erfc,
+    sympy.Heaviside: lambda value, middle: middle if value == 0 else mpmath.mpf(_real(value) > 0),
+    sympy.LambertW: lambda value, branch=0: mpmath.lambertw(value, int(branch)),
+    sympy.Min: lambda *values: min(map(_real, values)),
+    sympy.Max: lambda *values: max(map(_real, values)),
+    sympy.Pow: _power,
+    sympy.And: lambda *values: all(values),
+    sympy.Or: lambda *values: any(values),
+    sympy.Eq: lambda left, right: mpmath.almosteq(left, right, mpmath.mpf(2) ** (-mpmath.mp.prec * 3 // 4)),
+}
+_CONSTANTS = {sympy.E: mpmath.e, sympy.pi: mpmath.pi, sympy.I: mpmath.j}
+
+
+@lru_cache(maxsize=200_000)
+def _compiled(expression: Any) -> Callable[[Values], Any]:
+    if expression.is_Symbol:
+        return operator.itemgetter(expression)
+    if expression.is_Rational:
+        return lambda _: to_mpf(expression)
+    if expression in _CONSTANTS:
+        return lambda _: +_CONSTANTS[expression]
+    if isinstance(expression, sympy.logic.boolalg.BooleanAtom):
+        return lambda _: bool(expression)
+    parts = [_compiled(part) for part in expression.args]
+    if expression.is_Add:
+        return lambda values: mpmath.fsum([part(values) for part in parts])
+    if expression.is_Mul:
+        return lambda values: math.prod([part(values) for part in parts[1:]], start=parts[0](values))
+    if expression.is_Pow and expression.exp.is_Integer:
+        whole = int(expression.exp)
+        return lambda values: parts[0](values) ** whole
+    if expression.is_Relational and expression.rel_op in _RELATIONS:
+        compare = _RELATIONS[expression.rel_op]
+        return lambda values: compare(_real(parts[0](values)), _real(parts[1](values)))
+    if expression.func not in _FUNCTIONS:
+        raise Undefined(f"{expression.func.__name__} cannot be evaluated")
+    function = _FUNCTIONS[expression.func]
+    return lambda values: function(*[part(values) for part in parts])
+
+
+def evaluate(expression: Any, values: Values) -> Any:
+    """The value in mpmath. A tuple becomes a list, and a matrix a list of rows."""
+    if isinstance(expression, sympy.Tuple):
+        return [evaluate(part, values) for part in expression]
+    if expression.is_Matrix:
+        return [[evaluate(entry, values) for entry in row] for row in expression.tolist()]
+    try:
+        return _compiled(expression)(values)
+    except ZeroDivisionError:
+        raise Undefined("it divides by zero") from None
+
+
+def can_evaluate(expression: Any) -> bool:
+    try:
+        _compiled(expression)
+    except Undefined:
+        return False
+    return True
+
+
+def exact(expression: Any, values: Mapping[sympy.Symbol, Fraction]) -> Fraction | None:
+    """The exact value, or None if it is not plainly a rational number of moderate size."""
+    if expression.is_Symbol:
+        return values.get(expression)
+    if expression.is_Rational:
+        return to_fraction(expression)
+    if not (expression.is_Add or expression.is_Mul or expression.is_Pow):
+        return None
+    parts: list[Any] = [exact(part, values) for part in expression.args]
+    if any(part is None for part in parts):
+        return None
+    if not expression.is_Pow:
+        return sum(parts, Fraction(0)) if expression.is_Add else math.prod(parts, start=Fraction(1))
+    base, exponent = parts
+    if base == 0 and exponent < 0:
+        raise Undefined("it divides by zero")
+    size = abs(exponent) * max(abs(base.numerator), base.denominator).bit_length()
+    return base ** int(exponent) if exponent.denominator == 1 and size <= limits.NUMBER_BITS else None
+
+
+def value_at(expression: Any, values: Mapping[sympy.Symbol, Fraction]) -> Any:
+    """The value at exact parameter values, in mpmath. A rational expression that is zero gives exactly zero."""
+    rational = exact(expression, values)
+    if rational is not None:
+        return to_mpf(rational)
+    return evaluate(expression, {symbol: to_mpf(values[symbol]) for symbol in expression.free_symbols})

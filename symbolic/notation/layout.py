@@ -1,0 +1,194 @@
+"""An expression arranged as a textbook would write it, before any choice of output."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+
+LAMBDA = sympy.Symbol("lambda")
+
+
+@dataclass(frozen=True)
+class Sum:
+    terms: tuple[tuple[bool, Any], ...]  # (is negative, term)
+
+
+@dataclass(frozen=True)
+class Product:
+    above: tuple[Any, ...]
+    below: tuple[Any, ...] = ()
+
+
+@dataclass(frozen=True)
+class Power:
+    base: Any
+    exponent: Any
+
+
+@dataclass(frozen=True)
+class Root:
+    radicand: Any
+    degree: int
+
+
+@dataclass(frozen=True)
+class Call:
+    function: str
+    arguments: tuple[Any, ...]
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Parts with a comparison or a word such as "and" between each pair."""
+
+    parts: tuple[Any, ...]
+    links: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Grid:
+    rows: tuple[tuple[Any, ...], ...]
+    is_vector: bool = False
+
+
+def decimal_text(number: sympy.Rational) -> str | None:
+    """A positive rational as the decimal it was typed as, unless a fraction such as 1/2 is as short.
+
+    >>> decimal_text(sympy.Rational(307, 1000)), decimal_text(sympy.Rational(1, 4))
+    ('0.307', None)
+    """
+    places = number.q.bit_length()
+    if number.q in (1, 2, 4, 8) and number.p < 10 or number.q == 1 or places > 400 or 10**places % number.q:
+        return None
+    digits = str(number.p * 10**places // number.q).rjust(places + 1, "0")
+    return f"{digits[:-places]}.{digits[-places:]}".rstrip("0")
+
+
+class Arranger:
+    """Orders terms and factors: powers of λ descend, and other symbols stand in the order of `ranks`.
+
+    Leaves of the result are symbols, the constants e, π and i, and numbers as strings.
+    """
+
+    def __init__(self, ranks: Mapping[sympy.Symbol, int]) -> None:
+        self.ranks = ranks
+
+    def arrange(self, value: Any) -> Any:
+        if isinstance(value, sympy.Tuple):
+            if value and all(isinstance(row, sympy.Tuple) for row in value):
+                return Grid(tuple(tuple(map(self.arrange, row)) for row in value))
+            return Grid(tuple((self.arrange(entry),) for entry in value), is_vector=True)
+        if value.is_Matrix:
+            return Grid(tuple(tuple(map(self.arrange, row)) for row in value.tolist()))
+        if value.is_Relational:
+            return Chain((self.arrange(value.lhs), self.arrange(value.rhs)), (value.rel_op.replace("==", "="),))
+        if isinstance(value, sympy.And | sympy.Or):
+            return self._joined(value)
+        if isinstance(value, sympy.logic.boolalg.BooleanAtom):
+            return str(bool(value)).lower()
+        if value.is_Add:
+            return self._sum(value.args)
+        negative, node = self._signed(value)
+        return Sum(((True, node),)) if negative else node
+
+    def _joined(self, condition: Any) -> Chain:
+        parts = sorted(condition.args, key=lambda part: (sympy.count_ops(part), sympy.default_sort_key(part)))
+        if isinstance(condition, sympy.And) and len(parts) == 2 and all(hasattr(part, "lts") for part in parts):
+            for low, high in (parts, parts[::-1]):
+                if low.gts == high.lts:
+                    links = tuple("<" + "=" * ("=" in part.rel_op) for part in (low, high))
+                    return Chain(tuple(map(self.arrange, (low.lts, low.gts, high.gts))), links)
+        word = "and" if isinstance(condition, sympy.And) else "or"
+        return Chain(tuple(map(self.arrange, parts)), (word,) * (len(parts) - 1))
+
+    def _rank(self, symbol: Any) -> tuple[int, str]:
+        if symbol in self.ranks:
+            return (self.ranks[symbol], "")
+        return (2 * 10**9, "") if symbol == LAMBDA else (10**9, re.sub(r"\d+", lambda run: run[0].zfill(6), symbol.name))
+
+    def _sum(self, terms: tuple[Any, ...]) -> Sum:
+        signed = [(self._signed(term), term) for term in terms]
+        degrees = [_degree(term) for term in terms]
+        polynomial = max(degrees) > 0
+
+        def order(entry: tuple[tuple[tuple[bool, Any], Any], int]) -> tuple[Any, ...]:
+            ((negative, _), term), degree = entry
+            ranks = sorted(map(self._rank, term.free_symbols))
+            if term.has(sympy.I):
+                return (1, 0, negative, 0, ranks, str(term))
+            nested = any(not factor.as_base_exp()[0].is_Atom for factor in sympy.Mul.make_args(term))
+            size = sum(
+                abs(exponent) if (exponent := factor.as_base_exp()[1]).is_Integer else 1
+                for factor in sympy.Mul.make_args(term)
+                if not factor.is_Number
+            )
+            return (0, -degree if polynomial or not nested else 0, negative, nested and not term.is_number, size, ranks)
+
+        ordered = [entry[0][0] for entry in sorted(zip(signed, degrees), key=order)]
+        if ordered[0][0] and len(ordered) == 2 and not ordered[1][0] and not terms[0].has(sympy.I):
+            ordered.reverse()
+        return Sum(tuple(ordered))
+
+    def _factor_order(self, factor: Any) -> tuple[Any, ...]:
+        base, exponent = factor.as_base_exp()
+        if factor == sympy.I:
+            return (1, (0, ""))
+        if base.is_Symbol:
+            return (2, self._rank(base))
+        ranks = [self._rank(symbol) for symbol in factor.free_symbols if symbol != LAMBDA]
+        kind = 0 if factor.is_number and base.is_Rational else 3 if base.is_Add and exponent.is_Integer else 4
+        return (kind, min(ranks, default=(0, "")))
+
+    def _signed(self, term: Any) -> tuple[bool, Any]:
+        if term.is_Symbol:
+            return False, term
+        coefficient, factors = term.as_coeff_mul()
+        negative, coefficient = bool(coefficient < 0), abs(coefficient)
+        above: list[Any] = []
+        below: list[Any] = []
+        ordered = sorted(factors, key=self._factor_order)
+        last = [factor for factor in ordered if factor.as_base_exp()[0] == LAMBDA and _degree(factor) > 0]
+        if not any(factor.has(LAMBDA) for factor in ordered if factor not in last):
+            ordered = [factor for factor in ordered if factor not in last] + last
+        for factor in ordered:
+            base, exponent = (factor.base, factor.exp) if factor.is_Pow else (factor, sympy.S.One)
+            side = below if exponent.is_Rational and exponent < 0 else above
+            exponent = abs(exponent) if exponent.is_Rational else exponent
+            if base.is_Add and exponent.is_Integer and all(part.as_coeff_Mul()[0] < 0 for part in base.args):
+                base, negative = -base, negative != bool(exponent % 2)
+            side.append(self._raised(base, exponent))
+        if decimal := decimal_text(coefficient):
+            above.insert(0, decimal)
+        else:
+            if coefficient.p != 1 or not above:
+                above.insert(0, str(coefficient.p))
+            if coefficient.q != 1:
+                below.insert(0, str(coefficient.q))
+        if len(above) == 1 and not below and not isinstance(above[0], Sum):
+            return negative, above[0]
+        return negative, Product(tuple(above), tuple(below))
+
+    def _raised(self, base: Any, exponent: Any) -> Any:
+        if base.is_Function or isinstance(base, sympy.Min | sympy.Max):
+            name = {"log": "ln", "Abs": "abs", "Min": "min", "Max": "max"}.get(base.func.__name__, base.func.__name__)
+            node: Any = Call(name, tuple(map(self.arrange, base.args)))
+        else:
+            node = base if base.is_Atom and not base.is_Number else self.arrange(base)
+        if exponent == 1:
+            return node
+        if exponent.is_Rational and exponent.p == 1 and (exponent.q == 2 or not base.is_Atom):
+            return Root(node, int(exponent.q))
+        return Power(node, self.arrange(exponent))
+
+
+def _degree(term: Any) -> int:
+    """The power of λ that stands as a factor of a term."""
+    for factor in sympy.Mul.make_args(term):
+        base, exponent = factor.as_base_exp()
+        if base == LAMBDA and exponent.is_Integer:
+            return int(exponent)
+    return 0

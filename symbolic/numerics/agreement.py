@@ -1,0 +1,75 @@
+"""To how many digits two routes agree, raising the precision where digits were lost."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import mpmath
+
+from symbolic.numerics.site import Site
+
+_DOUBLINGS = 4
+
+
+class Agreement(NamedTuple):
+    """`value` is the second route's, with each entry that proved to be rounding noise set to 0."""
+
+    agrees: bool
+    digits: int
+    value: Any
+    other: Any
+
+
+def flat(value: Any) -> list[Any]:
+    return [leaf for entry in value for leaf in flat(entry)] if isinstance(value, list) else [value]
+
+
+def _shaped(like: Any, leaves: Any) -> Any:
+    return [_shaped(entry, leaves) for entry in like] if isinstance(like, list) else next(leaves)
+
+
+def shared_digits(first: Any, second: Any, most: int) -> int:
+    if isinstance(second, bool | str) or isinstance(first, bool | str) or first is None or second is None:
+        return most if first == second else 0
+    difference = first - second
+    if not difference:
+        return most
+    bits = max(mpmath.mag(first), mpmath.mag(second)) - mpmath.mag(difference)
+    return max(0, min(most, int(bits * 0.30103)))
+
+
+def agreement(routes: Callable[[Site], tuple[Any, Any]], site: Site, needed: int | None = None) -> Agreement:
+    """Compare entry by entry, each relative to its own size.
+
+    Where they differ the precision is doubled. Entries that then shrink with the rounding error on both routes
+    are zero. A difference that stays put as the precision rises is real.
+    """
+    most = site.digits
+    needed = needed or most - 5
+    earlier: list[tuple[Any, Any]] = []
+    for doubling in range(_DOUBLINGS + 1):
+        current = site.with_digits(most << doubling)
+        with current.precision():
+            first, second = routes(current)
+            pairs = list(zip(flat(first), flat(second)))
+            if len(flat(first)) != len(flat(second)):
+                return Agreement(False, 0, second, first)
+            digits = [shared_digits(*pair, most) for pair in pairs]
+            values = [pair[1] for pair in pairs]
+            settled = False
+            for position, pair in enumerate(pairs):
+                if digits[position] < needed and isinstance(pair[1], int | str | None):
+                    settled = True
+                elif digits[position] < needed and len(earlier) == len(pairs):
+                    noise = mpmath.mpf(10) ** -(current.digits // 4)
+                    floor = noise * max(map(abs, earlier[position]))
+                    if all(abs(new) <= (noise * abs(old) or floor) for new, old in zip(pair, earlier[position])):
+                        digits[position], values[position] = most, mpmath.mpf(0)
+                    elif all(shared_digits(new, old, most) >= 10 for new, old in zip(pair, earlier[position])):
+                        settled = settled or all(pair) or max(map(abs, pair)) > noise**2
+        if settled or min(digits, default=most) >= needed:
+            break
+        earlier = pairs
+    least = min(digits, default=most)
+    return Agreement(least >= needed, least, _shaped(second, iter(values)), first)

@@ -1,0 +1,130 @@
+"""The dominant eigenvalue and eigenvectors of any non-negative matrix, reducible or not."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+from typing import Any
+
+import mpmath
+
+from symbolic.errors import Undefined, quoted
+from symbolic.models.graph import Link, reachable, strong_components, transposed
+from symbolic.numerics.linear import Entries, multiply, restricted, solve_positive
+from symbolic.numerics.perron import Eigenpair, perron
+from symbolic.numerics.site import Site, at_site, matrix_entries
+
+
+@lru_cache(maxsize=64)
+def _classes(size: int, links: tuple[Link, ...]) -> list[tuple[int, ...]]:
+    return strong_components(range(size), links)
+
+
+def is_close(first: Any, second: Any) -> bool:
+    """Equal in all but the last few digits of the working precision."""
+    return bool(abs(first - second) <= 10**6 * mpmath.eps * abs(second))
+
+
+class Dominant:
+    """The leading part of a matrix's spectrum. `basic` lists the classes of stages that grow at the top rate."""
+
+    def __init__(self, entries: Entries, names: Sequence[str], near: Dominant | None = None) -> None:
+        self.entries, self.names, self.bits = entries, names, mpmath.mp.prec
+        self.pairs: dict[tuple[int, ...], Eigenpair] = {}
+        for stages in _classes(len(names), tuple(entries)):
+            block = entries if len(stages) == len(names) else restricted(entries, stages)
+            self.pairs[stages] = perron(block, len(stages), near.pairs.get(stages) if near else None)
+        self.value = max(pair.value for pair in self.pairs.values())
+        self.basic = [stages for stages, pair in self.pairs.items() if is_close(pair.value, self.value)]
+
+    def lifespan(self) -> int:
+        """The number of steps after which a life cycle with no loop is empty."""
+        alive, steps = set(range(len(self.names))), 0
+        while alive:
+            alive, steps = {row for row, column in self.entries if column in alive}, steps + 1
+        return steps
+
+    def require_growth(self) -> None:
+        if not self.value:
+            raise Undefined(f"λ = 0: the life cycle has no loop, and any population dies out in {self.lifespan()} steps")
+
+    def require_simple(self) -> None:
+        self.require_growth()
+        if len(self.basic) > 1:
+            raise Undefined(f"λ is a {'double' if len(self.basic) == 2 else 'multiple'} root: {self._rivals(self.basic)}")
+
+    def _rivals(self, classes: list[tuple[int, ...]]) -> str:
+        first, second = (quoted(self.names[stages[0]]) for stages in classes[:2])
+        return f"the separate classes of stages {first} and {second} grow at the same rate"
+
+    def source_class(self, left: bool = False) -> tuple[int, ...]:
+        """The class from which the right eigenvector spreads: the one basic class that feeds no other."""
+        self.require_growth()
+        links = transposed(dict(self.entries)) if left else self.entries
+        final = self.basic
+        if len(final) > 1:
+            leaders = {stages[0] for stages in final}
+            final = [stages for stages in final if reachable(stages, links) & leaders == {stages[0]}]
+        if len(final) > 1:
+            raise Undefined(f"the eigenvector is not unique, because {self._rivals(final)}")
+        return final[0]
+
+    def _vector(self, left: bool) -> list[Any]:
+        stages, size = self.source_class(left), len(self.names)
+        entries = transposed(dict(self.entries)) if left else self.entries
+        with mpmath.workprec(self.bits):
+            pair = perron(restricted(entries, stages), len(stages)) if left else self.pairs[stages]
+            inside = dict(zip(stages, pair.vector))
+            vector = [inside.get(stage, mpmath.mpf(0)) for stage in range(size)]
+            outflow = {stage: flow for stage, flow in enumerate(multiply(entries, vector)) if stage not in inside}
+            beyond = solve_positive(entries, size, self.value, outflow)
+            return [own + extra for own, extra in zip(vector, beyond)]
+
+    @cached_property
+    def right(self) -> list[Any]:
+        return self._vector(left=False)
+
+    @cached_property
+    def left(self) -> list[Any]:
+        return self._vector(left=True)
+
+
+@at_site
+def dominant(site: Site) -> Dominant:
+    return Dominant(matrix_entries(site), site.model.stages, dominant(site.near) if site.near else None)
+
+
+def growth_rate(site: Site) -> Any:
+    return dominant(site).value
+
+
+@at_site
+def stable_distribution(site: Site) -> list[Any]:
+    vector = dominant(site).right
+    total = mpmath.fsum(vector)
+    return [entry / total for entry in vector]
+
+
+@at_site
+def reproductive_value(site: Site) -> list[Any]:
+    vector = dominant(site).left
+    if not vector[0]:
+        raise Undefined(
+            f"the first stage, {quoted(site.model.stages[0])}, has reproductive value 0 because it does not lead to"
+            " the fastest-growing stages, so the vector cannot be scaled to start with 1"
+        )
+    return [entry / vector[0] for entry in vector]
+
+
+@at_site
+def scaled_eigenvectors(site: Site) -> tuple[list[Any], list[Any]]:
+    """v and w with v·w = 1."""
+    leading = dominant(site)
+    leading.require_simple()
+    product = mpmath.fdot(leading.left, leading.right)
+    return [entry / product for entry in leading.left], leading.right
+
+
+@at_site
+def is_stationary(site: Site) -> bool:
+    return is_close(growth_rate(site), 1)

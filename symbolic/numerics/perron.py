@@ -1,0 +1,138 @@
+"""The dominant eigenvalue and positive eigenvector of an irreducible non-negative matrix."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import mpmath
+import numpy as np
+
+from symbolic.errors import Undefined
+from symbolic.numerics.linear import SPARE_BITS, Entries, fixed, multiply, refine, solve_dense
+
+
+class Eigenpair(NamedTuple):
+    """`inverse` is that of the scaled, bordered system, kept to refine the pair of a matrix close by."""
+
+    value: Any
+    vector: list[Any]
+    scales: list[int] | None = None
+    inverse: Any = None
+
+
+def perron(entries: Entries, size: int, start: Eigenpair | None = None) -> Eigenpair:
+    """
+    >>> entries = {(0, 1): mpmath.mpf(8), (1, 0): mpmath.mpf(0.5)}
+    >>> print(perron(entries, 2).value)
+    2.0
+    """
+    if size == 1:
+        return Eigenpair(entries.get((0, 0), mpmath.mpf(0)), [mpmath.mpf(1)])
+    if start is not None and start.inverse is not None and (pair := _refined(entries, start)):
+        return pair
+    with np.errstate(all="ignore"):
+        rough = _rough(entries, size)
+    return (rough.inverse is not None and _refined(entries, rough)) or _by_inverse_iteration(entries, rough.vector)
+
+
+def _logarithm(value: Any) -> float:
+    _, mantissa, exponent, _ = value._mpf_
+    return math.log2(int(mantissa)) + exponent
+
+
+def _rough(entries: Entries, size: int) -> Eigenpair:
+    """Noda's inverse iteration in float64, safeguarded by bisection.
+
+    The vector is held as logarithms and the matrix is rescaled by it at each step, so that entries of very
+    different sizes keep their digits. The row sums of the rescaled matrix enclose the eigenvalue.
+    """
+    rows, columns = np.array(list(entries)).T
+    logarithms = np.array([_logarithm(entry) for entry in entries.values()])
+    weights, floor, cautious = np.zeros(size), -math.inf, False
+    matrix, identity, ones = np.zeros((size, size)), np.eye(size), np.ones(size)
+    for _ in range(200):
+        scaled = logarithms + weights[columns] - weights[rows]
+        level = float(scaled.max())
+        matrix[rows, columns] = np.exp2(scaled - level)
+        sums = matrix.sum(axis=1)
+        high, low = sums.max(), max(sums.min(), 1e-300)
+        if high - low < 1e-13 * size * high:
+            break
+        bound = max(low, 2.0 ** min(floor - level, 900))
+        shift = high * (1 + 1e-14) if cautious or bound > 0.95 * high else math.sqrt(bound * high)
+        try:
+            step = np.linalg.solve(shift * identity - matrix, ones)
+        except np.linalg.LinAlgError:
+            step = -ones
+        if np.isfinite(step).all() and (step > 0).all():
+            weights, cautious = weights + np.log2(step / step[0]), False
+        elif shift >= high:
+            break
+        else:
+            floor, cautious = level + math.log2(shift), True
+    level += math.log2(high)
+    scales = [*np.rint(weights).astype(int).tolist(), round(level)]
+    vector, value = np.exp2(weights - scales[:-1]), 2 ** (level - scales[-1])
+    powers = np.array(scales)
+    matrix[rows, columns] = np.exp2(logarithms + powers[columns] - powers[rows] - scales[-1])
+    bordered = matrix - value * identity
+    bordered[:, 0] = -vector
+    try:
+        inverse = np.linalg.inv(bordered)
+    except np.linalg.LinAlgError:
+        inverse = None
+    entries_of_vector = [mpmath.ldexp(entry, scale) for entry, scale in zip(vector.tolist(), scales)]
+    return Eigenpair(mpmath.ldexp(value, scales[-1]), entries_of_vector, scales, inverse)
+
+
+def _refined(entries: Entries, start: Eigenpair) -> Eigenpair | None:
+    """Newton steps on (A − λI) w = 0 with w₁ = 1, so that λ takes the first place among the unknowns.
+
+    A positive w with a small residual certifies λ: it lies between the least and greatest of (Aw)ᵢ/wᵢ.
+    """
+    assert start.scales is not None
+    *scales, level = start.scales
+    bits = mpmath.mp.prec + SPARE_BITS
+    links = [
+        (row, column, fixed(entry, bits + scales[column] - scales[row] - level))
+        for (row, column), entry in entries.items()
+    ]
+
+    def residual(unknowns: list[int]) -> list[int]:
+        vector = [1 << bits, *unknowns[1:]]
+        totals = [-unknowns[0] * entry for entry in vector]
+        for row, column, entry in links:
+            totals[row] += entry * vector[column]
+        return [total >> bits for total in totals]
+
+    unknowns = [fixed(entry, bits - scale) for entry, scale in zip(start.vector, scales)]
+    unknowns[0] = fixed(start.value, bits - level)
+    if not refine(unknowns, residual, start.inverse) or min(unknowns) < 1 << (bits - 20):
+        return None
+    vector = [mpmath.mpf(1), *(mpmath.mpf((entry, scale - bits)) for entry, scale in zip(unknowns[1:], scales[1:]))]
+    return Eigenpair(mpmath.mpf((unknowns[0], level - bits)), vector, start.scales, start.inverse)
+
+
+def _by_inverse_iteration(entries: Entries, vector: list[Any]) -> Eigenpair:
+    """The same iteration wholly in high precision, for leading eigenvalues that float64 cannot tell apart."""
+    tolerance = mpmath.eps**2
+    with mpmath.workprec(3 * mpmath.mp.prec):
+        floor = mpmath.mpf(0)
+        for attempt in range(20 * mpmath.mp.prec):
+            scaled = {(row, column): entry * vector[column] / vector[row] for (row, column), entry in entries.items()}
+            ones = [mpmath.mpf(1)] * len(vector)
+            sums = multiply(scaled, ones)
+            high, low = max(sums), min(sums)
+            if high - low <= tolerance * high:
+                return Eigenpair(high, [entry / vector[0] for entry in vector])
+            shift = mpmath.sqrt(max(low, floor) * high) if attempt % 2 else high * (1 + tolerance / 8)
+            try:
+                (step,) = solve_dense(scaled, shift, [ones])
+            except Undefined:
+                step = [-1]
+            if min(step) > 0:
+                vector = [entry * factor for entry, factor in zip(vector, step)]
+            else:
+                floor = shift
+    raise Undefined("the dominant eigenvalue could not be separated from its neighbours")

@@ -1,0 +1,74 @@
+"""Seeded points in the parameters' ranges."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Collection, Iterator, Mapping
+from fractions import Fraction
+from typing import Any
+
+import sympy
+
+from symbolic.errors import Undefined
+from symbolic.models.parameters import Parameter
+from symbolic.notation.evaluation import is_real, value_at
+
+Point = dict[sympy.Symbol, Fraction]
+
+# How far each draw may stray from the model's values. Wide draws test most; narrow ones are there for formulas
+# whose hypotheses hold only close by.
+_SPREADS = (1.0,) * 12 + (0.3,) * 6 + (0.05,) * 6 + (1e-3,) * 6 + (1e-6,) * 6
+_DRAWS_WITHOUT_VALUES = 200
+
+
+def _draw(parameter: Parameter, spread: float, attempt: int, chance: random.Random) -> Fraction:
+    low, high = parameter.bounds
+    share = Fraction(chance.randint(50_000, 950_000), 10**6)
+    value = parameter.value
+    if low is not None and high is not None:
+        wide = low + (high - low) * share * (Fraction(1, 4) if value is None and attempt % 4 == 3 else 1)
+    else:
+        end, direction = (low, 1) if low is not None else (high, -1) if high is not None else (Fraction(0), 0)
+        distance = abs(value - end) if value is not None else 0
+        if distance:
+            size = distance * (Fraction(1, 2) + share)
+            size = share if distance < 1 <= size else size  # Below 1 it may well be a probability.
+        else:
+            mixed = chance.choice((1, 1, 4, 20, Fraction(1, 5)))
+            size = share * (1, mixed, mixed, Fraction(1, 4))[attempt % 4]
+        wide = end + size * (direction or (chance.choice((-1, 1)) if not value else 1 if value > 0 else -1))
+    return wide if value is None or spread == 1 else value + (wide - value) * Fraction(str(spread))
+
+
+def requirements(model: Any, pinned: Mapping[sympy.Symbol, Fraction]) -> list[sympy.Expr]:
+    """The formulas that a point must make positive: assumptions, rates and probabilities."""
+    formulas = [model.expand(rule.gts - rule.lts) for rule in model.assumptions]
+    rates = [*getattr(model, "rates", ())]
+    if environments := model.environments:
+        formulas += [model.expand(chance) for row in environments.chain for chance in row]
+        rates += [rate.xreplace(member.values) for member in environments.members for rate in rates]
+    swaps = {symbol: sympy.Rational(value) for symbol, value in pinned.items()}
+    formulas = [formula.xreplace(swaps) if swaps else formula for formula in dict.fromkeys(formulas + rates)]
+    return [formula for formula in formulas if formula.free_symbols and not formula.free_symbols & set(model.variables)]
+
+
+def sample_points(model: Any, keep: Collection[sympy.Symbol] = ()) -> Iterator[Point]:
+    """Points at which every rate is positive and every assumption holds. Parameters in `keep` keep their values."""
+    pinned = {symbol: model.values[symbol] for symbol in keep}
+    free = [parameter for parameter in model.parameters if parameter.symbol not in pinned]
+    if not free:
+        return
+    needs = requirements(model, pinned)
+    chance = random.Random(1959)
+    repeats = 1 if all(parameter.value is not None for parameter in free) else _DRAWS_WITHOUT_VALUES // len(_SPREADS)
+    for attempt, spread in enumerate(_SPREADS * repeats):
+        point = {**pinned, **{parameter.symbol: _draw(parameter, spread, attempt, chance) for parameter in free}}
+        try:
+            if all(is_real(value := value_at(formula, point)) and value > 0 for formula in needs):
+                yield point
+        except Undefined:
+            continue
+
+
+def describe(point: Mapping[sympy.Symbol, Fraction]) -> str:
+    return ", ".join(f"{symbol} = {float(value):.10g}" for symbol, value in point.items())

@@ -1,0 +1,154 @@
+"""The values of one parameter at which λ = 1, by a scan of its range."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy
+
+from symbolic.errors import Undefined
+from symbolic.notation.evaluation import evaluate, is_real, to_fraction, to_mpf
+from symbolic.numerics.growth import growth_rate, is_close
+from symbolic.numerics.linear import determinant
+from symbolic.numerics.roots import bracketed, newton
+from symbolic.numerics.site import Site, at_site, parameter_values
+
+
+def scan_grid(site: Site, parameter: sympy.Symbol) -> list[float]:
+    """Points across a parameter's range: dense near its value, and reaching 30 decades either way."""
+    low, high = site.model.parameter(parameter.name).bounds
+    value = float(site.values[parameter])
+    factors = [10.0**power for power in (-30, -15, -8, -4, -2, -1, -0.5, -0.2, 0, 0.2, 0.5, 1, 2, 4, 8, 15, 30)]
+    if low is not None and high is not None:
+        points = [float(low + (high - low) * Fraction(step, 16)) for step in range(17)]
+        points += [float(low) + float(high - low) * factor for factor in factors[:5]]
+    else:
+        end = float(low if low is not None else high if high is not None else 0)
+        signs = (1,) if low is not None else (-1,) if high is not None else (1, -1)
+        points = [end, *(end + sign * (abs(value - end) or 1) * factor for sign in signs for factor in factors)]
+    return sorted({value, *points})
+
+
+def _growth_test(site: Site, parameter: sympy.Symbol) -> Callable[[float], bool | None]:
+    """Whether λ ≥ 1, in float64: λ < 1 exactly when (I − A) y = 1 has a positive solution.
+
+    The test gives None where a rate is negative or undefined.
+    """
+    size = len(site.model.stages)
+    base, ones = np.eye(size), np.ones(size)
+    varying: dict[Any, list[tuple[int, int]]] = {}
+    for edge, rate in zip(site.model.edges, site.model.rates):
+        if parameter in rate.free_symbols:
+            varying.setdefault(rate, []).append((edge.target, edge.source))
+        else:
+            base[edge.target, edge.source] -= float(site.value(rate))
+    values = dict(parameter_values(site))
+    places = {rate: tuple(np.array(links).T) for rate, links in varying.items()}
+
+    def grows(value: float) -> bool | None:
+        values[parameter] = mpmath.mpf(value)
+        matrix = base.copy()
+        for rate, place in places.items():
+            try:
+                entry = evaluate(rate, values)
+            except Undefined:
+                return None
+            if not is_real(entry) or entry < 0 or not math.isfinite(entry):
+                return None
+            np.subtract.at(matrix, place, float(entry))
+        try:
+            return not (np.linalg.solve(matrix, ones) > 0).all()
+        except np.linalg.LinAlgError:
+            return True
+
+    return grows
+
+
+def _narrowed(test: Callable[[float], Any], low: float, high: float, width: float) -> tuple[float, float]:
+    """Bisect toward the point at which the test's answer first differs from that at `low`."""
+    first = test(low)
+    for _ in range(200):
+        if abs(high - low) <= width * max(abs(low), abs(high)):
+            break
+        wide = low * high > 0 and not 0.25 < low / high < 4
+        middle = math.copysign(math.sqrt(abs(low)) * math.sqrt(abs(high)), low) if wide else (low + high) / 2
+        low, high = (middle, high) if test(middle) == first else (low, middle)
+    return low, high
+
+
+@at_site
+def thresholds(site: Site, parameter: sympy.Symbol, extra: tuple[float, ...] = ()) -> list[Any]:
+    """Every crossing of λ = 1 that the scan finds, in increasing order. `extra` adds points to the scan."""
+    grows = _growth_test(site, parameter)
+    limits = site.model.parameter(parameter.name)
+    with np.errstate(all="ignore"):
+        answers = {point: grows(point) for point in (*scan_grid(site, parameter), *filter(limits.allows, extra))}
+        for low, high in itertools.pairwise(sorted(answers)):
+            if (answers[low] is None) != (answers[high] is None):  # Find where a rate turns negative.
+                inside, outside = (high, low) if answers[low] is None else (low, high)
+                edge, _ = _narrowed(lambda point: grows(point) is None, inside, outside, 1e-12)
+                answers[edge] = grows(edge)
+        brackets = [
+            _narrowed(grows, low, high, 1e-9)
+            for low, high in itertools.pairwise(sorted(answers))
+            if {answers[low], answers[high]} == {True, False}
+        ]
+    roots = [root for low, high in brackets if (root := _polished(site, parameter, low, high)) is not None]
+    for end in limits.bounds:  # λ can touch 1 at an end of the range without crossing it.
+        if end is not None and not any(is_close(root, to_mpf(end)) for root in roots):
+            inward = float(end) + 1e-7 * (1 if end == limits.bounds[0] else -1) * (abs(end) or 1)
+            outward = 2 * float(end) - inward
+            if answers.get(float(end)) is not None and grows(inward) != grows(outward) and _is_root(site, parameter, end):
+                roots.append(to_mpf(end))
+    return sorted(roots)
+
+
+def _is_root(site: Site, parameter: sympy.Symbol, value: Fraction) -> bool:
+    try:
+        return is_close(growth_rate(site.with_values({parameter: value}, is_near=False)), 1)
+    except Undefined:
+        return False
+
+
+def _polished(site: Site, parameter: sympy.Symbol, low: float, high: float) -> Any:
+    limits = site.model.parameter(parameter.name)
+    for end in limits.bounds:
+        if end is not None and abs(low - end) < 1e-8 * (abs(end) or 1) and _is_root(site, parameter, end):
+            return to_mpf(end)
+    near = site.with_values({parameter: Fraction(low)}, is_near=False)
+
+    def excess(value: Any) -> Any:
+        return growth_rate(near.with_values({parameter: to_fraction(value)})) - 1
+
+    for widening in (1, 1e3, 1e7):  # Rounding in float64 may have put the crossing just outside.
+        margin = (high - low) * widening
+        ends = [mpmath.mpf(end if limits.allows(end) else own) for end, own in ((low - margin, low), (high + margin, high))]
+        try:
+            if excess(ends[0]) * excess(ends[1]) <= 0:
+                root = bracketed(excess, *ends)
+                return root if abs(excess(root)) < mpmath.sqrt(mpmath.eps) else None
+        except Undefined:
+            return None
+    return None
+
+
+def nearest_singular_value(site: Site, parameter: sympy.Symbol, start: Any) -> Any:
+    """The value of a parameter, near `start`, at which I − A is singular. Rates may be negative there."""
+
+    def singularity(point: list[Any]) -> list[Any]:
+        values = {**parameter_values(site), parameter: point[0]}
+        entries: dict[Any, Any] = {}
+        for edge, rate in zip(site.model.edges, site.model.rates):
+            entries[edge.target, edge.source] = entries.get((edge.target, edge.source), 0) + evaluate(rate, values)
+        return [determinant(entries, len(site.model.stages), mpmath.mpf(1))]
+
+    try:
+        return newton(singularity, [start])[0]
+    except Undefined:  # A root at which a rate is undefined came from clearing a denominator.
+        return start

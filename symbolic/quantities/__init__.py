@@ -1,0 +1,1 @@
+"""Each quantity, defined once: its name, formula, numerical route, hypotheses and steps."""

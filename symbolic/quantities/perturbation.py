@@ -1,0 +1,289 @@
+"""Sensitivities and elasticities to parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import mpmath
+import sympy
+
+from symbolic.algebra.tidy import size
+from symbolic.errors import InputError, TooLarge, Undefined
+from symbolic.models.model import Model
+from symbolic.notation.evaluation import to_mpf
+from symbolic.notation.layout import LAMBDA
+from symbolic.numerics import differences, growth
+from symbolic.numerics.site import Site, matrix_entries
+from symbolic.quantities.checking import formula_value
+from symbolic.quantities.definition import Derived, linear, quantity, split
+from symbolic.quantities.leading import entry_slopes, growth_slope, leading_growth, scalar_product
+from symbolic.quantities.life_history import single_length
+from symbolic.quantities.phrases import MOST_LINES, cut, fits, undefined
+from symbolic.quantities.requests import Request
+from symbolic.quantities.result import Result
+from symbolic.quantities.steps import Command, Heading, Reference, display, equations, listing, math, paragraph, say, table
+from symbolic.quantities.study import Study, derived_of, once
+
+GROWTH = Request("lambda")
+_MOST_DIFFERENCES = 24  # Past this many parameters, a gradient is checked in one sweep.
+
+
+def _any_model(model: Model) -> None:
+    return None
+
+
+def _subject(study: Study, of: Request | None) -> tuple[Request, Result, Derived]:
+    if of is None:
+        of = Request("equilibrium") if linear(study.model) and len(study.model.variables) == 1 else GROWTH
+    result, derived = derived_of(study, of)
+    sample = result.expression if result.expression is not None else result.value
+    is_number = isinstance(sample, sympy.Expr | mpmath.mpf | None) and not getattr(sample, "is_Matrix", False)
+    if not is_number or derived.exact or derived.simulate or (derived.free and of.name == "charpoly"):
+        raise InputError(f"of= needs a quantity that is one number and varies smoothly, which {of} is not.")
+    return of, result, derived
+
+
+@once
+def _slope(study: Study, of: Request, *parameters: sympy.Symbol) -> Any:
+    """The formula of a first or second derivative."""
+    workspace = study.workspace
+    if of == GROWTH and len(parameters) == 1:
+        return growth_slope(study, parameters[0])
+    inner = _slope(study, of, *parameters[:-1]) if parameters[1:] else study.result(of).expression
+    if inner is None:
+        return None
+    slope = workspace.derivative(inner, parameters[-1])
+    closed = None if workspace.implicits(slope) and workspace.needed(slope) else workspace.closed(slope, 150)
+    return slope if closed is None else workspace.tidy(closed)
+
+
+def _numeric_slope(study: Study, of: Request, *parameters: sympy.Symbol) -> Callable[[Site], Any]:
+    result, derived = derived_of(study, of)
+
+    def defined(site: Site) -> Any:
+        with site.precision():
+            value = derived.numeric(site)
+        if value is None:
+            raise Undefined(derived.reason(site) if derived.reason else f"{of} has no value")
+        return value
+
+    def nested(site: Site, remaining: tuple[sympy.Symbol, ...]) -> Any:
+        if not remaining:
+            return defined(site)
+        return differences.derivative(lambda moved: nested(moved, remaining[:-1]), site, remaining[-1])
+
+    def numeric(site: Site) -> Any:
+        defined(site)
+        derived.smooth(site)
+        if result.expression is not None and LAMBDA in study.workspace.inputs(result.expression) & study.workspace.unknowns.keys():
+            growth.dominant(site).require_simple()
+        return nested(site, parameters)
+
+    return numeric
+
+
+def _label(subject: Any, *parameters: sympy.Symbol) -> Any:
+    if len(parameters) == 1:
+        return math(r"\frac{\partial #}{\partial #}", subject, *parameters)
+    if parameters[0] == parameters[1]:
+        return math(r"\frac{\partial^{2} #}{\partial #}", subject, parameters[0] ** 2)
+    return math(r"\frac{\partial^{2} #}{\partial #\,\partial #}", subject, *parameters)
+
+
+@quantity("sensitivity", "perturbation", _any_model, "parameter", "parameter?", of="quantity")
+def sensitivity(study: Study, p: sympy.Symbol, q: sympy.Symbol | None = None, of: Request | None = None) -> Derived:
+    """∂λ/∂p, by the chain rule through every entry in which p occurs; with q, the second derivative.
+
+    `of` names another number to differentiate in place of λ.
+    """
+    of, _, derived = _subject(study, of)
+    parameters = (p,) if q is None else (p, q)
+    return Derived(
+        _label(derived.label, *parameters),
+        lambda: _slope(study, of, *parameters),
+        _numeric_slope(study, of, *parameters),
+        hypotheses=derived.hypotheses,
+        holds=derived.holds,
+    )
+
+
+@once
+def _elasticity(study: Study, of: Request, parameter: sympy.Symbol) -> Any:
+    workspace = study.workspace
+    if of == GROWTH and (length := single_length(study)):
+        product = leading_growth(study).equation.rhs * LAMBDA**length
+        return workspace.tidy(parameter * workspace.derivative(product, parameter) / (length * product))
+    whole, slope = LAMBDA if of == GROWTH else study.result(of).expression, _slope(study, of, parameter)
+    if slope is None:
+        return None
+    ratio = parameter * slope / whole
+    return ratio if workspace.implicits(ratio) or set(workspace.needed(ratio)) - workspace.own else workspace.tidy(ratio)
+
+
+def _relative(derived: Derived, site: Site, parameter: sympy.Symbol, slope: Any) -> Any:
+    value = derived.numeric(site)
+    if not value:
+        raise Undefined("the quantity is 0, so it has no relative change")
+    return slope * to_mpf(site.values[parameter]) / value
+
+
+@quantity("elasticity", "perturbation", _any_model, "parameter", of="quantity")
+def elasticity(study: Study, p: sympy.Symbol, of: Request | None = None) -> Derived:
+    """(p/λ) ∂λ/∂p: the relative change of λ, or of another number, per relative change of p."""
+    of, _, derived = _subject(study, of)
+    slope = _numeric_slope(study, of, p)
+    return Derived(
+        math(r"\frac{#}{#}\,#", p, derived.label, _label(derived.label, p)),
+        lambda: _elasticity(study, of, p),
+        lambda site: _relative(derived, site, p, slope(site)),
+        hypotheses=derived.hypotheses,
+        holds=derived.holds,
+    )
+
+
+def _symbols(study: Study) -> list[sympy.Symbol]:
+    return [parameter.symbol for parameter in study.model.parameters]
+
+
+def _gradient(study: Study, of: Request) -> Callable[[Site], list[Any]]:
+    symbols = _symbols(study)
+    if of == GROWTH and len(symbols) > _MOST_DIFFERENCES:
+        return lambda site: [differences.growth_gradient(site)[symbol] for symbol in symbols]
+    slopes = [_numeric_slope(study, of, symbol) for symbol in symbols]
+    return lambda site: [slope(site) for slope in slopes]
+
+
+def _all(formulas: list[Any]) -> Any:
+    return None if any(formula is None for formula in formulas) else sympy.Tuple(*formulas)
+
+
+def _featured(name: str) -> Callable[[Study], list[str]]:
+    def requests(study: Study) -> list[str]:
+        if linear(study.model) or not study.model.parameters or not leading_growth(study).looped:
+            return []
+        if name == "sensitivities":
+            return [name]
+        is_short = not split(study.model) and len(study.model.parameters) <= 16 and fits(study.result("R0"), 48)
+        is_short = is_short and not set(study.workspace.needed(study.result("R0").shown)) - study.workspace.own
+        return [name] + [f"{name}(of=R0)"] * (is_short and not study.workspace.implicits(study.result("R0").shown))
+
+    return requests
+
+
+@quantity("sensitivities", "perturbation", _any_model, of="quantity", featured=_featured("sensitivities"))
+def sensitivities(study: Study, of: Request | None = None) -> Derived:
+    """The sensitivity to every parameter, as one vector whose entries share their definitions."""
+    of, _, derived = _subject(study, of)
+    return Derived(
+        _label(derived.label, sympy.Symbol("p")),
+        lambda: _all([_slope(study, of, symbol) for symbol in _symbols(study)]),
+        _gradient(study, of),
+        (lambda result: _growth_steps(study, result)) if of == GROWTH else None,
+        derived.hypotheses,
+        holds=derived.holds,
+        index_names=[symbol.name for symbol in _symbols(study)],
+    )
+
+
+def _growth_steps(study: Study, result: Result) -> Iterator[Any]:
+    yield Heading("Sensitivity of the growth rate", "sensitivity")
+    if result.shown is not None:
+        symbols, product = _symbols(study), scalar_product(study)
+        shared = [symbol for symbol in symbols if len(entry_slopes(study, symbol)) > 1]
+        yield paragraph(
+            "Differentiate $A w = \\lambda w$ and multiply on the left by $v$. Since $\\lambda$ is a simple"
+            " eigenvalue, $v \\cdot w$ is not 0, and for any parameter $p$"
+        )
+        yield display(
+            _label(LAMBDA, sympy.Symbol("p")),
+            math(r"\frac{1}{v \cdot w} \sum_{i,j} v_{i} w_{j} \frac{\partial a_{ij}}{\partial p}"),
+            key="chain-rule",
+        )
+        if product in study.workspace.definitions:
+            is_short = len(study.workspace.definitions[product].args) <= 14
+            yield paragraph("Write")
+            yield display(product, math(r"v \cdot w"), study.workspace.definitions[product] if is_short else math(r"\sum_{i} v_{i} w_{i}"), key="scalar-product")
+        yield paragraph("#Then", say("The sum has several terms for #. ", listing(shared)) if shared else ())
+        lines = [(_label(LAMBDA, symbol), slope) for symbol, slope in zip(symbols, result.shown) if size(slope) <= 70]
+        if lines := lines[: len(lines) if len(lines) <= MOST_LINES else 8]:
+            yield equations(lines, key="sensitivities")
+        if len(lines) < len(symbols):
+            yield Command(say("The formulas for the other parameters are long or many."), ("sensitivities",))
+    yield from undefined(result, "The sensitivity")
+
+
+@quantity("elasticities", "perturbation", _any_model, of="quantity", featured=_featured("elasticities"))
+def elasticities(study: Study, of: Request | None = None) -> Derived:
+    """The elasticity to every parameter, as one vector whose entries share their definitions."""
+    of, _, derived = _subject(study, of)
+    symbols, gradient = _symbols(study), _gradient(study, of)
+
+    def steps(result: Result) -> Iterator[Any]:
+        subject, key = derived.label, "elasticities" + f"-{of.name}" * (of != GROWTH)
+        lead = say("The elasticity # is the relative change of # per relative change of $p$.", math(r"e_{p} = (p/#)\,\partial #/\partial p", subject, subject), subject)
+        if of != GROWTH:
+            yield Heading(f"Elasticity of {of}", key)
+        yield paragraph("#", lead)
+        if result.shown is not None and (of != GROWTH or single_length(study)):
+            groups: dict[Any, list[Any]] = {}
+            for symbol, formula in zip(symbols, result.shown):
+                groups.setdefault(formula, []).append(math("e_{#}", symbol))
+            lines = [(*labels[first : first + 6], formula) for formula, labels in groups.items() for first in range(0, len(labels), 6)]
+            yield paragraph("Differentiating the formula for # gives", subject if of != GROWTH else "the renewal equation")
+            yield equations(lines, key=key)
+        if result.value is not None:
+            slopes = study.result(Request("sensitivities", options=result.request.options)).value
+            rows, rest = cut(list(zip(symbols, slopes, result.value)), "parameters", "sensitivities", "elasticities")
+            top = max(map(abs, result.value))
+            leaders = [symbol for symbol, value in zip(symbols, result.value) if abs(value) > top * (1 - 1e-12)]
+            yield paragraph("# gives the values. In relative terms # responds most to #.", Reference(key), subject, listing(leaders))
+            yield table(say("Sensitivity and elasticity of #.", subject), ("Parameter", "Sensitivity", "Elasticity"), rows, "lrr", key)
+            yield from rest
+
+    return Derived(
+        math("e"),
+        lambda: _all([_elasticity(study, of, symbol) for symbol in symbols]),
+        lambda site: [_relative(derived, site, symbol, slope) for symbol, slope in zip(symbols, gradient(site))],
+        steps,
+        derived.hypotheses,
+        holds=derived.holds,
+        index_names=[symbol.name for symbol in symbols],
+    )
+
+
+def _featured_curvature(study: Study) -> list[str]:
+    is_small = bool(study.given) and 0 < len(study.model.parameters) <= 12 and len(study.model.variables) <= 12
+    return ["curvatures"] * (is_small and bool(leading_growth(study).looped))
+
+
+@quantity("curvatures", "perturbation", linear, featured=_featured_curvature)
+def curvatures(study: Study) -> Derived:
+    """∂²λ/∂p² for every parameter, as one vector."""
+    symbols, leading = _symbols(study), leading_growth(study)
+    seconds = [_numeric_slope(study, GROWTH, symbol, symbol) for symbol in symbols]
+
+    def steps(result: Result) -> Iterator[Any]:
+        if result.value is not None:
+            yield Heading("Second derivatives", "curvature")
+            yield Command(
+                say(
+                    "Differentiating once more, through $\\lambda$ and through each $v_{i}$ and $w_{j}$, gives the second"
+                    " derivatives in #. A negative one means diminishing returns. Their formulas, and those of mixed"
+                    " derivatives, are left out.",
+                    Reference("curvatures"),
+                ),
+                (f"sensitivity({symbols[0]}, {symbols[-1]})",),
+            )
+            header = ("Parameter", say("$\\partial^{2} \\lambda/\\partial p^{2}$"))
+            yield table("Second derivatives of the growth rate.", header, zip(symbols, result.value), "lr", "curvatures")
+
+    return Derived(
+        _label(LAMBDA, sympy.Symbol("p"), sympy.Symbol("p")),
+        lambda: _all([_slope(study, GROWTH, symbol, symbol) for symbol in symbols]),
+        lambda site: [second(site) for second in seconds],
+        steps,
+        leading.hypotheses,
+        holds=leading.holds,
+        index_names=[symbol.name for symbol in symbols],
+    )

@@ -1,0 +1,79 @@
+"""The TOML model file, format 1."""
+
+from __future__ import annotations
+
+import decimal
+import re
+import tomllib
+
+from symbolic.errors import InputError, quoted
+from symbolic.models.life_cycle import KINDS, LifeCycle
+from symbolic.models.model import Model
+from symbolic.models.parameters import check_keys
+from symbolic.models.systems import Flow, Map
+
+FORMAT = 1
+_SHARED = ("name", "note", "parameters", "definitions", "assume", "initial", "harvest", "environments", "years", "cycle")
+_LIFE_CYCLE = (*KINDS, "stages", "recruitment")
+_SYSTEM = ("map", "flow", "within_season")
+
+
+def read_model_file(text: str, default_name: str) -> Model:
+    content = _parse(text)
+    version = content.pop("format", FORMAT)
+    if isinstance(version, bool) or version != FORMAT:
+        raise InputError(f"format {quoted(version)} is not one this version reads (it reads format {FORMAT}).")
+    check_keys(content, ("format", *_SHARED, *_LIFE_CYCLE, *_SYSTEM))
+    content.setdefault("name", default_name)
+    kinds = [key for key in ("map", "flow") if key in content]
+    if not kinds:
+        if "within_season" in content:
+            raise InputError("[within_season] belongs with a [map].")
+        if not content.keys() & {*KINDS, "environments"}:
+            raise InputError("there is no model: give [survival] and [reproduction], [transitions], [map] or [flow].")
+        return LifeCycle(**content)
+    if others := [key for key in (*kinds[1:], *_LIFE_CYCLE) if key in content]:
+        raise InputError(f"[{kinds[0]}] and {others[0]} describe different kinds of model. Keep one.")
+    return (Map if kinds[0] == "map" else Flow)(content.pop(kinds[0]), **content)
+
+
+def _parse(text: str) -> dict:
+    text = text.replace("\xa0", " ")
+    try:
+        content = tomllib.loads(text, parse_float=decimal.Decimal)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(_explained(str(error), text)) from None
+    except (RecursionError, ValueError, decimal.InvalidOperation):
+        raise InputError("the file is nested too deeply, or holds a number that is too long.") from None
+    # In double quotes TOML turns the \f of \frac and the \b of \beta into control characters.
+    for number, line in enumerate(text.split("\n"), 1):
+        for string in re.finditer(r"""'[^']*'|#.*|("(?:[^"\\]|\\.)*")""", line):
+            if re.search(r"\\(?:frac|beta|bar|times|theta|tau|text|tilde|tanh?|rho|right|nu)\b", (string[1] or "").replace("\\\\", "")):
+                raise InputError(f"line {number}: {_BACKSLASH}")
+    return content
+
+
+_BACKSLASH = "put LaTeX in single quotes, or double each backslash."
+
+
+def _explained(message: str, text: str) -> str:
+    """The TOML parser's message, with the line and the likely mend."""
+    lines = text.rstrip("\n").split("\n")
+    cause, _, position = message.partition(" (at ")
+    found = re.search(r"line (\d+)", position)
+    number = min(int(found[1]), len(lines)) if found else len(lines)
+    line = lines[number - 1].strip()
+    key = line.partition("=")[0]
+    if "overwrite" in cause:
+        cause = f"the {'edge' if '->' in key else 'key'} {key.strip()} is repeated."
+    elif re.search("[“”‘’]", line):
+        cause = "use straight quotes, not curly ones."
+    elif "\\" in line:
+        cause = f"{cause}: {_BACKSLASH}"
+    elif re.search(r"->|'|\w\[", key) and '"' not in key:
+        cause = "a key with an arrow, a prime or an index goes in double quotes."
+    elif re.search(r"=\s*(\d+,\d+|\.\d+)\s*$", line):
+        cause = "write decimals with a point and a leading digit, as in 0.5."
+    else:
+        cause += "." + " A formula goes in quotes." * bool(re.search(r"=\s*[\w(][^\"']*$", line))
+    return f"line {number} ({line[:60]}): {cause}"

@@ -1,0 +1,1 @@
+"""Documents and results as LaTeX, HTML, Markdown, terminal text, JSON, code and figures."""

@@ -1,0 +1,66 @@
+"""Writing files whole or not at all, and turning LaTeX into PDF."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+
+from symbolic.errors import InputError, SymbolicError
+
+
+def check_target(path: Path) -> None:
+    """Refuse, before any long work, a path that cannot be written."""
+    if not path.parent.is_dir():
+        raise InputError(f"{path}: the folder {path.parent} does not exist.")
+    if path.is_dir():
+        raise InputError(f"{path} is a folder, not a file.")
+
+
+def write_file(path: Path, content: str | bytes) -> None:
+    """The old file stays until the new one is complete."""
+    check_target(path)
+    target = path.resolve()
+    temporary = target.with_name(f".{target.name[:100]}.{os.getpid()}.part")
+    try:
+        temporary.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
+        if target.exists():
+            shutil.copymode(target, temporary)
+        temporary.replace(target)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}.") from None
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def tex_engine() -> str:
+    engine = shutil.which("pdflatex") or shutil.which("lualatex")
+    if engine is None:
+        raise InputError(
+            "a PDF needs TeX: install TeX Live (on Debian: texlive-latex-recommended texlive-pictures lmodern),"
+            " MacTeX or MiKTeX, or write .html or .tex instead."
+        )
+    return engine
+
+
+def compile_pdf(latex: str, attachments: Mapping[str, bytes]) -> bytes:
+    """TeX runs in an empty folder, with no shell escape and a fixed date, so the same input gives the same bytes."""
+    command = [tex_engine(), "-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error", "derivation.tex"]
+    environment = {**os.environ, "SOURCE_DATE_EPOCH": "0", "FORCE_SOURCE_DATE": "1", "openin_any": "p"}
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        source = "\\ifdefined\\pdftrailerid\\pdftrailerid{}\\fi\n" + latex
+        for file, content in {**attachments, "derivation.tex": source.encode(errors="replace")}.items():
+            (folder / file).write_bytes(content)
+        for _ in range(4):
+            run = subprocess.run(command, cwd=folder, env=environment, stdin=subprocess.DEVNULL, capture_output=True)
+            log = run.stdout.decode(errors="replace")
+            if run.returncode:
+                cause = next((line for line in log.splitlines() if line.startswith("!")), log[-200:])
+                raise SymbolicError(f"TeX stopped: {cause.lstrip('! ')} Write a .tex file to see where.")
+            if "Rerun" not in log:
+                break
+        return (folder / "derivation.pdf").read_bytes()

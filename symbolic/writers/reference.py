@@ -1,0 +1,28 @@
+"""The list of quantities, made from their definitions."""
+
+from __future__ import annotations
+
+import textwrap
+
+from symbolic.quantities.definition import TOPICS, quantities
+
+
+def reference_text() -> str:
+    lines = []
+    for topic, (title, _) in TOPICS.items():
+        lines.append(f"{title} ({topic})")
+        for definition in quantities().values():
+            if definition.topic == topic:
+                lines += [f"  {definition.signature}", textwrap.indent(textwrap.fill(definition.summary, 90), "      ")]
+        lines.append("")
+    return "\n".join(lines).rstrip()
+
+
+def reference_markdown() -> str:
+    """The tables of docs/quantities.md."""
+    lines = []
+    for topic, (title, _) in TOPICS.items():
+        lines += [f"### {title} (`{topic}`)", "", "| Quantity | Meaning |", "|---|---|"]
+        lines += [f"| `{one.signature}` | {one.summary} |" for one in quantities().values() if one.topic == topic]
+        lines.append("")
+    return "\n".join(lines)

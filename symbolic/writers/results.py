@@ -1,0 +1,145 @@
+"""Single results as text, LaTeX or JSON."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import sympy
+
+from symbolic.notation.printing import Notation, number_text
+from symbolic.quantities.result import Result
+from symbolic.quantities.steps import Equations, Math, Number, Text, equations
+from symbolic.writers.breaking import Breaker, equation_rows
+from symbolic.writers.mathematics import matrix_cells, to_plain
+
+
+def printable(text: str) -> str:
+    """Without control characters, so that users' text cannot drive the terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def _prose(text: Text, notation: Notation) -> str:
+    return "".join(to_plain(part, notation) if isinstance(part, Math) else str(part) for part in text)
+
+
+def _hypotheses(result: Result) -> list[str]:
+    if result.derived is None or result.shown is None:
+        return []
+    return [_prose(text, result.study.notation) for text in result.derived.hypotheses]
+
+
+def json_value(value: Any, digits: int) -> Any:
+    if isinstance(value, list):
+        return [json_value(entry, digits) for entry in value]
+    return value if value is None or isinstance(value, bool | int | str) else number_text(value, digits)
+
+
+def _digits(result: Result, digits: int) -> int:
+    """Never more than the check confirmed."""
+    return min(digits, result.check.digits) if result.check.status != "failed" and result.check.digits else digits
+
+
+def results_json(results: Mapping[str, Result], digits: int) -> str:
+    entries = {}
+    for name, result in results.items():
+        plain, check = result.study.notation.plain, result.check
+        entries[name] = {
+            "formula": None if result.shown is None else plain(result.shown),
+            "definitions": [[symbol.name, plain(body)] for symbol, body in result.definitions],
+            "equations": [plain(equation) for equation in result.equations],
+            "latex": result.latex,
+            "value": json_value(result.value, _digits(result, digits)),
+            "interval": json_value(result.interval, 2),
+            "check": {"status": check.status, "digits": check.digits, "points": check.points, "detail": check.detail or None},
+            "reason": result.reason,
+            "hypotheses": _hypotheses(result),
+            "note": result.note or None,
+        }
+    return json.dumps(entries, indent=2)
+
+
+def _is_statement(result: Result) -> bool:
+    """A formula that is an equation or a condition, or a polynomial, so that it does not equal its value."""
+    shown = result.shown
+    is_function = bool(result.derived and result.derived.free and shown is not None and shown.free_symbols & set(result.derived.free))
+    return is_function or (isinstance(shown, sympy.logic.boolalg.Boolean) and not shown.is_Atom)
+
+
+def _aligned(rows: list[list[str]], names: Any) -> list[str]:
+    sizes = [max(len(row[column]) for row in rows if column < len(row)) for column in range(max(map(len, rows)))]
+    if len(names) != len(rows):
+        names = range(1, len(rows) + 1)
+    margin = max(len(str(name)) for name in names)
+    return [f"    {name!s:<{margin}}  " + "  ".join(map(str.ljust, row, sizes)).rstrip() for name, row in zip(names, rows)]
+
+
+def _text(name: str, result: Result, digits: int) -> list[str]:
+    plain, value, shown = result.study.notation.plain, result.value, result.shown
+    names = result.study.model.labels if result.derived is None or result.derived.index_names is None else result.derived.index_names
+    digits = _digits(result, digits)
+    formula = None if shown is None else plain(shown)
+    number = None if value is None else number_text(value, digits)
+    if result.interval is not None and not isinstance(value, list):
+        number = f"{number} ± {number_text(result.interval, 2)} (95% interval)"
+    cells = matrix_cells(shown)
+    if cells or (isinstance(value, list) and value and shown is None):
+        blocks = [[[plain(cell) for cell in row] for row in cells]] if cells else []
+        if value is not None:
+            blocks.append([[number_text(cell, digits) for cell in (row if isinstance(row, list) else [row])] for row in value])
+        if blocks[1:] and len(blocks[0][0]) == 1:
+            blocks = [[[*left, *(["=", *right] if left != right else [])] for left, right in zip(*blocks)]]
+        lines = [f"{name} =", *_aligned(blocks[0], names)]
+        lines += ["  value:", *_aligned(blocks[1], names)] if blocks[1:] and blocks[0] != blocks[1] else []
+        if result.interval is not None:
+            lines.append(f"  95% intervals: ± {number_text(result.interval, 2)}")
+    elif _is_statement(result):
+        lines = [f"{name}{' =' if isinstance(shown, sympy.Expr) else ':'} {formula}", *([f"  value: {number}"] if number else [])]
+    elif number and formula and shown.is_Atom and not shown.is_Symbol and result.derived and result.derived.exact:
+        lines = [f"{name} = {number}"]
+    else:
+        lines = [" = ".join(dict.fromkeys(filter(None, (name, formula, number))))]
+    conditions = [f"{symbol.name} = {plain(body)}" for symbol, body in result.definitions] + list(map(plain, result.equations))
+    lines += [f"  {'where' if position == 0 else '     '} {text}" for position, text in enumerate(conditions)]
+    lines += [f"  provided that {text}" for text in _hypotheses(result)]
+    lines += [f"  no value: {result.reason}"] * bool(result.reason) + [f"  note: {result.note}"] * bool(result.note)
+    if result.check.status != "undefined":
+        lines.append(f"  check: {check_text(result)}")
+    return lines
+
+
+def check_text(result: Result) -> str:
+    check = result.check
+    if check.status == "agrees":
+        return f"agrees with the numerical route to {check.digits} digits at {check.points} point{'s' * (check.points > 1)}"
+    if check.status == "numeric":
+        return f"numerical only; {check.digits} digits confirmed at a higher precision"
+    return f"{check.status if check.holds else check.status.upper()}: {check.detail}"
+
+
+def results_text(results: Mapping[str, Result], digits: int) -> str:
+    return "\n\n".join("\n".join(map(printable, _text(name, result, digits))) for name, result in results.items())
+
+
+def results_latex(results: Mapping[str, Result], digits: int) -> str:
+    parts = []
+    for name, result in results.items():
+        value = None if result.value is None or _is_statement(result) else Number(result.value, _digits(result, digits))
+        if value is not None and result.derived and result.derived.exact:
+            main = (result.label, value)
+        else:
+            main = (None if isinstance(result.shown, sympy.Eq) else result.label, result.shown, value)  # type: ignore[assignment]
+        if _is_statement(result) and not isinstance(result.shown, sympy.Expr):
+            main = (result.shown,)  # type: ignore[assignment]
+        remarks = [name, result.reason, result.note, *(f"provided that {text}" for text in _hypotheses(result))]
+        remarks += [check_text(result)] * (result.check.status != "undefined")
+        parts += [f"% {printable(remark)}" for remark in remarks if remark]
+        if result.shown is not None or value is not None:
+            block: Equations = equations([main, *result.definitions, *((one,) for one in result.equations)])
+            rows = equation_rows(block, Breaker(result.study.notation), digits)
+            body = " \\\\\n".join("  " + " & ".join(f"{left} &{right}" for left, right in row) for row in rows)
+            parts.append(f"\\begin{{align*}}\n{body}\n\\end{{align*}}")
+    return "\n".join(parts)
+
+

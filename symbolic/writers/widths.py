@@ -1,0 +1,88 @@
+"""How wide TeX sets a formula or a piece of text, in em. The estimates err on the wide side."""
+
+from __future__ import annotations
+
+import re
+from functools import lru_cache
+
+from symbolic.notation.names import ACCENTS, FONTS, LETTER_COMMANDS
+
+_TOKEN = re.compile(r"\\begin\{pmatrix\}|\\end\{pmatrix\}|\\[A-Za-z]+|\\.|\S")
+_SPACED = {
+    **dict.fromkeys(("+", "-", r"\times", r"\pm", r"\circ"), 1.23),
+    **dict.fromkeys(("=", "<", ">", r"\le", r"\ge", r"\ne", r"\approx"), 1.34),
+    **dict.fromkeys((r"\to", r"\mapsto"), 1.56),
+    r"\cdot": 0.73,
+    ",": 0.45,
+    ";": 0.45,
+}
+_FIXED = {
+    **dict.fromkeys("()[]", 0.39), ".": 0.28, "'": 0.3, "|": 0.28, r"\,": 0.17, r"\quad": 1.0, r"\qquad": 2.0,
+    r"\left": 0.45, r"\right": 0.45, r"\bigl": 0.1, r"\bigr": 0.1, r"\Bigl": 0.25, r"\Bigr": 0.25, r"\sum": 1.7,
+    r"\prod": 1.5, r"\allowbreak": 0.0, r"\displaystyle": 0.0, r"\infty": 1.0, r"\dots": 1.4, r"\int": 1.1,
+    **dict.fromkeys("ijlt", 0.42), **dict.fromkeys("mw", 0.88), **dict.fromkeys("MWN", 1.08), "f": 0.6, "I": 0.52,
+}  # fmt: skip
+COLUMN_GAP = 1.0
+
+
+def text_width(text: str, *, typewriter: bool = False) -> float:
+    if typewriter:
+        return 0.525 * len(text)
+    return sum(
+        0.34 if character in " iljf.,:;'()[]!I" else 0.42 if character in "tr" else 1.03 if character in "MW→—%@"
+        else 0.84 if character in "mw" else 4.6 if ord(character) > 0x2300 or 0x3FF < ord(character) < 0x2000
+        else 0.8 if not character.isascii() or character.isupper() or character in "_+=<>&#" else 0.53
+        for character in text
+    )  # fmt: skip
+
+
+@lru_cache(maxsize=50_000)
+def math_width(latex: str) -> float:
+    r"""
+    >>> round(math_width(r"\frac{1}{22}"), 2)
+    1.24
+    """
+    return _Ruler(_TOKEN.findall(latex)).run(False)
+
+
+class _Ruler:
+    def __init__(self, tokens: list[str]) -> None:
+        self.tokens = tokens[::-1]
+
+    def run(self, in_script: bool) -> float:
+        width = 0.0
+        while self.tokens and self.tokens[-1] not in ("}", "&", "\\\\", r"\end{pmatrix}"):
+            width += self.item(in_script)
+        return width
+
+    def item(self, in_script: bool) -> float:
+        token = self.tokens.pop() if self.tokens else ""
+        if token == "{":
+            width = self.run(in_script)
+            del self.tokens[-1:]
+            return width
+        if token in ("_", "^"):
+            return 0.78 * self.item(True) + 0.05
+        if token == r"\frac":
+            return max(self.item(in_script), self.item(in_script)) + 0.24
+        if token == r"\begin{pmatrix}":
+            return self.matrix()
+        if token in _SPACED:
+            return min(_SPACED[token], 0.8) if in_script else _SPACED[token]
+        if token in _FIXED:
+            return _FIXED[token]
+        if token[1:] in (*FONTS, *ACCENTS):
+            return self.item(in_script)
+        if token.startswith("\\") and len(token) > 2:
+            return 0.65 if token[1:] in LETTER_COMMANDS or token == r"\partial" else 0.3 + 0.5 * min(len(token) - 1, 4)
+        return 0.82 if token.isupper() else 0.56 if token.isalpha() else 0.5
+
+    def matrix(self) -> float:
+        columns: dict[int, float] = {}
+        column = 0
+        while True:
+            columns[column] = max(columns.get(column, 0), self.run(False))
+            token = self.tokens.pop() if self.tokens else r"\end{pmatrix}"
+            if token == r"\end{pmatrix}":
+                return sum(columns.values()) + COLUMN_GAP * (len(columns) - 1) + 1.8
+            column = column + 1 if token == "&" else 0
