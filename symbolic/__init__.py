@@ -7,8 +7,9 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from symbolic.claims.claim import Verdict
     from symbolic.errors import InputError, ModelWarning, SymbolicError
-    from symbolic.interface import Analysis, Derivation, analyze, derive
+    from symbolic.interface import Analysis, Derivation, analyze, assert_claims, check, derive
     from symbolic.models.builders import lefkovitch, leslie, leslie_from_life_table
     from symbolic.models.life_cycle import LifeCycle
     from symbolic.models.systems import Flow, Map
@@ -25,7 +26,10 @@ __all__ = [
     "ModelWarning",
     "Result",
     "SymbolicError",
+    "Verdict",
     "analyze",
+    "assert_claims",
+    "check",
     "derive",
     "lefkovitch",
     "leslie",
@@ -33,7 +37,7 @@ __all__ = [
     "load",
 ]
 
-_HOMES = ("errors", "models.life_cycle", "models.systems", "models.builders", "interface")
+_HOMES = ("errors", "models.life_cycle", "models.systems", "models.builders", "interface", "claims.claim")
 
 
 def __getattr__(name: str) -> Any:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from symbolic.errors import InputError, suggestion
+from symbolic.claims.claim import Verdicts
+from symbolic.errors import InputError, quoted, suggestion
 from symbolic.models.model import Model
-from symbolic.quantities.definition import find_quantity, quantities
+from symbolic.quantities.definition import find_quantity, quantity_names
 from symbolic.quantities.result import Result
 from symbolic.quantities.study import Study
 from symbolic.readers.loading import load
@@ -44,8 +45,8 @@ class Analysis:
         return self._study.result(str(request))
 
     def __getattr__(self, name: str) -> Callable[..., Result]:
-        if name.startswith("_") or find_quantity(name.removesuffix("_")) is None:
-            raise AttributeError(f"no quantity is called {name!r}.{'' if name[0] == '_' else suggestion(name, quantities())}")
+        if name.startswith("_") or find_quantity(name.removesuffix("_"), self.model) is None:
+            raise AttributeError(f"no quantity is called {name!r}.{'' if name[0] == '_' else suggestion(name, quantity_names())}")
 
         def spelled(argument: Any) -> str:
             return str(argument.tolist() if hasattr(argument, "tolist") else argument.name if isinstance(argument, Result) else argument)
@@ -57,7 +58,7 @@ class Analysis:
         return request
 
     def __dir__(self) -> list[str]:
-        return ["model", *(name + "_" * (name == "lambda") for name in quantities())]
+        return ["model", *(name + "_" * (name == "lambda") for name in quantity_names())]
 
 
 def analyze(model: Source, *, digits: int = 50, seed: int = 1) -> Analysis:
@@ -123,3 +124,27 @@ def derive(model: Source, *, only: Sequence[str] | str | None = None, seed: int 
     topics = [topic.strip() for topic in only.split(",")] if isinstance(only, str) else only
     source = "MODEL" if isinstance(model, Model) else Path(model).name
     return Derivation(build_document(Study(_model(model), seed=seed), topics, [source]))
+
+
+def check(model: Source, claims: Iterable[str] | str = (), *, file: str | os.PathLike[str] | None = None) -> Verdicts:
+    """A verdict on each claim, and on those of a claims file or a LaTeX file.
+
+    A claim in `claims` that cannot be read raises InputError. One in the file is marked `unreadable` instead.
+
+    >>> check("cod", "lambda = 1.025")[0].verdict
+    'agrees'
+    """
+    from symbolic.claims.sources import check_sources
+
+    verdicts = check_sources(_model(model), [claims] if isinstance(claims, str) else claims, None if file is None else Path(file))
+    for verdict in verdicts:
+        if verdict.unreadable and verdict.place is None:
+            raise InputError(f"{quoted(verdict.claim)}: {verdict.note}")
+    return verdicts
+
+
+def assert_claims(model: Source, claims: Iterable[str] | str = (), *, file: str | os.PathLike[str] | None = None) -> None:
+    """For pytest: fail, with the explanations, unless every claim is proved or agrees."""
+    __tracebackhide__ = True
+    if failed := [str(verdict) for verdict in check(model, claims, file=file) if not verdict.holds]:
+        raise AssertionError("\n".join(failed))

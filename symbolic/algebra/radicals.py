@@ -37,9 +37,12 @@ def radical_roots(ring: Ring, factor: Any, sign: Sign, position: int = 0) -> tup
         return None
     if (sign(ring.expression(square)) or 1) < 0:
         constant, linear, square = -constant, -linear, -square
-    if square.is_constant():
+    if square.is_constant() and square.coeffs()[0] > 12:  # FLINT has cleared decimals.
         constant, linear, square = constant / square, linear / square, ring.one
-    root = sympy.sqrt(_discriminant(ring, square, linear, constant, sign))
+    discriminant = _discriminant(ring, square, linear, constant, sign)
+    content = discriminant.as_content_primitive()[0] if discriminant.is_Add else sympy.S.One
+    content = content if content.is_Integer and content < 10**6 and sympy.sqrt(content).is_Integer else 1
+    root = sympy.sqrt(content) * principal_root(discriminant / content, 2)
     middle, below = factored_polynomial(ring, -linear, sign), factored_polynomial(ring, square, sign)
     halves = [gathered(middle + turn * root) for turn in (1, -1)]
     return [half / (2 * below) if below != 1 or half.is_number else _halved(half) for half in halves], step

@@ -18,10 +18,25 @@ def _is_polynomial_step(expression: Any, quotients: bool) -> bool:
     return bool(expression.is_Add or expression.is_Mul)
 
 
+def _as_product(expression: Any) -> Any:
+    """a^(1 − 2/m) as a/(a^(1/m))², left unevaluated, so that related powers share one generator; else None."""
+    base, exponent = expression.as_base_exp()
+    if exponent.is_Number and base != sympy.E or base == 0 or exponent == 1:
+        return None
+    factors = []
+    for term in sympy.Add.make_args(exponent):
+        number = term.as_coeff_Mul()[0]
+        count = number if number.is_Integer and abs(number) <= 4 else sympy.sign(number)
+        factors.append(sympy.Pow(base ** (term / count), count, evaluate=False))
+    return None if len(factors) == 1 and count == 1 else sympy.Mul(*factors, sympy.S.One, evaluate=False)
+
+
 def _generators(expression: Any, quotients: bool) -> Iterator[Any]:
     if _is_polynomial_step(expression, quotients):
         for part in expression.args:
             yield from _generators(part, quotients)
+    elif quotients and (product := _as_product(expression)) is not None:
+        yield from _generators(product, quotients)
     elif not expression.is_Rational:
         yield expression
 
@@ -51,6 +66,8 @@ class Ring:
             return self._known[expression], self.one
         if expression.is_Rational:
             return self.context.constant(flint.fmpq(expression.p, expression.q)), self.one
+        if not _is_polynomial_step(expression, True):
+            return self.quotient(_as_product(expression))
         if expression.is_Pow:
             exponent = int(expression.exp)
             above, below = (_power(side, abs(exponent)) for side in self.quotient(expression.base))

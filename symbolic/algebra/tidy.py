@@ -54,10 +54,10 @@ def gathered(expression: Any) -> Any:
     return factor * sympy.Add(*(term / factor for term in expression.args))
 
 
-def _factors(ring: Ring, polynomial: Any, sign: Sign) -> tuple[Any, list[tuple[Any, int, bool]]]:
-    """A number, and each factor with its power and whether its terms differ in sign."""
+def _factors(ring: Ring, polynomial: Any, sign: Sign) -> tuple[Any, list[tuple[Any, int]]]:
+    """A number, and each irreducible factor with its power, turned so that `sign` finds it positive."""
     if len(polynomial) > _LARGEST_TO_FACTOR:
-        return sympy.S.One, [(ring.expression(polynomial), 1, False)]
+        return sympy.S.One, [(polynomial, 1)]
     constant, parts = polynomial.factor()
     number, factors = sympy.Rational(int(constant.p), int(constant.q)), []
     for part, power in parts:
@@ -65,23 +65,35 @@ def _factors(ring: Ring, polynomial: Any, sign: Sign) -> tuple[Any, list[tuple[A
         if max(abs(term) for term in terms) > 12:  # FLINT clears decimals; put them back, as in 0.33 + F.
             unit = next((abs(term) for term in (terms[0], terms[-1]) if 10**60 % int(term.p) == 0), 1)
             part, number = part / unit, number * sympy.Rational(str(unit)) ** int(power)
-        factor = ring.expression(part)
-        is_mixed = min(terms) < 0 < max(terms)
-        if is_mixed and (sign(factor) or (1 if terms[-1] > 0 else -1)) < 0:
-            factor, number = -factor, number * (-1) ** int(power)
-        factors.append((factor, int(power), is_mixed))
+        if _is_mixed(part) and (sign(ring.expression(part)) or (1 if terms[-1] > 0 else -1)) < 0:
+            part, number = -part, number * (-1) ** int(power)
+        factors.append((part, int(power)))
     return number, factors
 
 
-def factored_quotient(ring: Ring, above: Any, below: Any, sign: Sign) -> Any:
-    """Each factor is turned so that `sign` finds it positive, except that one may take in a leading minus."""
+def _is_mixed(polynomial: Any) -> bool:
+    return bool(min(polynomial.coeffs()) < 0 < max(polynomial.coeffs()))
+
+
+def _written(ring: Ring, factor: Any, sign: Sign, group: bool) -> Any:
+    """An irreducible sum, as two factored groups of terms if that is shorter: (1 − a)(1 − b) − c."""
+    forms = [gathered(ring.expression(factor)) if len(factor) < 30 else ring.expression(factor)]
+    for position, degree in enumerate(factor.degrees() if group and 4 <= len(factor) <= 12 else ()):
+        if degree > 0 and not (rest := factor.subs({position: 0})).is_zero():
+            groups = (factored_quotient(ring, part, ring.one, sign, group=False) for part in (rest, factor - rest))
+            forms.append(sympy.Add(*groups))
+    return min(forms, key=size)
+
+
+def factored_quotient(ring: Ring, above: Any, below: Any, sign: Sign, *, group: bool = True) -> Any:
+    """Each factor is positive by `sign`, except that one may take in a leading minus."""
     common = above.gcd(below)
     (top, upper), (bottom, lower) = (_factors(ring, side / common, sign) for side in (above, below))
     number, parts = top / bottom, []
-    for factor, power, is_mixed in (*upper, *((factor, -power, False) for factor, power, _ in lower)):
-        if number < 0 and is_mixed and power % 2:
+    for factor, power in (*upper, *((factor, -power) for factor, power in lower)):
+        if group and number < 0 < power and power % 2 and _is_mixed(factor):
             number, factor = -number, -factor
-        parts.append((gathered(factor) if len(factor.args) < 30 else factor) ** power)
+        parts.append(_written(ring, factor, sign, group) ** power)
     return sympy.Mul(number, *parts)
 
 
@@ -95,13 +107,33 @@ def factored(expression: Any, sign: Sign) -> Any:
     return factored_quotient(ring, *ring.quotient(expression), sign)
 
 
+def oriented(expression: Any, sign: Sign) -> Any:
+    """Each bracket turned so that it is positive: K(1 − qE/r), not −K(qE/r − 1)."""
+    if expression.is_Add:
+        return sympy.Add(*(oriented(term, sign) for term in expression.args))
+    if not (expression.is_Mul or expression.is_Pow):
+        return expression
+    number, factors = expression.as_coeff_mul()
+    parts = []
+    for base, exponent in (factor.as_base_exp() if factor.is_Pow else (factor, sympy.S.One) for factor in factors):
+        if base.is_Add and exponent.is_Integer and sign(base) == -1:
+            number, base = number * (-1) ** exponent, -base
+        parts.append([base, exponent])
+    for part in parts:
+        if number < 0 and part[0].is_Add and part[1] == 1 and any(term.could_extract_minus_sign() for term in part[0].args):
+            number, part[0] = -number, -part[0]
+    return sympy.Mul(number, *(sympy.Pow(*part, evaluate=part[1].is_Integer) for part in parts))
+
+
 def tidy(expression: Any, sign: Sign) -> Any:
     """The shorter of the factored and the gathered form."""
     if expression.is_Atom:
         return expression
-    plain = gathered(expression)
+    plain = oriented(gathered(expression), sign)
     try:
         other = factored(expression, sign) if size(expression) < 400 else plain
     except (TooLarge, ZeroDivisionError):
         return plain
-    return other if size(other) <= size(plain) else plain
+    above, below = sympy.fraction(plain)
+    is_stacked = below != 1 and any(power.exp.is_negative for power in above.atoms(sympy.Pow))
+    return other if size(other) <= size(plain) + 2 * is_stacked else plain

@@ -22,7 +22,6 @@ class Implicit(NamedTuple):
 
     symbols: tuple[sympy.Symbol, ...]
     equations: tuple[Any, ...]
-    description: str
     start: Callable[[Any], list[Any]]
     slope: Callable[[sympy.Symbol], Any] | None = None
 
@@ -61,8 +60,10 @@ class Workspace:
             return sympy.Symbol(name)
         if len(self.definitions) > limits.DEFINITIONS:
             raise TooLarge(f"it needs more than {limits.DEFINITIONS:,} named intermediates")
-        symbol = self.symbol(name, latex)
-        self._positions[symbol] = len(self._positions)
+        return self.assign(self.symbol(name, latex), body)
+
+    def assign(self, symbol: sympy.Symbol, body: Any) -> sympy.Symbol:
+        self._positions.setdefault(symbol, len(self._positions))
         self.definitions[symbol], self._uses[symbol] = body, body.free_symbols
         return symbol
 
@@ -160,6 +161,8 @@ class Workspace:
     def _name_slope(self, symbol: sympy.Symbol, variable: sympy.Symbol, slope: Any, held: Collection[Any]) -> Any:
         if slope.is_Atom:
             return slope
+        if not slope.free_symbols & (self.definitions.keys() | self.unknowns.keys()) and size(slope) <= SHORT:
+            slope = self.tidy(slope)
         form, by = self.notation.latex(symbol), self.notation.latex(variable)
         head, _, subscript = form.partition("_{")
         if subscript.endswith("}") and "^" not in form:

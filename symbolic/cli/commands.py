@@ -29,6 +29,11 @@ class ShowFormat(StrEnum):
     json = "json"
 
 
+class CheckFormat(StrEnum):
+    text = "text"
+    json = "json"
+
+
 def _model(source: str, settings: list[str] | None) -> Any:
     from symbolic.readers.loading import load
 
@@ -105,6 +110,28 @@ def show(
     results = {name: study.result(name) for name in quantities}
     print(getattr(writers, f"results_{form}")(results, digits))
     _finish(results.values())
+
+
+@application.command()
+def check(
+    model: Source,
+    claims: Annotated[list[str] | None, typer.Argument(metavar="CLAIM...", help='Such as "R0 = f*s/(1 - p)".')] = None,
+    file: Annotated[Path | None, typer.Option(help="A file of claims, or a .tex file with % check: comments.")] = None,
+    form: Annotated[CheckFormat, typer.Option("--format", help="How to print the verdicts.")] = CheckFormat.text,
+    settings: Settings = None,
+) -> None:
+    """Check hand calculations: prove them, or show where they go wrong."""
+    from symbolic.claims.sources import check_sources
+    from symbolic.writers.verdicts import verdicts_json, verdicts_text
+
+    verdicts = check_sources(_model(model, settings), claims or (), file, Progress())
+    print(verdicts_json(verdicts) if form == CheckFormat.json else verdicts_text(verdicts))
+    if form == CheckFormat.json and verdicts.unmarked is not None:
+        print(f"Equations left unmarked: {verdicts.unmarked}.", file=sys.stderr)
+    unreadable = [verdict for verdict in verdicts if verdict.unreadable]
+    for verdict in unreadable:
+        print(f"{verdict.place or quoted(verdict.claim)}: {verdict.note}", file=sys.stderr)
+    raise typer.Exit(2 if unreadable else 0 if verdicts.holds else 1)
 
 
 @application.command()

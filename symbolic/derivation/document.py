@@ -9,9 +9,10 @@ from typing import Any
 
 import sympy
 
+from symbolic.derivation.recurrences import Abbreviator
 from symbolic.errors import InputError, quoted, suggestion
 from symbolic.notation.printing import Notation
-from symbolic.quantities.definition import TOPICS, Quantity, quantities
+from symbolic.quantities.definition import TOPICS, Quantity, linear, quantities, split
 from symbolic.quantities.description import model_steps
 from symbolic.quantities.phrases import curled
 from symbolic.quantities.result import Result
@@ -34,6 +35,8 @@ from symbolic.quantities.steps import (
 from symbolic.quantities.study import Study
 
 _MOST_INSERTED_LINES = 24
+_MOST_LINES = 60
+_SHORT_PARAGRAPH = 100
 
 
 @dataclass(frozen=True)
@@ -50,10 +53,10 @@ def build_document(study: Study, topics: Sequence[str] | None = None, source: Se
         if topic not in TOPICS:
             raise InputError(f"no topic is called {quoted(topic)}.{suggestion(topic, TOPICS)}")
     found: list[tuple[Quantity, Result]] = []
-    for definition in quantities().values():
-        if (not topics or definition.topic in topics) and definition.scope(study.model) is None:
+    for definition in quantities():
+        if definition.scope(study.model) is None and (definition.topic in topics if topics else _is_usual(definition, study)):
             found += [(definition, study.result(request)) for request in definition.featured(study)]
-    found = [(definition, result) for definition, result in found if result.derived]
+    found = [(definition, result) for definition, result in found if result.derived or definition.name == "equilibria"]
     editor = _Editor(study, source)
     blocks = [Heading(TOPICS["model"][0], "model", 1), *editor.edited(model_steps(study), "matrix")]
     blocks += _summary(found)
@@ -61,19 +64,33 @@ def build_document(study: Study, topics: Sequence[str] | None = None, source: Se
         section = [
             block
             for definition, result in found
-            if definition.topic == topic and result.derived and result.derived.steps
-            for block in editor.edited(result.derived.steps(result), result.name)
+            if definition.topic == topic
+            for block in editor.edited(_steps(result), result.name)
         ]
         if section and topic != "model":
-            blocks += [Heading(title, topic, 1), *section]
+            context = next((one.context for definition, one in found if definition.topic == topic and one.context), "")
+            blocks += [Heading(title, topic, 1), *([paragraph("#", context)] if context else []), *section]
         elif section:
             blocks += section
         elif topic != "model" and topic in (topics or ()):
-            reasons = [one.scope(study.model) for one in quantities().values() if one.topic == topic]
+            reasons = [one.scope(study.model) for one in quantities() if one.topic == topic]
             reason = next(filter(None, reasons), "the model lacks the values that it needs")
             blocks += [Heading(title, topic, 1), paragraph("There is nothing to derive here: #.", reason)]
     results = tuple(result for _, result in found)
-    return Document(study.model.name, (*blocks, *_checks(study, results)), study.notation, results)
+    return Document(study.model.name, tuple(_run_together([*blocks, *_checks(study, results)])), study.notation, results)
+
+
+def _steps(result: Result) -> Iterable[Any]:
+    if result.derived is None:
+        return [paragraph("No list of # can be given: #.", result.name, curled(result.reason or ""))]
+    return result.derived.steps(result) if result.derived.steps else ()
+
+
+def _is_usual(definition: Quantity, study: Study) -> bool:
+    """Of the linear theory, a density-dependent life cycle needs only what says whether it can grow when rare."""
+    if definition.scope not in (linear, split) or not study.model.is_density_dependent:
+        return True
+    return definition.name in (("R0",) if study.model.is_split else ("renewal_equation", "lambda"))
 
 
 class _Editor:
@@ -83,6 +100,7 @@ class _Editor:
         self.workspace = study.workspace
         self.source = source
         self.defined = set(study.workspace.own)
+        self.abbreviator = Abbreviator(study.workspace)
 
     def _command(self, command: Command) -> Paragraph:
         words = ["symbolic", "show", self.source[0], *command.quantities, *self.source[1:]]
@@ -90,6 +108,18 @@ class _Editor:
         return paragraph("# For more, run #.", command.text, Code(line))
 
     def edited(self, blocks: Iterable[Any], request: str) -> Iterator[Any]:
+        for block in self._completed(blocks, request):
+            if not isinstance(block, Equations):
+                yield block
+                continue
+            lines = self.abbreviator.lines(block.lines)
+            if len(lines) <= _MOST_LINES:
+                yield replace(block, lines=tuple(lines))
+            else:
+                yield replace(block, lines=tuple(lines[:8]))
+                yield self._command(Command(say("Another # lines are left out.", len(lines) - 8), (request,)))
+
+    def _completed(self, blocks: Iterable[Any], request: str) -> Iterator[Any]:
         for block in blocks:
             if isinstance(block, Command):
                 block = self._command(block)
@@ -100,9 +130,10 @@ class _Editor:
             used = sympy.Tuple(*_expressions(block))
             missing = [symbol for symbol in self.workspace.needed(used) if symbol not in self.defined]
             self.defined.update(missing)
+            lines = tuple((symbol, self.workspace.definitions[symbol]) for symbol in missing)
             if not missing:
                 yield block
-            elif len(missing) > _MOST_INSERTED_LINES:
+            elif len(self.abbreviator.lines(lines)) > _MOST_INSERTED_LINES:
                 yield block
                 text = say("This uses # that are not printed here.", counted(len(missing), "intermediate"))
                 yield self._command(Command(text, (request,)))
@@ -110,8 +141,22 @@ class _Editor:
                 is_display = isinstance(block, Equations)
                 yield replace(block, end=",") if is_display else block
                 yield paragraph("where" if is_display else "Here")
-                lines = [(symbol, self.workspace.definitions[symbol]) for symbol in missing]
                 yield equations(lines, end=block.end if is_display else ".")
+
+
+def _run_together(blocks: list[Any]) -> list[Any]:
+    """A paragraph of one short sentence joins its neighbour."""
+
+    def is_short(block: Paragraph) -> bool:
+        return sum(len(part) if isinstance(part, str) else 8 for part in block.text) < _SHORT_PARAGRAPH
+
+    joined = blocks[:1]
+    for block in blocks[1:]:
+        if isinstance(block, Paragraph) and isinstance(joined[-1], Paragraph) and (is_short(block) or is_short(joined[-1])):
+            joined[-1] = Paragraph((*joined[-1].text, " ", *block.text))
+        else:
+            joined.append(block)
+    return joined
 
 
 def _expressions(value: Any) -> Iterator[Any]:
@@ -132,7 +177,7 @@ def _summary(found: list[tuple[Quantity, Result]]) -> list[Any]:
             "not defined" if result.value is None else result.value,
         )
         for definition, result in found
-        if definition.headline and (result.value is not None or result.study.given) and not isinstance(result.value, list)
+        if definition.headline and "at" not in dict(result.request.options) and (result.value is not None or result.study.given) and not isinstance(result.value, list)
     ]
     blocks: list[Any] = []
     if rows:

@@ -20,6 +20,7 @@ class Written(NamedTuple):
     kind: str
     place: str
     indices: dict[str, int]
+    family: str = ""
 
 
 def as_rows(given: Any) -> list[list[Any]] | None:
@@ -53,7 +54,7 @@ def _written(kind: str, given: Any, rows: list[list[Any]] | None) -> Iterator[Wr
                 ends = [end.strip() for end in re.split("->|→", text)]
                 if len(ends) != 2 or not all(ends):
                     raise InputError('an edge is written "from -> to".')
-                yield Written(ends[0], ends[1], rate, kind, place, indices)
+                yield Written(ends[0], ends[1], rate, kind, place, indices, str(key) if indices else "")
 
 
 def _stage_list(given: Any) -> list[str]:

@@ -10,7 +10,7 @@ import sympy
 
 from symbolic.errors import InputError, located, quoted, warn
 from symbolic.models.draft import Draft, members, table
-from symbolic.models.edges import collect, stage_position
+from symbolic.models.edges import Written, collect, stage_position
 from symbolic.models.environments import read_environments
 from symbolic.models.graph import Link
 from symbolic.models.matrices import environments_from_matrices, name_entries
@@ -102,7 +102,7 @@ class LifeCycle(Model):
             stages=tuple(names),
             edges=tuple(edges),
             is_split="transitions" not in parts,
-            _places={(edge.source, edge.target, edge.kind): edge.place for edge in written},
+            _written={(edge.source, edge.target, edge.kind): edge for edge in written},
         )
         with located("[recruitment]"):
             self.__dict__["recruitment"] = self._read_recruitment(draft, recruitment, stock[0]) if recruitment else None
@@ -178,27 +178,42 @@ class LifeCycle(Model):
     def labels(self) -> tuple[str, ...]:
         return self.stages
 
-    def entries(self, kind: str | None = None) -> dict[Link, sympy.Expr]:
-        """The non-zero entries of the matrix by (row, column), or those of one kind of edge."""
+    def origin(self, edge: Edge) -> Written:
+        """Where and how an edge was given."""
+        return self.__dict__["_written"][edge.source, edge.target, edge.kind]
+
+    def entries(self, kind: str | None = None, *, crowded: bool = False) -> dict[Link, sympy.Expr]:
+        """The non-zero entries of the matrix by (row, column), or those of one kind of edge.
+
+        Rates that depend on density are taken at low density, unless `crowded`.
+        """
         found: dict[Link, sympy.Expr] = {}
-        for source, target, rate, own in self.edges:
-            if kind in (None, own):
+        for (source, target, rate, own), sparse in zip(self.edges, self.rates):
+            if rate in self._crowded_rates:
+                rate = self.expand(rate) if crowded else sparse
+            if kind in (None, own) and rate != 0:
                 found[target, source] = found[target, source] + rate if (target, source) in found else rate
         return found
 
     @cached_property
     def matrix(self) -> sympy.ImmutableMatrix:
-        return sympy.ImmutableMatrix(sympy.SparseMatrix(len(self.stages), len(self.stages), self.entries()))
+        return sympy.ImmutableMatrix(sympy.SparseMatrix(len(self.stages), len(self.stages), self.entries(crowded=True)))
 
     @cached_property
     def rates(self) -> tuple[sympy.Expr, ...]:
-        """Each edge's rate, with the definitions written out."""
-        return tuple(self.expand(edge.rate) for edge in self.edges)
+        """Each edge's rate at low density, with the definitions written out."""
+        empty = dict.fromkeys(self.variables, sympy.S.Zero)
+        rates = ((self.expand(edge.rate), edge.rate in self._crowded_rates) for edge in self.edges)
+        return tuple(rate.xreplace(empty) if is_crowded else rate for rate, is_crowded in rates)
 
     @cached_property
-    def is_density_dependent(self) -> bool:
+    def _crowded_rates(self) -> set[sympy.Expr]:
         stages = set(self.variables)
-        return any(rate.free_symbols & stages for rate in self.rates)
+        return {edge.rate for edge in self.edges if self.expand(edge.rate).free_symbols & stages}
+
+    @property
+    def is_density_dependent(self) -> bool:
+        return bool(self._crowded_rates)
 
     @property
     def is_linear(self) -> bool:
@@ -216,9 +231,11 @@ class LifeCycle(Model):
         leaving: dict[int, Any] = {}
         known: dict[sympy.Expr, Any] = {}
         for edge, rate in zip(self.edges, self.rates):
-            with located(self.__dict__["_places"][edge.source, edge.target, edge.kind]):
+            with located(self.origin(edge).place):
                 rate = rate.xreplace(swaps) if swaps else rate
                 if rate.has(sympy.zoo, sympy.nan):
+                    if edge.rate in self._crowded_rates:
+                        continue
                     raise InputError("the rate divides by zero.")
                 value = known[rate] = known[rate] if rate in known else self.value_of(rate)
                 if value is None and signs.of(rate) == -1:

@@ -44,6 +44,8 @@ class Signs:
             return 1
         if isinstance(expression, sympy.log):
             return self.of(expression.args[0] - 1) if self.of(expression.args[0]) == 1 else None
+        if isinstance(expression, sympy.LambertW) and len(expression.args) == 2:
+            return -1
         if isinstance(expression, sympy.tanh | sympy.LambertW) and len(expression.args) == 1:
             return self.of(expression.args[0])
         if expression.is_Pow:
@@ -92,6 +94,8 @@ class Signs:
                     yield expression.xreplace({symbol: (margin - fact.xreplace({symbol: 0})) / slope})
 
     def _bounds_of(self, part: sympy.Expr) -> Bounds:
+        if isinstance(part, sympy.LambertW):
+            return (None, -1) if part.args[1:] else {1: (0, None), -1: (-1, 0)}.get(self.of(part) or 0, (-1, None))
         base, exponent = part.as_base_exp()
         if exponent != 1 and self.of(base) == 1:
             direction = (self.of(base - 1) or 0) * (self.of(exponent) or 0)

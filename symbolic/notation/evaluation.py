@@ -81,8 +81,6 @@ _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     sympy.Min: lambda *values: min(map(_real, values)),
     sympy.Max: lambda *values: max(map(_real, values)),
     sympy.Pow: _power,
-    sympy.And: lambda *values: all(values),
-    sympy.Or: lambda *values: any(values),
     sympy.Eq: lambda left, right: mpmath.almosteq(left, right, mpmath.mpf(2) ** (-mpmath.mp.prec * 3 // 4)),
 }
 _CONSTANTS = {sympy.E: mpmath.e, sympy.pi: mpmath.pi, sympy.I: mpmath.j}
@@ -109,10 +107,21 @@ def _compiled(expression: Any) -> Callable[[Values], Any]:
     if expression.is_Relational and expression.rel_op in _RELATIONS:
         compare = _RELATIONS[expression.rel_op]
         return lambda values: compare(_real(parts[0](values)), _real(parts[1](values)))
+    if isinstance(expression, sympy.And | sympy.Or):
+        join = all if isinstance(expression, sympy.And) else any
+        return lambda values: join(_is_true(part, values) for part in parts)
     if expression.func not in _FUNCTIONS:
         raise Undefined(f"{expression.func.__name__} cannot be evaluated")
     function = _FUNCTIONS[expression.func]
     return lambda values: function(*[part(values) for part in parts])
+
+
+def _is_true(condition: Callable[[Values], Any], values: Values) -> bool:
+    """One of several inequalities may compare numbers that are real only when the others hold."""
+    try:
+        return bool(condition(values))
+    except (Undefined, ZeroDivisionError):
+        return False
 
 
 def evaluate(expression: Any, values: Values) -> Any:

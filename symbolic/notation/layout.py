@@ -112,7 +112,7 @@ class Arranger:
 
     def _sum(self, terms: tuple[Any, ...]) -> Sum:
         signed = [(self._signed(term), term) for term in terms]
-        degrees = [_degree(term) for term in terms]
+        degrees = [0 if LAMBDA in self.ranks else _degree(term) for term in terms]
         polynomial = max(degrees) > 0
 
         def order(entry: tuple[tuple[tuple[bool, Any], Any], int]) -> tuple[Any, ...]:
@@ -138,9 +138,11 @@ class Arranger:
         if factor == sympy.I:
             return (1, (0, ""))
         if base.is_Symbol:
-            return (2, self._rank(base))
+            return (2 if self._rank(base)[0] < 10**9 else 2.6, self._rank(base))
         ranks = [self._rank(symbol) for symbol in factor.free_symbols if symbol != LAMBDA]
-        kind = 0 if factor.is_number and base.is_Rational else 3 if base.is_Add and exponent.is_Integer else 4
+        kind: float = 0 if factor.is_number and base.is_Rational else 3 if base.is_Add and exponent.is_Integer else 4
+        if kind == 3 and all(self._rank(symbol)[0] < 10**9 for symbol in base.free_symbols) and not _has_quotient(base):
+            kind = 2.3
         return (kind, min(ranks, default=(0, "")))
 
     def _signed(self, term: Any) -> tuple[bool, Any]:
@@ -152,10 +154,11 @@ class Arranger:
         below: list[Any] = []
         ordered = sorted(factors, key=self._factor_order)
         last = [factor for factor in ordered if factor.as_base_exp()[0] == LAMBDA and _degree(factor) > 0]
-        if not any(factor.has(LAMBDA) for factor in ordered if factor not in last):
+        if LAMBDA not in self.ranks and not any(factor.has(LAMBDA) for factor in ordered if factor not in last):
             ordered = [factor for factor in ordered if factor not in last] + last
         for factor in ordered:
-            base, exponent = (factor.base, factor.exp) if factor.is_Pow else (factor, sympy.S.One)
+            is_power = factor.is_Pow or factor == sympy.exp(-1)
+            base, exponent = factor.as_base_exp() if is_power else (factor, sympy.S.One)
             side = below if exponent.is_Rational and exponent < 0 else above
             exponent = abs(exponent) if exponent.is_Rational else exponent
             if base.is_Add and exponent.is_Integer and all(part.as_coeff_Mul()[0] < 0 for part in base.args):
@@ -163,6 +166,8 @@ class Arranger:
             side.append(self._raised(base, exponent))
         if decimal := decimal_text(coefficient):
             above.insert(0, decimal)
+        elif coefficient.p > 99 and coefficient.q > 1 and (decimal := decimal_text(1 / coefficient)):
+            above, below = above or ["1"], [decimal, *below]
         else:
             if coefficient.p != 1 or not above:
                 above.insert(0, str(coefficient.p))
@@ -183,6 +188,10 @@ class Arranger:
         if exponent.is_Rational and exponent.p == 1 and (exponent.q == 2 or not base.is_Atom):
             return Root(node, int(exponent.q))
         return Power(node, self.arrange(exponent))
+
+
+def _has_quotient(expression: Any) -> bool:
+    return any(power.exp.is_negative for power in expression.atoms(sympy.Pow))
 
 
 def _degree(term: Any) -> int:

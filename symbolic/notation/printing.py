@@ -40,6 +40,15 @@ class Notation:
                 self._ranks[symbol] = len(self._ranks)
         return symbol
 
+    def stand_in(self, name: str, latex: str, like: sympy.Symbol | None) -> sympy.Symbol:
+        """A symbol that is only printed, such as w_{i-1}. It is ordered `like` another, or else last."""
+        symbol = sympy.Symbol(name)
+        if symbol not in self.forms:
+            self.forms[symbol] = latex
+            if like is None or like in self._ranks:
+                self._ranks[symbol] = self._ranks.get(like, 10**9 + 1)
+        return symbol
+
     def is_free(self, name: str) -> bool:
         return sympy.Symbol(name) not in self.forms and default_latex(name) not in self._taken
 

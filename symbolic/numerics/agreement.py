@@ -21,6 +21,10 @@ class Agreement(NamedTuple):
     other: Any
 
 
+class NoFormulaValue(Exception):
+    """The numerical route has a value where the formula has none."""
+
+
 def flat(value: Any) -> list[Any]:
     return [leaf for entry in value for leaf in flat(entry)] if isinstance(value, list) else [value]
 
@@ -51,7 +55,12 @@ def agreement(routes: Callable[[Site], tuple[Any, Any]], site: Site, needed: int
     for doubling in range(_DOUBLINGS + 1):
         current = site.with_digits(most << doubling)
         with current.precision():
-            first, second = routes(current)
+            try:
+                first, second = routes(current)
+            except NoFormulaValue:  # A denominator may only have been rounded to zero.
+                if doubling >= 2:
+                    raise
+                continue
             pairs = list(zip(flat(first), flat(second)))
             if len(flat(first)) != len(flat(second)):
                 return Agreement(False, 0, second, first)

@@ -16,7 +16,7 @@ from symbolic.numerics.linear import Entries, multiply, solve_positive
 from symbolic.numerics.site import Site, at_site, matrix_entries
 
 
-def _require_mortal(site: Site, survival: Entries, what: str) -> None:
+def require_mortal(site: Site, survival: Entries, what: str) -> None:
     leading = Dominant(survival, site.model.stages)
     if leading.value > 1 or is_close(leading.value, 1):
         names = [quoted(site.model.stages[stage]) for stage in leading.basic[0]]
@@ -31,7 +31,7 @@ def _among(entries: Entries, stages: Iterable[int]) -> dict:
 @at_site
 def mortal_survival(site: Site, what: str) -> Entries:
     survival = matrix_entries(site, "survival")
-    _require_mortal(site, survival, what)
+    require_mortal(site, survival, what)
     return survival
 
 
@@ -40,7 +40,7 @@ def _fertile_survival(site: Site) -> Entries:
     """Survival among the stages that lie between birth and breeding; the others do not bear on R0."""
     survival, births = matrix_entries(site, "survival"), matrix_entries(site, "reproduction")
     between = reachable({row for row, _ in births}, survival) & leading_to({column for _, column in births}, survival)
-    _require_mortal(site, survival := _among(survival, between), "R0")
+    require_mortal(site, survival := _among(survival, between), "R0")
     return survival
 
 

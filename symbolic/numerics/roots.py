@@ -8,34 +8,45 @@ from typing import Any
 import mpmath
 
 from symbolic.errors import Undefined
+from symbolic.numerics.linear import solve_dense
+
+Vector = Callable[[list[Any]], list[Any]]
 
 
-def newton(function: Callable[[list[Any]], list[Any]], start: Sequence[Any], steps: int = 60) -> list[Any]:
-    """A root near `start`, to the working precision. The Jacobian comes from differences."""
-    point = list(start)
-    small, previous = mpmath.sqrt(mpmath.eps), mpmath.inf
+def _correction(function: Vector, point: list[Any], values: list[Any]) -> Callable[[list[Any]], list[Any]]:
+    """The inverse of the Jacobian, which comes from differences, as a function of the residuals."""
+    columns = []
+    for position, entry in enumerate(point):
+        step = mpmath.sqrt(mpmath.eps) * (abs(entry) or 1)
+        moved = [*point[:position], entry + step, *point[position + 1 :]]
+        columns.append([(new - old) / step for new, old in zip(function(moved), values)])
+    if len(point) == 1:
+        return lambda residuals: [residuals[0] / columns[0][0]]
+    if any(isinstance(slope, mpmath.mpc) for column in columns for slope in column):
+        raise Undefined("the equations are not real here")
+    size = len(point)
+    entries = {(row, column): -columns[column][row] for row in range(size) for column in range(size)}
+    inverse = list(zip(*solve_dense(entries, 0, [[int(row == one) for row in range(size)] for one in range(size)])))
+    return lambda residuals: [mpmath.fdot(row, residuals) for row in inverse]
+
+
+def newton(function: Vector, start: Sequence[Any], steps: int = 80) -> list[Any]:
+    """A root near `start`, to the working precision. The Jacobian is kept for as long as it gains digits quickly."""
+    point, previous, correct = list(start), mpmath.inf, None
     for _ in range(steps):
         values = function(point)
         if not any(values):
             return point
-        scales = [abs(entry) or mpmath.mpf(1) for entry in point]
-        columns = []
-        for position, scale in enumerate(scales):
-            moved = [entry + small * scale * (position == other) for other, entry in enumerate(point)]
-            columns.append([(new - old) / small for new, old in zip(function(moved), values)])
         try:
-            if len(point) == 1:
-                changes = [values[0] / columns[0][0]]
-            else:
-                rows = [[entry / max(map(abs, row)) for entry in (*row, value)] for *row, value in zip(*columns, values)]
-                changes = list(mpmath.lu_solve([row[:-1] for row in rows], [row[-1] for row in rows]))
-        except (ZeroDivisionError, TypeError):
+            correct = correct or _correction(function, point, values)
+            changes = correct(values)
+        except ZeroDivisionError:
             break
-        point = [entry - change * scale for entry, change, scale in zip(point, changes, scales)]
-        size = max(map(abs, changes))
-        if size < 10**8 * mpmath.eps or previous / 4 < size < small:
+        point = [entry - change for entry, change in zip(point, changes)]
+        size = max(abs(change) / (abs(entry) or 1) for entry, change in zip(point, changes))
+        if size < 10**8 * mpmath.eps or previous / 4 < size < mpmath.sqrt(mpmath.eps):
             return point
-        previous = size
+        correct, previous = correct if size < min(previous, 1) / 10**6 else None, size
     raise Undefined("Newton's method finds no root of the defining equation")
 
 
@@ -56,3 +67,10 @@ def bracketed(function: Callable[[Any], Any], low: Any, high: Any) -> Any:
             low, at_low = high, at_high
         high, at_high = middle, value
     return high
+
+
+def slope_at(function: Callable[[Any], Any], point: Any) -> Any:
+    """A central difference, taken at twice the working precision."""
+    step = (abs(point) or 1) * mpmath.eps ** 0.6
+    with mpmath.workprec(2 * mpmath.mp.prec):
+        return (function(point + step) - function(point - step)) / (2 * step)

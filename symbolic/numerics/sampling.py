@@ -49,11 +49,24 @@ def requirements(model: Any, pinned: Mapping[sympy.Symbol, Fraction]) -> list[sy
         rates += [rate.xreplace(member.values) for member in environments.members for rate in rates]
     swaps = {symbol: sympy.Rational(value) for symbol, value in pinned.items()}
     formulas = [formula.xreplace(swaps) if swaps else formula for formula in dict.fromkeys(formulas + rates)]
-    return [formula for formula in formulas if formula.free_symbols and not formula.free_symbols & set(model.variables)]
+    return [formula for formula in formulas if formula.free_symbols and not formula.has(sympy.zoo, *model.variables)]
 
 
-def sample_points(model: Any, keep: Collection[sympy.Symbol] = ()) -> Iterator[Point]:
-    """Points at which every rate is positive and every assumption holds. Parameters in `keep` keep their values."""
+def _far_draw(parameter: Parameter, chance: random.Random) -> Fraction:
+    """Anywhere within two or three decades of the value, and close to the ends of a range."""
+    low, high = parameter.bounds
+    factor = Fraction(f"{10 ** chance.uniform(-2.5, 2.5):.5g}")
+    if low is not None and high is not None:
+        return low + (high - low) * Fraction(f"{float(factor / (1 + factor)):.6f}")
+    end, direction = (low, 1) if low is not None else (high, -1) if high is not None else (0, chance.choice((-1, 1)))
+    return end + direction * factor * (chance.choice((abs((parameter.value or 0) - end), 1)) or 1)
+
+
+def sample_points(model: Any, keep: Collection[sympy.Symbol] = (), *, far: bool = False) -> Iterator[Point]:
+    """Points at which every rate is positive and every assumption holds. Parameters in `keep` keep their values.
+
+    `far` points spread much wider, for formulas that may be right in one region and wrong in another.
+    """
     pinned = {symbol: model.values[symbol] for symbol in keep}
     free = [parameter for parameter in model.parameters if parameter.symbol not in pinned]
     if not free:
@@ -61,8 +74,11 @@ def sample_points(model: Any, keep: Collection[sympy.Symbol] = ()) -> Iterator[P
     needs = requirements(model, pinned)
     chance = random.Random(1959)
     repeats = 1 if all(parameter.value is not None for parameter in free) else _DRAWS_WITHOUT_VALUES // len(_SPREADS)
-    for attempt, spread in enumerate(_SPREADS * repeats):
-        point = {**pinned, **{parameter.symbol: _draw(parameter, spread, attempt, chance) for parameter in free}}
+    for attempt, spread in enumerate((1.0,) * _DRAWS_WITHOUT_VALUES if far else _SPREADS * repeats):
+        point = dict(pinned)
+        for parameter in free:
+            is_far = far and chance.random() < 0.7
+            point[parameter.symbol] = _far_draw(parameter, chance) if is_far else _draw(parameter, spread, attempt, chance)
         try:
             if all(is_real(value := value_at(formula, point)) and value > 0 for formula in needs):
                 yield point

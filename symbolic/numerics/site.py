@@ -35,6 +35,7 @@ class Site:
         self.digits = digits
         self.near = near
         self.scaling = scaling or {}
+        self.is_scouting = False  # One of many in a scan, which may skip a thorough search.
         self.memory: dict[Any, Any] = {}
 
     def precision(self) -> Any:

@@ -70,7 +70,7 @@ def _growth_test(site: Site, parameter: sympy.Symbol) -> Callable[[float], bool 
     return grows
 
 
-def _narrowed(test: Callable[[float], Any], low: float, high: float, width: float) -> tuple[float, float]:
+def narrowed(test: Callable[[float], Any], low: float, high: float, width: float) -> tuple[float, float]:
     """Bisect toward the point at which the test's answer first differs from that at `low`."""
     first = test(low)
     for _ in range(200):
@@ -92,10 +92,10 @@ def thresholds(site: Site, parameter: sympy.Symbol, extra: tuple[float, ...] = (
         for low, high in itertools.pairwise(sorted(answers)):
             if (answers[low] is None) != (answers[high] is None):  # Find where a rate turns negative.
                 inside, outside = (high, low) if answers[low] is None else (low, high)
-                edge, _ = _narrowed(lambda point: grows(point) is None, inside, outside, 1e-12)
+                edge, _ = narrowed(lambda point: grows(point) is None, inside, outside, 1e-12)
                 answers[edge] = grows(edge)
         brackets = [
-            _narrowed(grows, low, high, 1e-9)
+            narrowed(grows, low, high, 1e-9)
             for low, high in itertools.pairwise(sorted(answers))
             if {answers[low], answers[high]} == {True, False}
         ]

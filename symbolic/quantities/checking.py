@@ -12,7 +12,7 @@ from symbolic.algebra.workspace import Implicit, Workspace
 from symbolic.errors import Undefined
 from symbolic.notation.evaluation import evaluate
 from symbolic.notation.printing import number_text
-from symbolic.numerics.agreement import agreement
+from symbolic.numerics.agreement import NoFormulaValue, agreement
 from symbolic.numerics.roots import newton
 from symbolic.numerics.sampling import describe
 from symbolic.numerics.site import Site, parameter_values
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from symbolic.quantities.result import Result
 
 SAMPLES = 3
-TRIES = 80
+TRIES = 60
 
 
 class Check(NamedTuple):
@@ -87,14 +87,10 @@ def _solved(workspace: Workspace, implicit: Implicit, site: Site, values: dict[s
     return newton(residuals, implicit.start(site))
 
 
-class _NoFormulaValue(Exception):
-    """The numerical route has a value where the formula has none."""
-
-
 def run_check(result: Result) -> Outcome:
     study, derived = result.study, result.derived
     assert derived
-    has_second_route = bool(result.expression is not None or derived.symbolic or derived.extra)
+    has_second_route = bool(result.expression is not None or derived.symbolic or (derived.extra and not result.has_no_formula))
 
     def numeric_twice(site: Site) -> tuple[Any, Any]:
         finer = site.with_digits(site.digits + 20)
@@ -109,9 +105,9 @@ def run_check(result: Result) -> Outcome:
                 own = derived.symbolic(site)
             elif result.expression is not None:
                 own = formula_value(study.workspace, result.expression, site)
-            first, second = derived.extra(site) if derived.extra else ([], [])
+            first, second = derived.extra(site, result.expression) if derived.extra else ([], [])
         except Undefined as error:
-            raise _NoFormulaValue(str(error)) from None
+            raise NoFormulaValue(str(error)) from None
         return [own, *first], [number, *second]
 
     value, reason, remark, digits, sampled = None, None, "", [], 0
@@ -124,14 +120,15 @@ def run_check(result: Result) -> Outcome:
                 continue
             try:
                 found = agreement(routes if applies else numeric_twice, site)
-            except _NoFormulaValue as error:
+            except NoFormulaValue as error:
                 if not is_given:
                     detail = f"the formula has no value at {describe(site.values)}: {error}"
                     return Outcome(value, Check("failed", 0, len(digits), detail), reason)
                 remark = f"At the model's own values the formula cannot be evaluated ({error}); the value is numerical."
                 found, applies = agreement(numeric_twice, site), False
         except Undefined as error:
-            reason = str(error) if is_given or (reason is None and not study.given and not digits) else reason
+            if is_given or (reason is None and not study.given):
+                reason = str(error) + " (at a sample point, since some parameters have no value)" * (not is_given)
             continue
         if is_given:
             value = found.value[0]
@@ -149,7 +146,7 @@ def run_check(result: Result) -> Outcome:
         sampled += not is_given
         if sampled == SAMPLES:
             break
-    if study.given is None and (digits or not has_second_route):
+    if study.given is None and (digits or not (has_second_route or reason)):
         value, reason = _value_without_all_values(result)
     if digits:
         check = Check("agrees" if has_second_route else "numeric", min(digits), len(digits))

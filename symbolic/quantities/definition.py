@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import sympy
+
 from symbolic.models.life_cycle import LifeCycle
 from symbolic.models.model import Model
 from symbolic.numerics.site import Site
@@ -30,7 +32,7 @@ class Derived:
     formula    builds the sympy formula; None where there is no closed form
     numeric    the value at a site from the model alone; raises Undefined where there is none
     symbolic   the symbolic route's value at a site, if that is not simply the formula's
-    extra      further pairs of lists that the two routes must agree on
+    extra      further pairs of lists that the two routes must agree on, given the site and the formula
     holds      whether the formula's hypotheses are met at a site
     smooth     raises Undefined at a site where the quantity has no derivative
     entry      builds one entry of a matrix, where the whole formula may be too large
@@ -48,7 +50,7 @@ class Derived:
     hypotheses: tuple[Text, ...] = ()
     note: Callable[[Result], str] | str = ""
     symbolic: Callable[[Site], Any] | None = None
-    extra: Callable[[Site], tuple[list[Any], list[Any]]] | None = None
+    extra: Callable[[Site, Any], tuple[list[Any], list[Any]]] | None = None
     holds: Callable[[Site], bool] = _always
     smooth: Callable[[Site], Any] = _always
     entry: Callable[[int, int], Any] | None = None
@@ -70,7 +72,23 @@ def life_cycles(model: Model) -> str | None:
 def linear(model: Model) -> str | None:
     if isinstance(model, LifeCycle) and model.recruitment:
         return "recruitment depends on the spawning stock, so the model has equilibria and no growth rate"
+    if isinstance(model, LifeCycle) and model.is_density_dependent and any(rate.has(sympy.zoo, sympy.nan) for rate in model.rates):
+        return "a rate has no value at zero density"
     return life_cycles(model)
+
+
+def fixed_matrix(model: Model) -> str | None:
+    is_crowded = isinstance(model, LifeCycle) and model.is_density_dependent
+    return "the rates depend on density, so the matrix is not fixed" if is_crowded else linear(model)
+
+
+def nonlinear(model: Model) -> str | None:
+    is_linear = isinstance(model, LifeCycle) and model.is_linear
+    return "a linear life cycle grows or shrinks without limit, and has no equilibrium but 0" if is_linear else None
+
+
+def any_model(model: Model) -> None:
+    return None
 
 
 def split(model: Model) -> str | None:
@@ -112,8 +130,10 @@ TOPICS = {
     "growth": ("Long-term growth", ("polynomial", "growth", "spectrum")),
     "life-history": ("Life history", ("life_history",)),
     "perturbation": ("Sensitivity analysis", ("perturbation", "entry_perturbation", "threshold")),
+    "equilibria": ("Equilibria", ("solutions", "recruitment", "equilibria", "stability", "equilibrium_sensitivity", "steepness")),
+    "harvest": ("Harvest", ("harvest", "sustainable_yield")),
 }
-_REGISTER: dict[str, Quantity] = {}
+_REGISTER: list[Quantity] = []
 
 
 def quantity(
@@ -130,24 +150,32 @@ def quantity(
     def register(define: Callable[..., Derived]) -> Callable[..., Derived]:
         shown = [name] if featured is True and all(kind[-1] in "?*" for kind in arguments) else []
         requests = featured if callable(featured) else lambda _: shown
-        _REGISTER[name] = Quantity(name, topic, scope, define, arguments, options, requests, headline)
+        _REGISTER.append(Quantity(name, topic, scope, define, arguments, options, requests, headline))
         return define
 
     return register
 
 
-def quantities() -> dict[str, Quantity]:
-    """Every quantity by name, in the order of a derivation."""
-    modules = [f"{__package__}.{module}" for _, names in TOPICS.values() for module in names]
-    for module in modules:
+def _modules() -> list[str]:
+    return [f"{__package__}.{module}" for _, names in TOPICS.values() for module in names]
+
+
+def quantities() -> list[Quantity]:
+    """Every definition, in the order of a derivation. A name may have one for each kind of model."""
+    for module in _modules():
         importlib.import_module(module)
-    return dict(sorted(_REGISTER.items(), key=lambda item: modules.index(item[1].define.__module__)))
+    return sorted(_REGISTER, key=lambda one: _modules().index(one.define.__module__))
 
 
-def find_quantity(name: str) -> Quantity | None:
-    """Look a name up, importing no more modules than it takes."""
-    for _, modules in TOPICS.values():
-        for module in modules:
-            if name not in _REGISTER:
-                importlib.import_module(f"{__package__}.{module}")
-    return _REGISTER.get(name)
+def quantity_names() -> list[str]:
+    return list(dict.fromkeys(one.name for one in quantities()))
+
+
+def find_quantity(name: str, model: Model) -> Quantity | None:
+    """The definition for this kind of model, or else the first. No more modules are imported than it takes."""
+    for module in _modules():
+        if found := next((one for one in _REGISTER if one.name == name and one.scope(model) is None), None):
+            return found
+        importlib.import_module(module)
+    named = [one for one in quantities() if one.name == name]
+    return next((one for one in named if one.scope(model) is None), named[0] if named else None)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,7 +13,7 @@ from symbolic.models.life_cycle import LifeCycle
 from symbolic.numerics.linear import dense
 from symbolic.numerics.site import matrix_entries
 from symbolic.quantities.definition import Derived, life_cycles, quantity
-from symbolic.quantities.phrases import MOST_LINES, MOST_ROWS
+from symbolic.quantities.phrases import MOST_ROWS
 from symbolic.quantities.result import Result
 from symbolic.quantities.steps import (
     Command,
@@ -41,12 +42,8 @@ def matrix(study: Study) -> Derived:
     if model.is_density_dependent:
         raise Undefined("the rates depend on density; jacobian gives the matrix that acts near the equilibrium")
     return Derived(
-        math("A"), lambda: model.matrix, lambda site: dense(matrix_entries(site), len(model.stages)), _no_steps
+        math("A"), lambda: model.matrix, lambda site: dense(matrix_entries(site), len(model.stages))
     )
-
-
-def _no_steps(result: Result) -> Iterator[Any]:
-    yield from ()
 
 
 def model_steps(study: Study) -> Iterator[Any]:
@@ -56,9 +53,7 @@ def model_steps(study: Study) -> Iterator[Any]:
     yield from _life_cycle(study) if isinstance(model, LifeCycle) else _system(study)
     if model.definitions:
         yield paragraph("These formulas use the abbreviation" + "s" * (len(model.definitions) > 1))
-        yield equations(list(model.definitions.items())[:MOST_LINES], key="definitions")
-        if len(model.definitions) > MOST_LINES:
-            yield paragraph("The model file has # more.", len(model.definitions) - MOST_LINES)
+        yield equations(model.definitions.items(), key="definitions")
     yield from _parameters(study)
 
 
@@ -107,10 +102,18 @@ def _life_cycle(study: Study) -> Iterator[Any]:
 def _edges_by_rate(study: Study) -> Iterator[Any]:
     """A large life cycle's edges, with those that share a rate on one row."""
     names = study.model.stages
-    groups: dict[tuple[Any, str], list[str]] = {}
-    for source, target, rate, kind in study.model.edges:
-        groups.setdefault((rate, kind), []).append(f"{names[source]} → {names[target]}")
-    rows = [(rate, "" if kind == "transitions" else kind, ", ".join(ends)) for (rate, kind), ends in groups.items()]
+    families: dict[str, set[Any]] = {}
+    for edge in study.model.edges:
+        families.setdefault(study.model.origin(edge).family, set()).add(edge.rate)
+    groups: dict[tuple[Any, str], dict[str, None]] = {}
+    for edge in study.model.edges:
+        family = study.model.origin(edge).family
+        if family and len(families[family]) == 1:
+            text = re.sub(r" in (\S+?)\s*\.\.\s*", r" = \1 to ", family.replace("->", "→"))
+        else:
+            text = f"{names[edge.source]} → {names[edge.target]}"
+        groups.setdefault((edge.rate, edge.kind), {})[text] = None
+    rows = [(rate, "" if kind == "transitions" else kind, "; ".join(ends)) for (rate, kind), ends in groups.items()]
     yield paragraph("# lists its #.", Reference("edges"), counted(len(study.model.edges), "non-zero entry", "non-zero entries"))
     yield table("The transitions of the life cycle.", ("Rate", "Kind", "From → to"), rows[:MOST_ROWS], "lll", "edges")
     if len(rows) > MOST_ROWS:

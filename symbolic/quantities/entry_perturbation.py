@@ -40,7 +40,7 @@ def _entry_matrix(study: Study, *, relative: bool) -> Derived:
             for row, worth in enumerate(left)
         ]
 
-    def extra(site: Site) -> tuple[list[Any], list[Any]]:
+    def extra(site: Site, _: Any) -> tuple[list[Any], list[Any]]:
         change, slope = differences.entry_probe(site)
         predicted = formula_value(study.workspace, sympy.Tuple(*(entry(*link) for link in change)), site)
         if relative:

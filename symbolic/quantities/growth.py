@@ -62,7 +62,7 @@ def _renewal_steps(study: Study, leading: Leading, result: Result) -> Iterator[A
             ) if vector.loops_remain else (),
             " The balance gives each stage from earlier ones:",
         )  # fmt: skip
-        yield from defining(study, sympy.Tuple(*vector.values.values()), "stable_distribution", "balance")
+        yield from defining(study, sympy.Tuple(*vector.values.values()), "balance")
     absent = [name for stage, name in enumerate(names) if stage not in vector.values]
     if absent:
         yield paragraph("Stage # does not lead to #, where $# = 0$.", names[vector.anchor], listing(absent, " or "), math("#_{i}", letter))
@@ -121,10 +121,11 @@ def _growth_steps(study: Study, leading: Leading, result: Result) -> Iterator[An
         domain = say("For $\\lambda > #$", sympy.Max(*stays, evaluate=False) if stays[1:] else stays[0] if stays else 0)
     has_number = result.value is not None or result.shown != LAMBDA
     yield paragraph(
-        "## the right side falls from infinity to 0, so the equation has exactly one root there. Its eigenvector"
-        " is non-negative, which makes it the dominant eigenvalue##",
+        "## the right side falls from infinity to 0, so the equation has exactly one root there. That root has a"
+        " positive eigenvector#, so by the Perron–Frobenius theorem it is the dominant eigenvalue##",
         _routes(study, leading),
         domain,
+        "" if leading.graph.is_irreducible else " on its own class of stages",
         say(", provided that #", listing(leading.hypotheses)) if leading.hypotheses else (),
         ":" if has_number else ".",
     )
@@ -192,7 +193,7 @@ def reproductive_value(study: Study) -> Derived:
                 "The reproductive values are the left eigenvector, #. Set $#_{#} = 1$ and follow the graph backward:",
                 math(r"\lambda #_{j} = \sum_{i} #_{i} a_{ij}", letter, letter), letter, leading.left.anchor + 1,
             )  # fmt: skip
-            yield from defining(study, sympy.Tuple(*leading.left.values.values()), "reproductive_value", "left-balance")
+            yield from defining(study, sympy.Tuple(*leading.left.values.values()), "left-balance")
         yield from undefined(result, "The reproductive value")
         columns = [study.result("stable_distribution").value, result.value]
         if any(columns):

@@ -69,7 +69,6 @@ class Leading:
             Implicit(
                 (self.symbol,),
                 (equal(1, self.study.workspace.shortened(vector.renewal)),),
-                "largest real root",
                 lambda site: [self.dominant(site).value],
                 (lambda parameter: growth_slope(self.study, parameter)) if self.symbol == LAMBDA else None,
             )
@@ -143,6 +142,8 @@ def leading_growth(study: Study) -> Leading:
 def scalar_product(study: Study) -> Any:
     """v·w."""
     leading = leading_growth(study)
+    if leading.left.anchor not in leading.stages:
+        raise Undefined("λ is a multiple root")
     product = dot(leading.left.values, leading.right.values)
     return study.workspace.define(study.workspace.letter("D", "Z"), product, above=5)
 

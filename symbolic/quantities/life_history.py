@@ -91,7 +91,7 @@ def net_reproductive_rate(study: Study) -> Derived:
             raise Undefined("R0 is a multiple eigenvalue of F (I − U)⁻¹")
 
     return Derived(
-        math("R_{0}"), formula, life_history.net_reproductive_rate, lambda result: _reproduction_steps(study, result),
+        sympy.Symbol("R_0") if study.workspace.letter("R") == "R" else math("R_{0}"), formula, life_history.net_reproductive_rate, lambda result: _reproduction_steps(study, result),
         (_MORTAL,), holds=holds, smooth=smooth,
     )  # fmt: skip
 
@@ -111,7 +111,7 @@ def _reproduction_steps(study: Study, result: Result) -> Iterator[Any]:
                 counted(len(newborn), "stage"), stage_names(study, newborn), math("#_{i,j}", letter),
             )  # fmt: skip
         yield paragraph("# Provided that #, these times solve # and follow from the graph#", opening, _MORTAL, say("$(I - U)# = e$, where $e$ is 1 at the stage of birth,", letter), ":" if has_lines else ".")
-        yield from defining(study, times, "R0", "time-spent")
+        yield from defining(study, times, "time-spent")
         if leading is None:
             yield paragraph(
                 "Weighting them by the fecundities gives the offspring per lifetime:" if len(newborn) == 1 else
@@ -174,9 +174,9 @@ def life_expectancy(study: Study) -> Derived:
                 " It counts the present step and then whatever stage comes next, #.",
                 math(r"#_{j} = 1 + \sum_{i} #_{i} u_{ij}", symbol, symbol),
             )
-            if order <= 20:
+            if order <= 20 or len(study.model.edges) < 3 * order:
                 yield paragraph("That is,") if study.workspace.needed(result.shown) else paragraph("")
-                yield from defining(study, result.shown, "life_expectancy", "life-expectancy")
+                yield from defining(study, result.shown, "life-expectancy")
             else:
                 yield Command(say("The formulas for single stages are left out."), ("life_expectancy",))
         if result.value is not None:
@@ -195,7 +195,8 @@ def _births(study: Study) -> dict[int, Any]:
 
 def _parents_mean_age(study: Study) -> Any:
     leading = leading_growth(study)
-    if (single := single_length(study)) and len(_newborn(study)) == 1 and leading.right.anchor in _newborn(study):
+    only_by_birth = all(row != leading.right.anchor for row, _ in study.model.entries("survival"))
+    if (single := single_length(study)) and _newborn(study) == [leading.right.anchor] and only_by_birth:
         return sympy.Integer(single)
     return LAMBDA * scalar_product(study) / dot(leading.left.values, _births(study))
 

@@ -16,7 +16,7 @@ from symbolic.notation.layout import LAMBDA
 from symbolic.numerics import differences, growth
 from symbolic.numerics.site import Site, matrix_entries
 from symbolic.quantities.checking import formula_value
-from symbolic.quantities.definition import Derived, linear, quantity, split
+from symbolic.quantities.definition import Derived, any_model, fixed_matrix, linear, nonlinear, quantity, split
 from symbolic.quantities.leading import entry_slopes, growth_slope, leading_growth, scalar_product
 from symbolic.quantities.life_history import single_length
 from symbolic.quantities.phrases import MOST_LINES, cut, fits, undefined
@@ -29,13 +29,16 @@ GROWTH = Request("lambda")
 _MOST_DIFFERENCES = 24  # Past this many parameters, a gradient is checked in one sweep.
 
 
-def _any_model(model: Model) -> None:
-    return None
-
-
 def _subject(study: Study, of: Request | None) -> tuple[Request, Result, Derived]:
-    if of is None:
-        of = Request("equilibrium") if linear(study.model) and len(study.model.variables) == 1 else GROWTH
+    model = study.model
+    if of is None and nonlinear(model):
+        of = GROWTH
+    elif of is None and getattr(model, "recruitment", None):
+        of = Request("recruitment")
+    elif of is None and len(model.variables) == 1:
+        of = Request("equilibrium")
+    elif of is None:
+        raise InputError(f"say what to differentiate, as in of=equilibrium({model.labels[0]}).")
     result, derived = derived_of(study, of)
     sample = result.expression if result.expression is not None else result.value
     is_number = isinstance(sample, sympy.Expr | mpmath.mpf | None) and not getattr(sample, "is_Matrix", False)
@@ -55,7 +58,9 @@ def _slope(study: Study, of: Request, *parameters: sympy.Symbol) -> Any:
         return None
     slope = workspace.derivative(inner, parameters[-1])
     closed = None if workspace.implicits(slope) and workspace.needed(slope) else workspace.closed(slope, 150)
-    return slope if closed is None else workspace.tidy(closed)
+    if closed is not None and (size(closed := workspace.tidy(closed)) <= 14 or not workspace.needed(inner)):
+        return closed
+    return workspace.tidy(slope) if size(slope) <= 30 else slope
 
 
 def _numeric_slope(study: Study, of: Request, *parameters: sympy.Symbol) -> Callable[[Site], Any]:
@@ -91,7 +96,7 @@ def _label(subject: Any, *parameters: sympy.Symbol) -> Any:
     return math(r"\frac{\partial^{2} #}{\partial #\,\partial #}", subject, *parameters)
 
 
-@quantity("sensitivity", "perturbation", _any_model, "parameter", "parameter?", of="quantity")
+@quantity("sensitivity", "perturbation", any_model, "parameter", "parameter?", of="quantity")
 def sensitivity(study: Study, p: sympy.Symbol, q: sympy.Symbol | None = None, of: Request | None = None) -> Derived:
     """∂λ/∂p, by the chain rule through every entry in which p occurs; with q, the second derivative.
 
@@ -128,7 +133,7 @@ def _relative(derived: Derived, site: Site, parameter: sympy.Symbol, slope: Any)
     return slope * to_mpf(site.values[parameter]) / value
 
 
-@quantity("elasticity", "perturbation", _any_model, "parameter", of="quantity")
+@quantity("elasticity", "perturbation", any_model, "parameter", of="quantity")
 def elasticity(study: Study, p: sympy.Symbol, of: Request | None = None) -> Derived:
     """(p/λ) ∂λ/∂p: the relative change of λ, or of another number, per relative change of p."""
     of, _, derived = _subject(study, of)
@@ -160,7 +165,7 @@ def _all(formulas: list[Any]) -> Any:
 
 def _featured(name: str) -> Callable[[Study], list[str]]:
     def requests(study: Study) -> list[str]:
-        if linear(study.model) or not study.model.parameters or not leading_growth(study).looped:
+        if fixed_matrix(study.model) or not study.model.parameters or not leading_growth(study).looped:
             return []
         if name == "sensitivities":
             return [name]
@@ -171,7 +176,7 @@ def _featured(name: str) -> Callable[[Study], list[str]]:
     return requests
 
 
-@quantity("sensitivities", "perturbation", _any_model, of="quantity", featured=_featured("sensitivities"))
+@quantity("sensitivities", "perturbation", any_model, of="quantity", featured=_featured("sensitivities"))
 def sensitivities(study: Study, of: Request | None = None) -> Derived:
     """The sensitivity to every parameter, as one vector whose entries share their definitions."""
     of, _, derived = _subject(study, of)
@@ -200,12 +205,12 @@ def _growth_steps(study: Study, result: Result) -> Iterator[Any]:
             math(r"\frac{1}{v \cdot w} \sum_{i,j} v_{i} w_{j} \frac{\partial a_{ij}}{\partial p}"),
             key="chain-rule",
         )
-        if product in study.workspace.definitions:
-            is_short = len(study.workspace.definitions[product].args) <= 14
-            yield paragraph("Write")
-            yield display(product, math(r"v \cdot w"), study.workspace.definitions[product] if is_short else math(r"\sum_{i} v_{i} w_{i}"), key="scalar-product")
-        yield paragraph("#Then", say("The sum has several terms for #. ", listing(shared)) if shared else ())
-        lines = [(_label(LAMBDA, symbol), slope) for symbol, slope in zip(symbols, result.shown) if size(slope) <= 70]
+        yield paragraph(
+            "##",
+            say("The sum has several terms for #. ", listing(shared)) if shared else (),
+            say("With $# = v \\cdot w$ this gives", product) if product in study.workspace.definitions else "This gives",
+        )
+        lines = [(_label(LAMBDA, symbol), slope) for symbol, slope in zip(symbols, result.shown) if size(slope) <= 160]
         if lines := lines[: len(lines) if len(lines) <= MOST_LINES else 8]:
             yield equations(lines, key="sensitivities")
         if len(lines) < len(symbols):
@@ -213,7 +218,7 @@ def _growth_steps(study: Study, result: Result) -> Iterator[Any]:
     yield from undefined(result, "The sensitivity")
 
 
-@quantity("elasticities", "perturbation", _any_model, of="quantity", featured=_featured("elasticities"))
+@quantity("elasticities", "perturbation", any_model, of="quantity", featured=_featured("elasticities"))
 def elasticities(study: Study, of: Request | None = None) -> Derived:
     """The elasticity to every parameter, as one vector whose entries share their definitions."""
     of, _, derived = _subject(study, of)
@@ -223,7 +228,7 @@ def elasticities(study: Study, of: Request | None = None) -> Derived:
         subject, key = derived.label, "elasticities" + f"-{of.name}" * (of != GROWTH)
         lead = say("The elasticity # is the relative change of # per relative change of $p$.", math(r"e_{p} = (p/#)\,\partial #/\partial p", subject, subject), subject)
         if of != GROWTH:
-            yield Heading(f"Elasticity of {of}", key)
+            yield Heading("Elasticity of the net reproductive rate", key)
         yield paragraph("#", lead)
         if result.shown is not None and (of != GROWTH or single_length(study)):
             groups: dict[Any, list[Any]] = {}

@@ -35,7 +35,7 @@ def undefined(result: Result, subject: str | Text) -> Iterator[Any]:
 
 def curled(text: str) -> str:
     """A message with its quotation marks fit for print."""
-    return re.sub(r'"([^"]*)"', r"“\1”", text)
+    return re.sub(r'"([^"]*)"', r"“\1”", re.sub(r"(?<= )-(?=\d)", "−", text))
 
 
 def scalar_steps(lead: Text, subject: str, *middle: Any) -> Any:
@@ -54,15 +54,11 @@ def scalar_steps(lead: Text, subject: str, *middle: Any) -> Any:
     return steps
 
 
-def defining(study: Study, expression: Any, request: str, key: str = "", end: str = ".") -> Iterator[Any]:
-    """The intermediates of an expression: all of them, or the first few of very many."""
+def defining(study: Study, expression: Any, key: str) -> Iterator[Any]:
+    """The lines that define the intermediates of an expression."""
     workspace = study.workspace
-    symbols = [symbol for symbol in workspace.needed(expression) if symbol not in workspace.own]
-    shown = symbols if len(symbols) <= MOST_LINES else symbols[:8]
-    if shown:
-        yield equations([(symbol, workspace.definitions[symbol]) for symbol in shown], key, end)
-    if len(shown) < len(symbols):
-        yield Command(say("The other # lines follow the same rule.", len(symbols) - len(shown)), (request,))
+    if symbols := [symbol for symbol in workspace.needed(expression) if symbol not in workspace.own]:
+        yield equations([(symbol, workspace.definitions[symbol]) for symbol in symbols], key)
 
 
 def stage_names(study: Study, stages: Sequence[int]) -> Text:
@@ -86,3 +82,9 @@ def cut(rows: list[Any], what: str, *requests: str) -> tuple[list[Any], list[Any
     if len(rows) <= MOST_ROWS:
         return rows, []
     return rows[:20], [Command(say("The table shows the first 20 of # #.", len(rows), what), requests)]
+
+
+def rounded(polynomial: Any) -> Any:
+    """With each term's coefficient rounded to six digits."""
+    terms = (term.as_coeff_Mul() for term in sympy.Add.make_args(polynomial))
+    return sympy.Add(*(sympy.Rational(str(sympy.Float(number, 30).n(6))) * rest for number, rest in terms))

@@ -22,7 +22,7 @@ from symbolic.numerics.site import Site, matrix_entries
 from symbolic.quantities.checking import formula_value
 from symbolic.quantities.definition import Derived, linear, quantity
 from symbolic.quantities.leading import leading_growth
-from symbolic.quantities.phrases import path
+from symbolic.quantities.phrases import path, rounded
 from symbolic.quantities.result import Result
 from symbolic.quantities.steps import Command, Heading, Reference, counted, display, listing, math, paragraph, say, table
 from symbolic.quantities.structure import general_structure
@@ -77,10 +77,10 @@ def _polynomial(study: Study, arrange: Any, steps: Any = None) -> Derived:
         is_listed = site.values == study.model.values and len(study.model.stages) <= spectrum.LARGEST_SPECTRUM
         return spectrum.polynomial_coefficients(site) if is_listed else None
 
-    def extra(site: Site) -> tuple[list[Any], list[Any]]:
+    def extra(site: Site, printed: Any) -> tuple[list[Any], list[Any]]:
         entries, order, listed = matrix_entries(site), len(study.model.stages), value(site)
         expected = [mpmath.polyval(listed, one) if listed else determinant(entries, order, one) for one in probes(site)]
-        return at_probes(study, formula(study)[0], site), expected
+        return at_probes(study, printed, site), expected
 
     return Derived(
         _LABEL,
@@ -120,13 +120,10 @@ def charpoly(study: Study) -> Derived:
         yield paragraph("Expanding the determinant and collecting the powers of $\\lambda$ gives")
         yield display(_LABEL, result.shown, key="charpoly")
         if result.value is not None and study.model.parameters:
-            terms = [
-                sympy.Rational(mpmath.nstr(coefficient, 6)) * LAMBDA**power
-                for power, coefficient in enumerate(reversed(result.value))
-            ]
-            is_exact = all(to_fraction(one).limit_denominator(10**9) == to_fraction(term.as_coeff_Mul()[0]) for one, term in zip(reversed(result.value), terms))
-            yield paragraph("At the model's values# this is", "" if is_exact else ", to six digits,")
-            yield display(sympy.Add(*terms), key="charpoly-values")
+            terms = (sympy.Rational(mpmath.nstr(number, 30)) * LAMBDA**power for power, number in enumerate(result.value[::-1]))
+            exact = sympy.Add(*terms)
+            yield paragraph("At the model's values# this is", ", to six digits," * (rounded(exact) != exact))
+            yield display(rounded(exact), key="charpoly-values")
 
     return _polynomial(study, lambda ring, polynomial: collected(ring, polynomial, study.sign), steps)
 
@@ -212,7 +209,7 @@ def loops(study: Study) -> Derived:
         lambda site: _numeric_gains(found, site),
         steps,
         note="In order: " + "; ".join(paths[:40]) + "; ..." * (len(paths) > 40) + "." if paths else "There is no loop.",
-        extra=lambda site: _rebuilds_polynomial(found, formula_value(study.workspace, gains, site), site),
+        extra=lambda site, _: _rebuilds_polynomial(found, formula_value(study.workspace, gains, site), site),
         index_names=(),
     )
 
@@ -245,7 +242,7 @@ def loop_count(study: Study) -> Derived:
             raise Undefined(reason)
         return len(found)
 
-    def extra(site: Site) -> tuple[list[Any], list[Any]]:
+    def extra(site: Site, _: Any) -> tuple[list[Any], list[Any]]:
         # One point is enough, since a missing loop would leave a gap in the sum at any point.
         if found is None or site.values != next(study.samples(), study.reference).values:
             return [], []

@@ -14,7 +14,7 @@ from symbolic.errors import InputError, quoted, suggestion
 from symbolic.models.model import Model
 from symbolic.notation.reading import read_expression, read_formula
 from symbolic.notation.tokens import normalise
-from symbolic.quantities.definition import find_quantity, quantities
+from symbolic.quantities.definition import find_quantity, quantity_names
 
 _SPELLINGS = {"λ": "lambda", r"\lambda": "lambda", "lambda_": "lambda", "R_0": "R0", "R_{0}": "R0"}
 
@@ -67,9 +67,9 @@ def read_request(text: str, model: Model, depth: int = 0) -> Request:
     head = re.match(r"\s*([^\s(\[]*)\s*", text)
     assert head
     name = _SPELLINGS.get(normalise(head[1]), head[1].replace("\\_", "_"))
-    found = find_quantity(name)
+    found = find_quantity(name, model)
     if found is None:
-        raise InputError(f"no quantity is called {quoted(name)}.{suggestion(name, quantities())}")
+        raise InputError(f"no quantity is called {quoted(name)}.{suggestion(name, quantity_names())}")
     given, rest = _bracketed(text[head.end() :], "(")
     index, rest = _bracketed(rest, "[")
     if rest:
@@ -88,7 +88,7 @@ def read_request(text: str, model: Model, depth: int = 0) -> Request:
             raise InputError(f"{name} has too many arguments. It is written {found.signature}.")
     if kinds and kinds[0][-1] not in "?*":
         raise InputError(f"{name} needs a {kinds[0]}. It is written {found.signature}.")
-    if options.get("of") == Request("lambda"):
+    if options.get("of") == Request("lambda") and getattr(model, "is_linear", False):
         del options["of"]
     return Request(name, tuple(arguments), tuple(sorted(options.items())), tuple(index))
 

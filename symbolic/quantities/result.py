@@ -37,6 +37,8 @@ class Result:
         self.derived = derived
         self._reason = reason
         self._why_no_formula = ""
+        self.has_no_formula = False
+        self.context = ""
 
     @property
     def name(self) -> str:
@@ -53,6 +55,7 @@ class Result:
             self._why_no_formula = f"No formula is given, because {error}."
             return None
         except (Undefined, ZeroDivisionError):
+            self.has_no_formula = True
             return None
         return None if expression is None or expression.has(sympy.zoo, sympy.nan) else expression
 
@@ -119,7 +122,8 @@ class Result:
         if self.derived is None:
             return ""
         remark, own = self.outcome.remark, self.derived.note
-        return " ".join(filter(None, (own(self) if callable(own) else own, self._why_no_formula, remark)))
+        parts = (self.context, own(self) if callable(own) else own, self._why_no_formula, remark)
+        return " ".join(filter(None, parts))
 
     @property
     def label(self) -> Any:

@@ -18,7 +18,7 @@ from symbolic.numerics import spectrum
 from symbolic.numerics.agreement import shared_digits
 from symbolic.numerics.site import Site
 from symbolic.quantities.checking import formula_value
-from symbolic.quantities.definition import Derived, linear, quantity
+from symbolic.quantities.definition import Derived, fixed_matrix, quantity
 from symbolic.quantities.phrases import equal, stated, undefined
 from symbolic.quantities.polynomial import at_probes, compact_polynomial, probes
 from symbolic.quantities.result import Result
@@ -73,7 +73,7 @@ def _spectral(study: Study, label: Any, formula: Any, numeric: Any, steps: Any) 
         formula,
         numeric,
         steps,
-        extra=lambda site: _are_all_roots(study, site),
+        extra=lambda site, _: _are_all_roots(study, site),
         holds=lambda site: _in_order(study, site),
         equations=lambda: [] if is_closed else [equal(compact_polynomial(study), 0)],
         free=(LAMBDA,),
@@ -85,7 +85,7 @@ def _featured(name: str) -> Any:
     return lambda study: [name] * (1 < len(study.model.stages) <= _LARGEST_FEATURED and bool(study.given or _radicals(study)))
 
 
-@quantity("eigenvalues", "growth", linear, featured=_featured("eigenvalues"))
+@quantity("eigenvalues", "growth", fixed_matrix, featured=_featured("eigenvalues"))
 def eigenvalues(study: Study) -> Derived:
     """All eigenvalues of A, largest modulus first."""
 
@@ -114,7 +114,7 @@ def eigenvalues(study: Study) -> Derived:
     return _spectral(study, math(r"\lambda_{i}"), lambda: _radicals(study), spectrum.eigenvalues, steps)
 
 
-@quantity("damping_ratio", "growth", linear, featured=_featured("damping_ratio"), headline="Damping ratio")
+@quantity("damping_ratio", "growth", fixed_matrix, featured=_featured("damping_ratio"), headline="Damping ratio")
 def damping_ratio(study: Study) -> Derived:
     """λ over the largest modulus among the other eigenvalues; 1 if the life cycle is periodic."""
 

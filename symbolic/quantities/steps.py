@@ -37,7 +37,7 @@ def plain_form(latex: str) -> str:
     plain = re.sub(r"\\([A-Za-z]+)", lambda match: _WORDS.get(match[1], match[1]), plain)
 
     def grouped(text: str) -> str:
-        return f"({text})" if re.search(r"[-+ ,]", text) else text
+        return f"({text})" if re.search(r"[-+ ,]", re.sub(r"\([^()]*\)", "", text)) else text
 
     while True:
         shorter = re.sub(r"frac\{([^{}]*)\}\{([^{}]*)\}", lambda match: f"{grouped(match[1])}/{grouped(match[2])}", plain)

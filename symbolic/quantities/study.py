@@ -17,7 +17,8 @@ from symbolic.models.signs import Signs
 from symbolic.notation.evaluation import is_real
 from symbolic.numerics.sampling import sample_points
 from symbolic.numerics.site import Site
-from symbolic.quantities.definition import Derived, find_quantity
+from symbolic.quantities.checking import formula_value
+from symbolic.quantities.definition import Derived, find_quantity, linear, split
 from symbolic.quantities.requests import Request, position, read_request
 from symbolic.quantities.result import Result
 from symbolic.quantities.steps import math
@@ -42,6 +43,7 @@ class Study:
         self.notation = model.notation()
         self.workspace = Workspace(self.notation, model.definitions, self.sign)
         self.signs = Signs(model)
+        self.typical: dict[sympy.Symbol, Any] = {}
         self.memory: dict[Any, Any] = {}
         self.missing = [parameter.name for parameter in model.parameters if parameter.value is None]
         self.given = None if self.missing else Site(model, model.values, self.digits)
@@ -81,11 +83,15 @@ class Study:
         return site
 
     def sign(self, expression: Any) -> int | None:
-        """The sign at the reference site. It decides only whether to print 1 − s or −(s − 1)."""
+        """The sign at the reference site, with `typical` values for other symbols.
+
+        It decides only whether to print 1 − s or −(s − 1)."""
         try:
-            if not self.model.expand(expression).free_symbols <= self.reference.values.keys():
+            inputs = self.workspace.inputs(expression)
+            if not inputs - self.reference.values.keys() <= self.typical.keys():
                 return None
-            value = self.reference.value(expression)
+            typical = {symbol: self.typical[symbol] for symbol in inputs & self.typical.keys()}
+            value = formula_value(self.workspace, expression, self.reference, typical)
         except Undefined:
             return None
         return (1 if value > 0 else -1) if is_real(value) and value else None
@@ -101,12 +107,15 @@ class Study:
     def _result(self, request: Request) -> Result:
         if request.index:
             return _entry_of(self.result(request._replace(index=())), request)
-        found = find_quantity(request.name)
+        found = find_quantity(request.name, self.model)
         assert found
         try:
             if reason := found.scope(self.model):
                 raise Undefined(reason)
-            return Result(self, request, found.define(self, *request.arguments, **dict(request.options)))
+            result = Result(self, request, found.define(self, *request.arguments, **dict(request.options)))
+            if found.scope in (linear, split) and self.model.is_density_dependent:
+                result.context = "This is at low density, where the stages in the rates are 0."
+            return result
         except Undefined as error:
             return Result(self, request, None, str(error))
 

@@ -22,7 +22,7 @@ from symbolic.numerics.thresholds import nearest_singular_value, thresholds
 from symbolic.quantities.checking import formula_value
 from symbolic.quantities.definition import Derived, linear, quantity
 from symbolic.quantities.leading import leading_growth
-from symbolic.quantities.phrases import equal, fits
+from symbolic.quantities.phrases import curled, equal, fits
 from symbolic.quantities.polynomial import compact_polynomial
 from symbolic.quantities.result import Result
 from symbolic.quantities.steps import Command, Heading, Number, Reference, equations, math, paragraph, say, table
@@ -107,7 +107,7 @@ class _Threshold:
     def nearest(self, site: Site, values: list[Any]) -> Any:
         return min(values, key=lambda value: abs(value - to_mpf(site.values[self.parameter])), default=None)
 
-    def extra(self, site: Site) -> tuple[list[Any], list[Any]]:
+    def extra(self, site: Site, _: Any) -> tuple[list[Any], list[Any]]:
         own, numeric = self.accepted(site), self.scanned(site)
         if not own and self.formula in self.judged(site):  # A rejected root must still make I − A singular.
             value = self.judged(site)[self.formula][0]
@@ -162,7 +162,7 @@ def threshold(study: Study, p: sympy.Symbol) -> Derived:
     """The value of p, within its range, at which λ = 1. Roots at which 1 is not dominant are rejected."""
     found = _Threshold(study, p)
     return Derived(
-        math("{#}^{*}", p),
+        math("#^{*}", p),
         lambda: found.formula,
         lambda site: found.nearest(site, found.scanned(site)),
         (lambda _: _steps(study)) if p == study.model.parameters[0].symbol else None,
@@ -204,4 +204,4 @@ def _remark(result: Result) -> str:
     name = result.request.arguments[0].name
     if result.reason is None:
         return result.note.partition("λ is also")[1] + result.note.partition("λ is also")[2].partition(";")[0]
-    return result.reason.replace(f" for every {name} in range", "").replace(f"root {name} =", "root").removeprefix(f"{name} ")
+    return curled(result.reason).replace(f" for every {name} in range", "").replace(f"root {name} =", "root").removeprefix(f"{name} ")

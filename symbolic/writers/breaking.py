@@ -120,6 +120,9 @@ class Breaker:
             head = to_latex(Math(value.template[:-1], value.parts[:-1]), self.notation, inline=self.inline)
             first, *rest = self.value_pieces(value.parts[-1], limit - math_width(head), digits)
             return [head + first, *rest]
+        if isinstance(value, Math) and value.template.startswith("#, ") and math_width(whole) > limit:
+            *pieces, last = self.value_pieces(value.parts[0], limit, digits)
+            return [*pieces, last + ",", to_latex(Math(value.template[3:], value.parts[1:]), self.notation)]
         return [whole]
 
 
@@ -148,7 +151,7 @@ def _filled(groups: list[list[str]], limit: float) -> list[str]:
 def _narrowed(line: tuple[Any, ...], notation: Notation, digits: int) -> Iterator[tuple[Any, ...]]:
     """A line whose matrix is too wide, as blocks of columns if it holds numbers and otherwise entry by entry."""
     widths = [math_width(to_latex(side, notation, digits=digits)) for side in line]
-    wide = [side for side, width in zip(line, widths) if matrix_cells(side) and width > LINE - widths[0] - 2]
+    wide = [side for side, width in zip(line, widths) if matrix_cells(side) and width > PAGE - widths[0] - 1]
     if not wide:
         yield line
         return
@@ -183,6 +186,8 @@ def equation_rows(block: Equations, breaker: Breaker, digits: int = 6) -> list[R
         (sides[0], "".join(f" = {side}" for side in sides[1:]).strip() + mark) if sides[1:] else ("", sides[0] + mark)
         for sides, mark in zip(texts, marks)
     ]
+    if len(pairs) == 1 and matrix_cells(lines[0][-1]) and math_width("".join(pairs[0])) <= PAGE + 1:
+        return [pairs]
     for count in (3, 2, 1):
         columns = [pairs[first::count] for first in range(min(count, len(pairs)))]
         width = sum(max(math_width(pair[side]) for pair in column) for column in columns for side in (0, 1))

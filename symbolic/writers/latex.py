@@ -120,7 +120,7 @@ class _Writer:
         star = "" if label else "*"
         if len(rows) == 1:
             line = r" \qquad ".join(f"{left} {right}".strip() for left, right in rows[0])
-            return f"\\begin{{equation{star}}}{label}\n  {_shrunk(line, LINE + 2)}\n\\end{{equation{star}}}"
+            return f"\\begin{{equation{star}}}{label}\n  {_shrunk(line, PAGE + 1.5)}\n\\end{{equation{star}}}"
         room = LINE + 1 - max(math_width(row[0][0]) for row in rows)
         lines = [" & ".join(f"{left} &{_shrunk(right, room)}" for left, right in row) for row in rows]
         body = (r" \notag" * bool(label) + " \\\\\n  ").join(lines)
@@ -153,7 +153,7 @@ class _Writer:
         head = [r"\toprule", row(block.header), r"\midrule"]
         body = [row(cells) + "*" * (len(block.rows) <= 14 or position in (0, 1, len(block.rows) - 2)) for position, cells in enumerate(block.rows)]
         caption = rf"\caption{{{self.text(block.caption, 30)}}}{self.label('tab', block.key)} \\"
-        if len(block.rows) <= 25 and max(natural) <= 3 * cap:
+        if len(block.rows) <= 30 and max(natural) <= 3 * cap:
             lines = [r"\begin{table}[!htbp]", r"\centering", caption.removesuffix(r" \\"), r"\smallskip", rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}"]
             return "\n".join((*lines, *head, *map(row, block.rows), r"\bottomrule", r"\end{tabular}", r"\end{table}"))
         lines = [rf"\begin{{longtable}}{{@{{}}{columns}@{{}}}}", caption, *head, r"\endfirsthead", *head, r"\endhead"]

@@ -20,7 +20,7 @@ def to_latex(value: Any, notation: Notation, *, inline: bool = False, digits: in
         first, *pieces = value.template.split("#")
         parts = (to_latex(part, notation, inline=inline, digits=digits) for part in value.parts)
         for part, piece in zip(parts, pieces):
-            is_scripted = piece[:1] in ("_", "^") and re.search(r"['_^]", part)
+            is_scripted = (piece[:1] == "_" and "_" in part) or (piece[:1] == "^" and re.search(r"['^]", part))
             first += " " * bool(re.search(r"\\[A-Za-z]+$", first)) + (f"{{{part}}}" if is_scripted else part) + piece
         return first
     if isinstance(value, Number):

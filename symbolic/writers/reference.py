@@ -11,7 +11,7 @@ def reference_text() -> str:
     lines = []
     for topic, (title, _) in TOPICS.items():
         lines.append(f"{title} ({topic})")
-        for definition in quantities().values():
+        for definition in quantities():
             if definition.topic == topic:
                 lines += [f"  {definition.signature}", textwrap.indent(textwrap.fill(definition.summary, 90), "      ")]
         lines.append("")
@@ -23,6 +23,6 @@ def reference_markdown() -> str:
     lines = []
     for topic, (title, _) in TOPICS.items():
         lines += [f"### {title} (`{topic}`)", "", "| Quantity | Meaning |", "|---|---|"]
-        lines += [f"| `{one.signature}` | {one.summary} |" for one in quantities().values() if one.topic == topic]
+        lines += [f"| `{one.signature}` | {one.summary} |" for one in quantities() if one.topic == topic]
         lines.append("")
     return "\n".join(lines)

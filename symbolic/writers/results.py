@@ -88,7 +88,7 @@ def _text(name: str, result: Result, digits: int) -> list[str]:
         blocks = [[[plain(cell) for cell in row] for row in cells]] if cells else []
         if value is not None:
             blocks.append([[number_text(cell, digits) for cell in (row if isinstance(row, list) else [row])] for row in value])
-        if blocks[1:] and len(blocks[0][0]) == 1:
+        if blocks[1:] and len(blocks[0][0]) == 1 and len(blocks[0]) == len(blocks[1]):
             blocks = [[[*left, *(["=", *right] if left != right else [])] for left, right in zip(*blocks)]]
         lines = [f"{name} =", *_aligned(blocks[0], names)]
         lines += ["  value:", *_aligned(blocks[1], names)] if blocks[1:] and blocks[0] != blocks[1] else []

@@ -1,0 +1,72 @@
+"""Open-ended sympy work in a child process, which is killed when its time is up.
+
+A signal cannot interrupt FLINT, so a process is needed. It is started as a fresh interpreter, which works from a
+notebook and from a script with no __main__ guard.
+"""
+
+from __future__ import annotations
+
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from pathlib import Path
+from typing import Any
+
+import sympy
+
+from symbolic import limits
+from symbolic.errors import TooLarge
+
+
+def within_budget(task: str, *arguments: Any, positive: frozenset[sympy.Symbol] = frozenset()) -> Any:
+    """The result of one of the tasks below, or None if sympy cannot do it."""
+    package_root = str(Path(__file__).resolve().parents[2])
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join([package_root, *filter(None, sys.path)]), "PYTHONHASHSEED": "0"}
+    request = pickle.dumps((task, sympy.Tuple(*arguments), positive, limits.SOLVING_SECONDS))
+    try:
+        done = subprocess.run(
+            [sys.executable, "-P", "-m", __name__], input=request, capture_output=True, env=environment,
+            timeout=limits.SOLVING_SECONDS,
+        )  # fmt: skip
+    except subprocess.TimeoutExpired:
+        raise TooLarge(f"no closed form was found within {limits.SOLVING_SECONDS:g} seconds") from None
+    return pickle.loads(done.stdout) if done.returncode == 0 else None
+
+
+def _solve(equations: Any, unknowns: Any) -> Any:
+    found = sympy.solve(list(equations), list(unknowns), dict=True, cubics=False, quartics=False)
+    return sympy.Tuple(*(sympy.Tuple(*(solution[unknown] for unknown in unknowns)) for solution in found))
+
+
+def _integrate(expression: Any, variable: Any) -> Any:
+    return sympy.integrate(expression, variable, conds="none")
+
+
+def _solve_flow(rules: Any, variables: Any, starts: Any, time: Any) -> Any:
+    functions = [sympy.Function(f"f{position}")(time) for position in range(len(variables))]
+    equations = [sympy.Eq(own.diff(time), rule.xreplace(dict(zip(variables, functions)))) for own, rule in zip(functions, rules)]
+    conditions = {own.subs(time, 0): start for own, start in zip(functions, starts)}
+    found = sympy.dsolve(equations, ics=conditions) if equations[1:] else [sympy.dsolve(equations[0], ics=conditions)]
+    solved = {equation.lhs: equation.rhs for equation in found}
+    return sympy.Tuple(*(solved[own] for own in functions))
+
+
+def _work() -> None:
+    task, arguments, positive, seconds = pickle.load(sys.stdin.buffer)
+    watchdog = threading.Timer(seconds + 5, os._exit, [1])  # In case the parent was killed outright.
+    watchdog.daemon = True
+    watchdog.start()
+    swaps = {symbol: sympy.Dummy(positive=True) if symbol in positive else sympy.Dummy(real=True) for symbol in sorted(arguments.free_symbols, key=str)}
+    # Long decimals send sympy into factoring huge polynomials, so they are solved for as symbols.
+    numbers = [number for number in sorted(arguments.atoms(sympy.Rational)) if max(abs(number.p), number.q) > 12]
+    stand_ins = {abs(number): sympy.Dummy(positive=True) for number in numbers}
+    hidden = {number: sympy.sign(number) * stand_ins[abs(number)] for number in numbers}
+    function = {"solve": _solve, "integrate": _integrate, "solve_flow": _solve_flow}[task]
+    result = function(*arguments.xreplace(swaps | hidden))  # type: ignore[operator]
+    sys.stdout.buffer.write(pickle.dumps(result.xreplace({new: old for old, new in (swaps | stand_ins).items()})))
+
+
+if __name__ == "__main__":
+    _work()

@@ -1,0 +1,100 @@
+"""Simplification that knows which quantities are positive."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import sympy
+
+from symbolic.algebra.tidy import gathered, size
+from symbolic.algebra.workspace import Workspace
+from symbolic.models.signs import Signs
+
+
+class Simplifier:
+    """`facts` are formulas known to be positive, beyond what the parameters' ranges give."""
+
+    def __init__(self, workspace: Workspace, model: Any, facts: Iterable[Any] = ()) -> None:
+        self.workspace, self.model, self.facts = workspace, model, tuple(facts)
+        self.sign = Signs(model, self.facts).of
+
+    def assuming(self, facts: Iterable[Any]) -> Simplifier:
+        return Simplifier(self.workspace, self.model, (*self.facts, *facts))
+
+    def positive_symbols(self, *expressions: Any) -> frozenset[sympy.Symbol]:
+        return frozenset(symbol for symbol in sympy.Tuple(*expressions).free_symbols if self.sign(symbol) == 1)
+
+    def __call__(self, expression: Any) -> Any:
+        """The shortest of the factored, gathered and expanded forms."""
+        expression = self._rewritten(sympy.sympify(expression, strict=True))
+        if expression.is_Atom or expression.has(sympy.zoo, sympy.nan):
+            return expression
+        forms = [self.workspace.tidy(expression)]
+        if forms[0].atoms(sympy.Function, sympy.Pow) - expression.atoms(sympy.Function, sympy.Pow) or expression.has(sympy.E):
+            forms = [self.workspace.tidy(forms[0])]  # Parts such as e and 1/e cancel only once they are sympy's again.
+        if size(forms[0]) <= 40 and all(abs(power.exp) < 4 for power in forms[0].atoms(sympy.Pow) if power.exp.is_Integer):
+            forms.append(gathered(_spread(forms[0])))
+            if any(power.exp.is_Rational and power.exp.q == 2 and power.base.is_Mul for power in forms[0].atoms(sympy.Pow)):
+                signed = {symbol: sympy.Dummy(positive=True) for symbol in self.positive_symbols(forms[0])}
+                apart = _spread(forms[0].xreplace(signed)).xreplace({new: old for old, new in signed.items()})
+                forms.append(gathered(apart))
+        if len(forms[0].atoms(sympy.exp)) + forms[0].has(sympy.E) > 1 or any(not power.exp.is_Number for power in forms[0].atoms(sympy.Pow)):
+            forms.append(sympy.powsimp(forms[0], combine="exp"))
+        return min(forms, key=lambda form: size(form) + (form is not forms[0] and form.is_Add and sympy.denom(forms[0]) != 1) * 2)
+
+    def _rewritten(self, expression: Any) -> Any:
+        """From the inside out: simplify the arguments of functions, and undo a function with its inverse."""
+        if expression.is_Atom:
+            return expression
+        if expression.is_Add or expression.is_Mul or (expression.is_Pow and expression.exp.is_Integer):
+            return expression.func(*map(self._rewritten, expression.args))
+        if expression.is_Pow:
+            return self.power(self(expression.base), self(expression.exp))
+        arguments = [self(argument) for argument in expression.args]
+        if isinstance(expression, sympy.log):
+            return self.logarithm(arguments[0])
+        return self._exponential(arguments[0]) if isinstance(expression, sympy.exp) else expression.func(*arguments)
+
+    def power(self, base: Any, exponent: Any) -> Any:
+        if base == 0 and self.sign(exponent) == 1:
+            return base
+        inner, inner_exponent = base.as_base_exp()
+        if inner_exponent != 1 and not base.is_Rational and self.sign(inner) == 1:
+            return inner ** self(inner_exponent * exponent)
+        is_long = any(max(abs(number.p), number.q) > 10**12 for number in base.atoms(sympy.Rational))
+        return sympy.Pow(base, exponent, evaluate=not is_long or exponent.is_Integer)
+
+    def logarithm(self, argument: Any) -> Any:
+        base, exponent = argument.as_base_exp()
+        if exponent != 1 and not argument.is_Rational and self.sign(base) == 1:
+            return exponent * sympy.log(base)
+        above, below = sympy.fraction(argument)
+        return -sympy.log(below) if above == 1 else sympy.log(argument)
+
+    def _exponential(self, argument: Any) -> Any:
+        if not argument.has(sympy.log, sympy.LambertW):
+            return sympy.exp(argument)
+        powers: dict[Any, Any] = {}
+        for term in sympy.Add.make_args(_spread(argument)):
+            inverses = [factor for factor in sympy.Mul.make_args(term) if isinstance(factor, sympy.log | sympy.LambertW)]
+            key = inverses[0] if len(inverses) == 1 else sympy.S.One
+            powers[key] = powers.get(key, 0) + term / key
+        product = sympy.exp(self.workspace.tidy(powers.pop(sympy.S.One, sympy.S.Zero)))
+        for inverse, power in powers.items():
+            product *= (inverse.args[0] / (inverse if isinstance(inverse, sympy.LambertW) else 1)) ** self.workspace.tidy(power)
+        return product
+
+
+def _spread(expression: Any) -> Any:
+    """Products multiplied out over sums, leaving denominators and the insides of functions alone."""
+    if expression.is_Add:
+        return sympy.Add(*map(_spread, expression.args))
+    if not expression.is_Mul:
+        return expression
+    terms = [sympy.S.One]
+    for factor in expression.args:
+        terms = [term * part for term in terms for part in sympy.Add.make_args(_spread(factor))]
+        if len(terms) > 64:
+            return expression
+    return sympy.Add(*terms)

@@ -1,0 +1,101 @@
+"""Several equations in several unknowns, by splitting into cases and substituting."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import sympy
+
+from symbolic.algebra.isolation import solve_equation
+from symbolic.algebra.ring import Ring
+from symbolic.algebra.simplifier import Simplifier
+from symbolic.algebra.tidy import size
+from symbolic.errors import TooLarge
+
+_LONGEST = 400
+_MOST_CASES = 300
+
+
+class Solution(NamedTuple):
+    """`values` may be in terms of the `open` unknowns, which satisfy `remaining` = 0, or are free if nothing remains."""
+
+    values: dict[sympy.Symbol, Any]
+    open: tuple[sympy.Symbol, ...] = ()
+    remaining: tuple[Any, ...] = ()
+
+
+def solve_system(expressions: Sequence[Any], unknowns: Sequence[sympy.Symbol], simplify: Simplifier) -> list[Solution]:
+    """Every case in which all the expressions are zero. A case that is surely negative in an unknown is dropped."""
+    cases = iter(range(_MOST_CASES))
+    try:
+        found = list(_cases(list(expressions), tuple(unknowns), simplify, cases))
+    except (TooLarge, StopIteration, RuntimeError):
+        return [Solution({}, tuple(unknowns), tuple(expressions))]
+    return list({(tuple(sorted(one.values.items(), key=str)), one.open, one.remaining): one for one in found}.values())
+
+
+def _factors(expression: Any, unknowns: tuple[sympy.Symbol, ...], simplify: Simplifier) -> list[Any] | None:
+    """The factors that can vanish; None if the expression is zero throughout."""
+    if size(expression) > _LONGEST:
+        raise TooLarge("the equations grow too long")
+    ring = Ring([expression], quotients=True)
+    numerator = ring.quotient(expression)[0]
+    if numerator.is_zero():
+        return None
+    at_zero = dict.fromkeys(unknowns, sympy.S.Zero)
+    factors = [ring.expression(factor) for factor, _ in numerator.factor()[1]]
+    factors = [factor.base if factor.is_Pow and factor.base in unknowns else factor for factor in factors]
+    return [
+        factor
+        for factor in dict.fromkeys(factors)
+        if factor.has(*unknowns) and not (simplify.sign(factor) and simplify.sign(factor.xreplace(at_zero)))
+    ]
+
+
+def _cases(expressions: list[Any], unknowns: tuple[sympy.Symbol, ...], simplify: Simplifier, budget: Iterator[int]) -> Iterator[Solution]:
+    next(budget)
+    try:
+        options = [factors for one in expressions if (factors := _factors(one, unknowns, simplify)) is not None]
+    except ZeroDivisionError:
+        return
+    if not all(options):
+        return
+    if not options:
+        yield Solution({}, unknowns)
+        return
+    if split := next((factors for factors in options if factors[1:]), None):
+        others = [sympy.Mul(*factors) for factors in options if factors is not split]
+        for factor in sorted(split, key=size):
+            yield from _cases([factor, *others], unknowns, simplify, budget)
+        return
+    equations = list(dict.fromkeys(factors[0] for factors in options))
+    pairs = [(equation, unknown) for equation in equations for unknown in unknowns if equation.has(unknown)]
+    for equation, unknown in sorted(pairs, key=lambda pair: _effort(*pair, unknowns)):
+        slope = equation.diff(unknown)
+        others = [other for other in equations if other != equation]
+        if slope.has(unknown) and len(equation.free_symbols & set(unknowns)) > 1 and equation.is_polynomial(unknown):
+            continue  # A radical in the other unknowns would only make matters worse.
+        solved = solve_equation(equation, sympy.S.Zero, unknown, simplify)
+        if solved is None:
+            continue
+        rest = tuple(other for other in unknowns if other != unknown)
+        for root in solved.roots:
+            if simplify.sign(root) == -1 and (at_zero := root.xreplace(dict.fromkeys(rest, sympy.S.Zero))) != 0 and at_zero.is_finite is not False:
+                continue
+            reduced = [simplify(other.xreplace({unknown: root})) for other in others]
+            if sympy.Tuple(*reduced).has(sympy.zoo, sympy.nan):
+                continue
+            for case in _cases(reduced, rest, simplify, budget):
+                value = simplify(root.xreplace(case.values))
+                if not value.has(sympy.zoo, sympy.nan):
+                    yield case._replace(values={**case.values, unknown: value})
+        if rest and not slope.has(unknown) and slope.has(*rest):  # Dividing by the slope lost the case in which it is 0.
+            yield from _cases([slope, equation.xreplace({unknown: sympy.S.Zero}), *others], unknowns, simplify, budget)
+        return
+    yield Solution({}, unknowns, tuple(equations))
+
+
+def _effort(equation: Any, unknown: sympy.Symbol, unknowns: tuple[sympy.Symbol, ...]) -> tuple[Any, ...]:
+    slope = equation.diff(unknown)
+    return (len(equation.free_symbols & set(unknowns)) > 1, slope.has(unknown), slope.has(*unknowns), size(equation))

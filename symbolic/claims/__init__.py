@@ -1,0 +1,1 @@
+"""Checking what a person has written against the model's quantities."""

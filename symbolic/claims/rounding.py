@@ -1,0 +1,130 @@
+"""Whether typed decimals are right to their last digit.
+
+The decimals are treated as unknowns. If exact values exist that make the claim true in every trial, each typed
+decimal must be its exact value rounded, or cut off.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy
+
+from symbolic.claims.claim import Finding
+from symbolic.claims.scope import Reading, Scope
+from symbolic.claims.trials import Trial, claimed
+from symbolic.notation.evaluation import to_mpf
+from symbolic.notation.printing import number_text
+from symbolic.notation.reading import Decimal
+
+_SLACK = 1e-9  # Of a unit in the last place, for a value that lies exactly halfway.
+
+
+def significant_digits(decimal: Decimal) -> int:
+    return len(str(abs(decimal.value / decimal.unit))) if decimal.value else 0
+
+
+def with_whole_numbers(reading: Reading) -> Reading:
+    """A whole number from 10 up, standing alone or as an entry, may be rounded too. A single digit is exact."""
+    decimals = dict(reading.decimals)
+
+    def marked(entry: Any) -> Any:
+        if not entry.is_Integer or abs(entry) < 10:
+            return entry
+        decimals[symbol := sympy.Dummy("decimal")] = Decimal(abs(entry), sympy.S.One)
+        return symbol * sympy.sign(entry)
+
+    pattern = reading.pattern
+    return Reading(reading.exact, sympy.Tuple(*map(marked, pattern)) if isinstance(pattern, sympy.Tuple) else marked(pattern), decimals)
+
+
+def _exact_values(scope: Scope, reading: Reading, free: list[sympy.Symbol], trials: Sequence[Trial]) -> tuple[list[Any], bool] | None:
+    """By Gauss–Newton steps of least size: how many units each free decimal is off, and whether that is unique."""
+    typed = {symbol: to_mpf(decimal.value) for symbol, decimal in reading.decimals.items()}
+    units = [to_mpf(reading.decimals[symbol].unit) for symbol in free]
+
+    def residuals(offsets: list[Any]) -> list[Any] | None:
+        values = typed | {symbol: typed[symbol] + offset * unit for symbol, offset, unit in zip(free, offsets, units)}
+        parts = []
+        for trial in trials:
+            own = claimed(scope, reading.pattern, trial, values)
+            if own is None or len(own) != len(trial.expected):
+                return None
+            parts += [(one - other) / (abs(other) or 1) for one, other in zip(own, trial.expected)]
+        return [part for whole in parts for part in (mpmath.re(whole), mpmath.im(whole))]
+
+    offsets, step = [mpmath.mpf(0)] * len(free), mpmath.mpf(10) ** -20
+    for _ in range(14):
+        here = residuals(offsets)
+        moved = [residuals([offset + step * (place == one) for place, offset in enumerate(offsets)]) for one in range(len(free))]
+        if here is None or None in moved:
+            return None
+        slopes = np.array([[float((new - old) / step) for new, old in zip(column or (), here)] for column in moved]).T
+        rows = np.abs(slopes).max(axis=1)
+        rows[rows == 0] = 1
+        size = max(abs(part) / scale for part, scale in zip(here, rows))
+        if not np.isfinite(slopes).all() or not size < 1e250:
+            return None
+        change, _, rank, _ = np.linalg.lstsq(slopes / rows[:, None], [float(part / scale / (size or 1)) for part, scale in zip(here, rows)], rcond=1e-11)
+        if max(map(abs, here)) < mpmath.mpf(10) ** -42:
+            return offsets, rank == len(free)
+        offsets = [offset - size * float(part) for offset, part in zip(offsets, change)]
+    return None
+
+
+def judge_rounding(scope: Scope, reading: Reading, trials: Sequence[Trial]) -> Finding | None:
+    """None if no values of the decimals make the claim true.
+
+    Short decimals such as 0.5 may move only where the claim pins them down, since otherwise a few of them would
+    have room enough to reach almost any value.
+    """
+    if not reading.decimals or len(reading.decimals) > 400:
+        return None
+    every = list(reading.decimals)
+    long = [symbol for symbol in every if significant_digits(reading.decimals[symbol]) >= 4]
+    failure = None
+    with trials[0].site.precision():
+        for free in [long, every] if long and long != every else [every]:
+            found = _exact_values(scope, reading, free, trials)
+            if found is None or not (found[1] or free == long):
+                continue
+            finding = _judged([(reading.decimals[symbol], offset) for symbol, offset in zip(free, found[0])], is_unique=found[1])
+            if finding.verdict == "agrees":
+                return finding
+            failure = failure or finding
+    return failure
+
+
+def _judged(offsets: list[tuple[Decimal, Any]], *, is_unique: bool) -> Finding:
+    def pair(decimal: Decimal, offset: Any) -> str:
+        digits = max(significant_digits(decimal), 1)
+        right = number_text(to_mpf(decimal.value) + offset * to_mpf(decimal.unit), digits + 3)
+        return f"{mpmath.nstr(to_mpf(decimal.value), digits, strip_zeros=False).removesuffix('.')} for {right}"
+
+    cut = [entry for entry in offsets if is_unique and 0.5 + _SLACK < entry[1] < 1 - _SLACK]
+    off = [entry for entry in offsets if abs(entry[1]) > 0.5 + _SLACK and entry not in cut]
+    if off:
+        listed = "; ".join(pair(*entry) for entry in off[:8]) + "; ..." * (len(off) > 8)
+        return Finding("wrong", f"It has {listed}." * (is_unique and len(offsets) > 1))
+    return Finding("agrees", f"Cut off, not rounded: {'; '.join(pair(*entry) for entry in cut[:8])}." * bool(cut))
+
+
+def is_right_to_its_digits(typed: Any, unit: Any, value: Any) -> bool:
+    """Rounded or cut off."""
+    offset = (value - typed) / unit * (-1 if typed < 0 else 1)
+    return not mpmath.im(value) and bool(-0.5 - _SLACK <= mpmath.re(offset) < 1 - _SLACK)
+
+
+def typed_numbers(reading: Reading) -> list[tuple[Any, Any]] | None:
+    """Each entry's value and the unit of its last digit (0 if exact), for a claim that is plain real numbers."""
+    values = {symbol: decimal.value for symbol, decimal in reading.decimals.items()}
+    found = []
+    for entry in reading.pattern if isinstance(reading.pattern, sympy.Tuple) else [reading.pattern]:
+        factor, symbol = entry.as_coeff_Mul()
+        if symbol != 1 and symbol not in values:
+            return None
+        found.append((to_mpf(entry.xreplace(values)), to_mpf(abs(factor) * reading.decimals[symbol].unit if symbol != 1 else 0)))
+    return found

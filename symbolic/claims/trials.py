@@ -1,0 +1,112 @@
+"""The points at which a claimed formula is tried, each with the right value there."""
+
+from __future__ import annotations
+
+import itertools
+import random
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import mpmath
+import sympy
+
+from symbolic.claims.scope import Scope
+from symbolic.errors import Undefined
+from symbolic.notation.printing import number_text
+from symbolic.numerics.agreement import NoFormulaValue, agreement, flat, shared_digits
+from symbolic.numerics.sampling import describe, sample_points
+from symbolic.numerics.site import Site
+from symbolic.quantities.checking import formula_value
+from symbolic.quantities.result import Result
+
+DIGITS = 40
+
+
+class Trial(NamedTuple):
+    """`fixed` gives values to a formula's own variables, such as the λ of a polynomial."""
+
+    site: Site
+    fixed: dict[sympy.Symbol, Any]
+    expected: list[Any]
+
+    def where(self, scope: Scope) -> str:
+        own = ", ".join(f"{symbol} = {number_text(value)}" for symbol, value in self.fixed.items())
+        point = "the model's values" if self.site is scope.study.given else describe(self.site.values)
+        return point + f" with {own}" * bool(own)
+
+
+def is_function(result: Result) -> bool:
+    """Whether the quantity is a formula in variables of its own, as a polynomial or a solution is."""
+    free, shown = set(result.derived.free if result.derived else ()), result.shown
+    return shown is not None and bool(free & result.study.workspace.inputs(shown))
+
+
+def has_branches(expression: Any) -> bool:
+    """Whether a formula can be right in one region and wrong in another."""
+    is_rooted = any(not power.exp.is_Integer and not power.base.is_Atom for power in expression.atoms(sympy.Pow))
+    return is_rooted or expression.has(sympy.Abs, sympy.Min, sympy.Max, sympy.LambertW)
+
+
+def far_sites(scope: Scope) -> Iterator[Site]:
+    study = scope.study
+    return (Site(study.model, point, study.digits) for point in sample_points(study.model, study.pinned, far=True))
+
+
+def right_value(result: Result, site: Site, fixed: dict[sympy.Symbol, Any]) -> Any:
+    assert result.derived
+    if fixed:
+        return formula_value(result.study.workspace, result.shown, site, fixed)
+    with site.precision():
+        return result.derived.numeric(site)
+
+
+def trials(scope: Scope, result: Result, sites: Iterator[Site], count: int, each: int = 1) -> Iterator[Trial]:
+    """Up to `count` sites at which the quantity has a value, with `each` choices of its own variables."""
+    assert result.derived
+    chance, found = random.Random(1838), 0
+    for site in itertools.islice(sites, 20 + 6 * count):
+        try:
+            with site.precision():
+                if site is not scope.study.given and not result.derived.holds(site):
+                    continue
+            choices = [
+                {symbol: mpmath.mpf(chance.randint(13, 115)) / 64 for symbol in result.derived.free} for _ in range(each)
+            ] if is_function(result) else [{}]  # fmt: skip
+            values = [result.value if site is scope.study.given and not fixed else right_value(result, site, fixed) for fixed in choices]
+        except Undefined:
+            continue
+        if all(value is not None for value in values):
+            yield from (Trial(site, fixed, flat(value)) for fixed, value in zip(choices, values))
+            found += 1
+        if found == count:
+            return
+
+
+def claimed(scope: Scope, expression: Any, trial: Trial, extra: dict[sympy.Symbol, Any] | None = None) -> list[Any] | None:
+    """The claim's value in a trial, or None if it has none."""
+    try:
+        return flat(scope.value(expression, trial.site, {**trial.fixed, **(extra or {})}))
+    except Undefined:
+        return None
+
+
+def matches(scope: Scope, expression: Any, trial: Trial) -> bool:
+    """Equal to 40 digits at the working precision."""
+    own = claimed(scope, expression, trial)
+    with trial.site.precision():
+        return own is not None and len(own) == len(trial.expected) and all(shared_digits(*pair, DIGITS) == DIGITS for pair in zip(own, trial.expected))
+
+
+def surely_matches(scope: Scope, result: Result, expression: Any, trial: Trial) -> bool:
+    """The same, but raising the precision before a difference is believed."""
+
+    def routes(site: Site) -> tuple[Any, Any]:
+        try:
+            return flat(scope.value(expression, site, trial.fixed)), flat(right_value(result, site, trial.fixed))
+        except Undefined as error:
+            raise NoFormulaValue(str(error)) from None
+
+    try:
+        return matches(scope, expression, trial) or agreement(routes, trial.site, DIGITS).agrees
+    except NoFormulaValue:
+        return False

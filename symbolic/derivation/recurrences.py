@@ -1,0 +1,97 @@
+"""Long lists of similar lines written as recurrences, and long sums of similar terms with a Σ."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import sympy
+
+from symbolic.algebra.workspace import Workspace
+from symbolic.notation.printing import Notation
+from symbolic.quantities.steps import Number, math
+
+_FEWEST_LINES = 13
+_FEWEST_TERMS = 7
+_SUBSCRIPT = re.compile(r"(.*[{,])(\d+)(\}'*)")
+
+
+def _runs(numbers: Iterable[int]) -> Iterator[list[int]]:
+    """
+    >>> list(_runs([1, 2, 3, 7]))
+    [[1, 2, 3], [7]]
+    """
+    for _, run in itertools.groupby(enumerate(sorted(numbers)), key=lambda pair: pair[1] - pair[0]):
+        yield [number for _, number in run]
+
+
+class Abbreviator:
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace = workspace
+        self.notation: Notation = workspace.notation
+        self.index = workspace.letter("i", "k", "a")
+
+    def _number(self, symbol: Any) -> int | None:
+        match = _SUBSCRIPT.fullmatch(self.notation.latex(symbol)) if isinstance(symbol, sympy.Symbol) else None
+        return int(match[2]) if match and ";" not in match[1] else None
+
+    def _pattern(self, expression: Any, number: int, every: bool) -> Any:
+        """The expression with its subscripts counted from i = number: those of intermediates, or `every` one."""
+        swaps = {}
+        for symbol in expression.free_symbols:
+            own = self._number(symbol)
+            if own is not None and (every or symbol in self.workspace.definitions):
+                index = self.index + (f"{own - number:+d}" if own != number else "")
+                latex = _SUBSCRIPT.sub(rf"\g<1>{index}\g<3>", self.notation.latex(symbol))
+                name = re.sub(r"\d+(?=\]?'*$)", f"({index})" if own != number else index, symbol.name)
+                swaps[symbol] = self.notation.stand_in(name, latex, like=symbol)
+        return expression.xreplace(swaps)
+
+    def _families(self, items: dict[Any, int], fewest: int) -> Iterator[tuple[Any, list[int], list[Any]]]:
+        """Runs of expressions that differ only by a shift of subscripts: the pattern, its numbers and the members."""
+        left = dict(items)
+        for every in (False, True):
+            groups: dict[Any, dict[int, Any]] = {}
+            for item, number in left.items():
+                groups.setdefault(self._pattern(item, number, every), {})[number] = item
+            for pattern, members in groups.items():
+                for run in _runs(members):
+                    if len(run) >= fewest:
+                        yield pattern, run, [members[number] for number in run]
+                        left = {item: number for item, number in left.items() if members.get(number) != item or number not in run}
+
+    def sums(self, expression: Any) -> Any:
+        if not isinstance(expression, sympy.Basic) or expression.is_Atom or expression.is_Matrix:
+            return expression
+        parts = [self.sums(part) for part in expression.args]
+        if expression.is_Add and len(parts) >= _FEWEST_TERMS:
+            numbered = {}
+            for term in parts:
+                numbers = [self._number(symbol) for symbol in term.free_symbols & self.workspace.definitions.keys()]
+                if known := [number for number in numbers if number is not None]:
+                    numbered[term] = min(known)
+            for pattern, run, members in list(self._families(numbered, 4)):
+                limits = f"{self.index}={run[0]}..{run[-1]}"
+                latex = rf"\sum_{{{self.index}={run[0]}}}^{{{run[-1]}}} {self.notation.latex(pattern)}"
+                total = self.notation.stand_in(f"Σ[{limits}]({self.notation.plain(pattern)})", latex, like=None)
+                parts = [part for part in parts if part not in members] + [total]
+        if parts == list(expression.args):
+            return expression
+        return expression.func(*parts, evaluate=False) if expression.is_Relational else expression.func(*parts)
+
+    def lines(self, lines: tuple[tuple[Any, ...], ...]) -> list[tuple[Any, ...]]:
+        simple = {
+            sympy.Tuple(*line): number
+            for line in (lines if len(lines) >= _FEWEST_LINES else ())
+            if len(line) == 2 and not isinstance(line[1], Number) and (number := self._number(line[0])) is not None
+        }
+        replaced: dict[Any, tuple[Any, ...] | None] = {}
+        for (left, right), run, members in self._families(simple, 3):
+            replaced.update(dict.fromkeys(member[0] for member in members))
+            replaced[members[0][0]] = (left, math(rf"#, \quad {self.index} = #, \dots, #", right, run[0], run[-1]))
+        if replaced and len(simple) == len(lines):
+            lines = tuple(sorted(lines, key=lambda line: (line[0].name[0], self._number(line[0]))))
+        kept = (replaced.get(line[0], line) if isinstance(line[0], sympy.Symbol) else line for line in lines)
+        return [tuple(map(self.sums, line)) for line in kept if line]

@@ -1,0 +1,50 @@
+"""Expressions as numpy functions, for scans and simulations. Nothing is compiled from text."""
+
+from __future__ import annotations
+
+import functools
+import operator
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import sympy
+
+
+def _lambert(value: Any, branch: float = 0) -> Any:
+    from scipy.special import lambertw
+
+    result = lambertw(value, int(branch))
+    return np.where(result.imag == 0, result.real, np.nan)
+
+
+def _folded(join: Callable[[Any, Any], Any]) -> Callable[..., Any]:
+    return lambda *values: functools.reduce(join, values)
+
+
+_FUNCTIONS: dict[Any, Callable[..., Any]] = {
+    sympy.Add: _folded(operator.add), sympy.Mul: _folded(operator.mul), sympy.Pow: np.power, sympy.exp: np.exp,
+    sympy.log: np.log, sympy.Abs: np.abs, sympy.sin: np.sin, sympy.cos: np.cos, sympy.tan: np.tan,
+    sympy.tanh: np.tanh, sympy.sign: np.sign, sympy.Heaviside: np.heaviside, sympy.LambertW: _lambert,
+    sympy.Min: _folded(np.minimum), sympy.Max: _folded(np.maximum),
+}  # fmt: skip
+
+
+def float_function(expression: Any, constants: Mapping[sympy.Symbol, Any]) -> Callable[[Mapping[sympy.Symbol, Any]], Any]:
+    """A function of the symbols that are not among the constants. The constant parts are worked out once.
+
+    >>> a, x = sympy.symbols("a x")
+    >>> print(float_function(a * x**2, {a: 3})({x: np.array([1.0, 2.0])}))
+    [ 3. 12.]
+    """
+    if expression.is_Symbol and expression not in constants:
+        return operator.itemgetter(expression)
+    if expression.is_Atom:
+        number = np.float64(sympy.Float(sympy.N(constants.get(expression, expression), 17)))
+        return lambda _: number
+    function, parts = _FUNCTIONS[expression.func], [float_function(part, constants) for part in expression.args]
+    if all(symbol in constants for symbol in expression.free_symbols):
+        with np.errstate(all="ignore"):
+            fixed = function(*(part({}) for part in parts))
+        return lambda _: fixed
+    return lambda values: function(*[part(values) for part in parts])
