@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Collection, Mapping
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import sympy
 
@@ -17,13 +18,18 @@ from symbolic.notation.printing import Notation
 SHORT = 48  # Names and numbers in a formula that is still better written out than named.
 
 
-class Implicit(NamedTuple):
-    """Unknowns with no closed form. `start` gives rough values that pick the root meant."""
+@dataclass(frozen=True, eq=False)
+class Implicit:
+    """Unknowns with no closed form. `start` gives rough values that pick the root meant.
+
+    For a dominant eigenvalue, `matrix` holds the entries and `slope` may give its derivative by a parameter.
+    """
 
     symbols: tuple[sympy.Symbol, ...]
     equations: tuple[Any, ...]
     start: Callable[[Any], list[Any]]
     slope: Callable[[sympy.Symbol], Any] | None = None
+    matrix: Mapping[tuple[int, int], Any] | None = None
 
 
 class Workspace:

@@ -14,6 +14,7 @@ from symbolic.errors import InputError, quoted, suggestion
 from symbolic.notation.printing import Notation
 from symbolic.quantities.definition import TOPICS, Quantity, linear, quantities, split
 from symbolic.quantities.description import model_steps
+from symbolic.quantities.estimates import with_interval
 from symbolic.quantities.phrases import curled
 from symbolic.quantities.result import Result
 from symbolic.quantities.steps import (
@@ -174,7 +175,7 @@ def _summary(found: list[tuple[Quantity, Result]]) -> list[Any]:
         (
             definition.headline,
             "" if isinstance(result.value, bool) else result.label,
-            "not defined" if result.value is None else result.value,
+            "not defined" if result.value is None else with_interval(result) if result.interval else result.value,
         )
         for definition, result in found
         if definition.headline and "at" not in dict(result.request.options) and (result.value is not None or result.study.given) and not isinstance(result.value, list)

@@ -39,6 +39,19 @@ class Environments:
     def independent(self) -> bool:
         return len(set(self.chain)) == 1
 
+    def shares(self, values: Mapping[sympy.Symbol, Any]) -> list[Any] | None:
+        """The long-run share of each environment, if the probabilities are numbers at these values."""
+        count = len(self.members)
+        if self.cycle:
+            return [sympy.Rational(self.cycle.count(place), len(self.cycle)) for place in range(count)]
+        chain = sympy.Matrix(self.chain).xreplace({symbol: sympy.Rational(value) for symbol, value in values.items()})
+        if not all(chance.is_Rational for chance in chain):
+            return None
+        if min(chain) < 0:
+            raise InputError("[environments]: at these values a probability is negative.")
+        found = [chain[0, :].T] if self.independent else (chain.T - sympy.eye(count)).nullspace()
+        return list(found[0] / sum(found[0])) if len(found) == 1 else None
+
     @property
     def formulas(self) -> list[sympy.Expr]:
         return [*(value for member in self.members for value in member.values.values()), *itertools.chain(*self.chain)]

@@ -15,6 +15,7 @@ from symbolic.models.environments import read_environments
 from symbolic.models.graph import Link
 from symbolic.models.matrices import environments_from_matrices, name_entries
 from symbolic.models.model import Model, read_harvest
+from symbolic.models.observations import Observations, read_observed
 from symbolic.models.parameters import check_keys, clean_name
 from symbolic.models.signs import Signs
 from symbolic.notation.layout import LAMBDA
@@ -54,6 +55,7 @@ class LifeCycle(Model):
     edges: tuple[Edge, ...]
     is_split: bool
     recruitment: Recruitment | None
+    observed: Observations | None
 
     def __init__(
         self,
@@ -71,6 +73,7 @@ class LifeCycle(Model):
         environments: Mapping[str, Any] | None = None,
         years: Sequence[str] | None = None,
         cycle: Sequence[str] | None = None,
+        observed: Mapping[str, Any] | None = None,
         name: str = "Life cycle",
         note: str = "",
     ) -> None:
@@ -117,6 +120,8 @@ class LifeCycle(Model):
             raise InputError('"lambda" is reserved for the growth rate of a life cycle. Give that rate another name.')
         self.__dict__["variables"] = tuple(_variables(names, draft.vocabulary.meanings))
         self._finish(draft, formulas, name=name, note=note, assume=assume, initial=initial, **extras)  # type: ignore[arg-type]
+        with located("[observed]"):
+            self.__dict__["observed"] = None if observed is None else read_observed(self, observed)
 
     @classmethod
     def from_matrix(cls, matrix: Any, reproduction: Any = None, **options: Any) -> LifeCycle:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from types import MappingProxyType
@@ -15,7 +16,7 @@ from symbolic.errors import InputError, Undefined, located, quoted, suggestion
 from symbolic.models.draft import Draft
 from symbolic.models.environments import Environments
 from symbolic.models.parameters import Parameter, check_keys, check_text, exact_number
-from symbolic.notation.evaluation import value_at
+from symbolic.notation.evaluation import exact, value_at
 from symbolic.notation.printing import Notation
 from symbolic.notation.vocabulary import Vocabulary
 
@@ -48,6 +49,7 @@ class Model:
     initial: tuple[Fraction, ...] | None
     environments: Environments | None
     harvest: Harvest | None
+    averaged: frozenset[str]
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError("Models are immutable: use with_values() for a changed copy.")
@@ -90,8 +92,30 @@ class Model:
         for environment in environments.members if environments else ():
             with located(f"[environments.{environment.name}] values"):
                 for symbol in environment.values:
-                    self.parameter(symbol.name)
+                    parameter = self.parameter(symbol.name)
+                    if environment.values[symbol].is_Rational:
+                        with located(symbol.name):
+                            parameter.with_value(environment.values[symbol])
+        members = environments.members if environments else ()
+        unset = [one for one in self.parameters if one.value is None and members]
+        self.__dict__["averaged"] = frozenset(one.name for one in unset if all(one.symbol in member.values for member in members))
+        self.__dict__.update(self._with_averages().__dict__)
         self._check_values()
+
+    def _with_averages(self) -> Self:
+        """A parameter that has only the environments' values takes their long-run mean as its own."""
+        environments = self.environments
+        shares = environments.shares(self.values) if environments else None
+        parameters = dict(self._by_name)
+        for name in self.averaged if environments and shares else ():
+            symbol = parameters[name].symbol
+            terms = (share * member.values[symbol] for share, member in zip(shares or (), environments.members if environments else ()))
+            mean = exact(self.expand(sympy.Add(*terms)), {key: value for key, value in self.values.items() if key != symbol})
+            parameters[name] = replace(parameters[name], value=mean, meaning=parameters[name].meaning or "mean over the environments")
+        changed = self.replaced(parameters=tuple(parameters.values()))
+        self.__dict__.pop("values", None)
+        self.__dict__.pop("_by_name", None)
+        return changed
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -187,7 +211,8 @@ class Model:
             parameter = self.parameter(str(name))
             with located(parameter.name):
                 parameters[parameter.name] = parameter.with_value(value)
-        changed = self.replaced(parameters=tuple(parameters.values()))
+        kept = self.averaged - {name for name in parameters if parameters[name] is not self._by_name[name]}
+        changed = self.replaced(parameters=tuple(parameters.values()), averaged=kept)._with_averages()
         changed._check_values()
         return changed
 

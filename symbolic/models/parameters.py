@@ -30,6 +30,18 @@ class Distribution(NamedTuple):
     first: Fraction
     second: Fraction
 
+    @property
+    def mean(self) -> sympy.Expr:
+        first, second = sympy.Rational(self.first), sympy.Rational(self.second)
+        means = {
+            "uniform": lambda: (first + second) / 2,
+            "normal": lambda: first,
+            "lognormal": lambda: sympy.exp(first + second**2 / 2),
+            "beta": lambda: first / (first + second),
+            "gamma": lambda: first * second,
+        }
+        return means[self.family]()
+
 
 @dataclass(frozen=True)
 class Parameter:
@@ -165,4 +177,8 @@ def make_parameter(name: str, given: Any) -> Parameter:
         with located("distribution"):
             distribution = _distribution(given["distribution"])
     parameter = Parameter(name, None, bounds, check_text(given.get("meaning", "")), given.get("latex"), distribution)
+    if given.get("value") is None and distribution:
+        if distribution.family == "lognormal" and abs(distribution.first) + distribution.second**2 > 500:
+            raise InputError("distribution: lognormal takes the mean and the standard deviation of the logarithm.")
+        return parameter.with_value(distribution.mean if distribution.mean.is_Rational else str(distribution.mean.n(12)))
     return parameter if given.get("value") is None else parameter.with_value(given["value"])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 import operator
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -25,7 +26,7 @@ def _folded(join: Callable[[Any, Any], Any]) -> Callable[..., Any]:
 _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     sympy.Add: _folded(operator.add), sympy.Mul: _folded(operator.mul), sympy.Pow: np.power, sympy.exp: np.exp,
     sympy.log: np.log, sympy.Abs: np.abs, sympy.sin: np.sin, sympy.cos: np.cos, sympy.tan: np.tan,
-    sympy.tanh: np.tanh, sympy.sign: np.sign, sympy.Heaviside: np.heaviside, sympy.LambertW: _lambert,
+    sympy.tanh: np.tanh, sympy.sign: np.sign, sympy.Heaviside: np.heaviside, sympy.erfc: np.vectorize(math.erfc), sympy.LambertW: _lambert,
     sympy.Min: _folded(np.minimum), sympy.Max: _folded(np.maximum),
 }  # fmt: skip
 

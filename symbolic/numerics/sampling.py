@@ -62,7 +62,7 @@ def _far_draw(parameter: Parameter, chance: random.Random) -> Fraction:
     return end + direction * factor * (chance.choice((abs((parameter.value or 0) - end), 1)) or 1)
 
 
-def sample_points(model: Any, keep: Collection[sympy.Symbol] = (), *, far: bool = False) -> Iterator[Point]:
+def sample_points(model: Any, keep: Collection[sympy.Symbol] = (), *, far: bool = False, seed: int = 1959) -> Iterator[Point]:
     """Points at which every rate is positive and every assumption holds. Parameters in `keep` keep their values.
 
     `far` points spread much wider, for formulas that may be right in one region and wrong in another.
@@ -72,7 +72,7 @@ def sample_points(model: Any, keep: Collection[sympy.Symbol] = (), *, far: bool 
     if not free:
         return
     needs = requirements(model, pinned)
-    chance = random.Random(1959)
+    chance = random.Random(seed)
     repeats = 1 if all(parameter.value is not None for parameter in free) else _DRAWS_WITHOUT_VALUES // len(_SPREADS)
     for attempt, spread in enumerate((1.0,) * _DRAWS_WITHOUT_VALUES if far else _SPREADS * repeats):
         point = dict(pinned)

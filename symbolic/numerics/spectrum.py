@@ -105,7 +105,7 @@ def matrix_power(site: Site, exponent: int) -> list[list[Any]]:
         return [[mpmath.mpf(entry.mid()) for entry in row] for row in (matrix**exponent).tolist()]
 
 
-def _signs(entries: Entries, size: int) -> Any:
+def sign_matrix(entries: Entries, size: int) -> Any:
     matrix = np.zeros((size, size), dtype=np.float32)
     for link in entries:
         matrix[link] = 1
@@ -116,7 +116,7 @@ def _signs(entries: Entries, size: int) -> Any:
 def _reach(site: Site) -> Any:
     """Where (I + A)^(n−1) is positive. Each square is cut back to 0 and 1, so nothing underflows."""
     size = len(site.model.stages)
-    matrix = np.sign(_signs(matrix_entries(site), size) + np.eye(size, dtype=np.float32))
+    matrix = np.sign(sign_matrix(matrix_entries(site), size) + np.eye(size, dtype=np.float32))
     for _ in range(size.bit_length()):
         matrix = np.sign(matrix @ matrix)
     return matrix > 0
@@ -149,7 +149,7 @@ def period(site: Site) -> int:
 def primitivity_index(site: Site) -> int:
     """By repeated squaring up to Wielandt's bound, then a binary search."""
     size = len(site.model.stages)
-    squares = [_signs(matrix_entries(site), size)]
+    squares = [sign_matrix(matrix_entries(site), size)]
     while not squares[-1].all():
         if 2 ** (len(squares) - 1) > (size - 1) ** 2:
             raise Undefined("the life cycle is not primitive: no power of its matrix is positive")

@@ -134,6 +134,8 @@ def run_check(result: Result) -> Outcome:
             value = found.value[0]
             if value is None and derived.reason:
                 reason = derived.reason(site)
+        if not found.agrees and not applies:
+            return Outcome(None, Check("undefined"), "its digits could not be confirmed, even at a much higher precision")
         if not found.agrees:
             where = "the model's values" if is_given else describe(site.values)
             detail = (

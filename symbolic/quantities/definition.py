@@ -132,6 +132,11 @@ TOPICS = {
     "perturbation": ("Sensitivity analysis", ("perturbation", "entry_perturbation", "threshold")),
     "equilibria": ("Equilibria", ("solutions", "recruitment", "equilibria", "stability", "equilibrium_sensitivity", "steepness")),
     "harvest": ("Harvest", ("harvest", "sustainable_yield")),
+    "projection": ("Projection", ("projection", "eigenmodes", "life_table", "orbits")),
+    "ergodicity": ("Ergodicity", ("ergodicity",)),
+    "environments": ("Varying environments", ("environments", "small_noise", "stochastic_growth", "seasons")),
+    "chance": ("Chance", ("random_maps", "demography")),
+    "fitting": ("Fitting", ("fitting",)),
 }
 _REGISTER: list[Quantity] = []
 

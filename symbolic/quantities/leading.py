@@ -44,9 +44,10 @@ class Leading:
         dominant: Callable[[Site], Dominant],
         newborn: Collection[int],
         letter: str,
+        tag: str = "",
     ) -> None:
         self.study, self.entries, self.graph, self.symbol = study, entries, graph, symbol
-        self.dominant, self.newborn, self.letter = dominant, newborn, letter
+        self.dominant, self.newborn, self.letter, self.tag = dominant, newborn, letter, tag
         self.looped = [stages for stages in graph.classes if graph.has_loop(stages)]
 
     def _anchor(self, left: bool) -> int:
@@ -64,13 +65,14 @@ class Leading:
 
     @cached_property
     def right(self) -> Eigenvector:
-        vector = eigenvector(self.study.workspace, self.entries, self.symbol, self._anchor(left=False), self.letter)
+        vector = eigenvector(self.study.workspace, self.entries, self.symbol, self._anchor(left=False), self.letter, self.tag)
         self.study.workspace.add_unknowns(
             Implicit(
                 (self.symbol,),
                 (equal(1, self.study.workspace.shortened(vector.renewal)),),
                 lambda site: [self.dominant(site).value],
                 (lambda parameter: growth_slope(self.study, parameter)) if self.symbol == LAMBDA else None,
+                self.entries,
             )
         )
         return vector
@@ -79,7 +81,7 @@ class Leading:
     def left(self) -> Eigenvector:
         workspace = self.study.workspace
         anchor = self._anchor(left=True) if self.right else 0
-        return eigenvector(workspace, transposed(dict(self.entries)), self.symbol, anchor, workspace.letter("v", "V"))
+        return eigenvector(workspace, transposed(dict(self.entries)), self.symbol, anchor, workspace.letter("v", "V"), self.tag)
 
     @property
     def equation(self) -> Any:
@@ -111,6 +113,7 @@ class Leading:
         """A short radical if there is one, and otherwise the symbol, which its equation defines."""
         if not self.looped:
             return sympy.S.Zero
+        assert self.right
         try:
             ring, polynomial = characteristic_polynomial(self.entries, self.stages, self.symbol, most=40)
         except TooLarge:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import sympy
@@ -31,7 +30,7 @@ class Request(NamedTuple):
 
 
 def _spelled(argument: Any) -> str:
-    return str(argument.tolist() if getattr(argument, "is_Matrix", False) else argument)
+    return str(list(argument) if isinstance(argument, sympy.Tuple) else argument.tolist() if getattr(argument, "is_Matrix", False) else argument)
 
 
 def split_outside_brackets(text: str, separator: str) -> list[str]:
@@ -98,8 +97,13 @@ def _argument(kind: str, text: str, model: Model, depth: int) -> Any:
         return model.parameter(normalise(text)).symbol
     if kind == "quantity":
         return read_request(text, model, depth + 1)
-    if kind == "file":
-        return Path(text.strip('"'))
+    if kind == "environment":
+        return position(text, model.environments.names) + 1 if model.environments else 1
+    if kind == "vector":
+        vector = read_formula(text, model.vocabulary())
+        if not vector.is_Matrix or len(vector) != len(model.variables) or min(vector.shape) > 1:
+            raise InputError(f"expected a list of {len(model.variables)} entries, one for each stage.")
+        return sympy.Tuple(*vector)
     if kind == "variable":
         return model.variables[position(model.vocabulary().find(normalise(text)) or text, model.labels)]
     if kind == "matrix":

@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import mpmath
 import sympy
 
 from symbolic.errors import TooLarge, Undefined
@@ -128,6 +129,14 @@ class Result:
     @property
     def label(self) -> Any:
         return self.derived.label if self.derived else None
+
+    def meaningful_digits(self, wanted: int) -> int:
+        """Never more than the check confirmed, or than two places below a simulated value's interval."""
+        if self.interval and not isinstance(self.value, list) and self.value:
+            return max(1, min(wanted, 2 + int(mpmath.floor(mpmath.log10(abs(self.value)))) - int(mpmath.floor(mpmath.log10(self.interval)))))
+        if self.interval is not None:
+            return min(wanted, 6)
+        return min(wanted, self.check.digits) if self.check.status != "failed" and self.check.digits else wanted
 
     def confirmation(self) -> Text:
         """The check in a few words, for the end of a sentence."""

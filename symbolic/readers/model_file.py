@@ -14,7 +14,7 @@ from symbolic.models.systems import Flow, Map
 
 FORMAT = 1
 _SHARED = ("name", "note", "parameters", "definitions", "assume", "initial", "harvest", "environments", "years", "cycle")
-_LIFE_CYCLE = (*KINDS, "stages", "recruitment")
+_LIFE_CYCLE = (*KINDS, "stages", "recruitment", "observed")
 _SYSTEM = ("map", "flow", "within_season")
 
 

@@ -36,11 +36,6 @@ def json_value(value: Any, digits: int) -> Any:
     return value if value is None or isinstance(value, bool | int | str) else number_text(value, digits)
 
 
-def _digits(result: Result, digits: int) -> int:
-    """Never more than the check confirmed."""
-    return min(digits, result.check.digits) if result.check.status != "failed" and result.check.digits else digits
-
-
 def results_json(results: Mapping[str, Result], digits: int) -> str:
     entries = {}
     for name, result in results.items():
@@ -50,7 +45,7 @@ def results_json(results: Mapping[str, Result], digits: int) -> str:
             "definitions": [[symbol.name, plain(body)] for symbol, body in result.definitions],
             "equations": [plain(equation) for equation in result.equations],
             "latex": result.latex,
-            "value": json_value(result.value, _digits(result, digits)),
+            "value": json_value(result.value, result.meaningful_digits(digits)),
             "interval": json_value(result.interval, 2),
             "check": {"status": check.status, "digits": check.digits, "points": check.points, "detail": check.detail or None},
             "reason": result.reason,
@@ -78,7 +73,7 @@ def _aligned(rows: list[list[str]], names: Any) -> list[str]:
 def _text(name: str, result: Result, digits: int) -> list[str]:
     plain, value, shown = result.study.notation.plain, result.value, result.shown
     names = result.study.model.labels if result.derived is None or result.derived.index_names is None else result.derived.index_names
-    digits = _digits(result, digits)
+    digits = result.meaningful_digits(digits)
     formula = None if shown is None else plain(shown)
     number = None if value is None else number_text(value, digits)
     if result.interval is not None and not isinstance(value, list):
@@ -125,7 +120,7 @@ def results_text(results: Mapping[str, Result], digits: int) -> str:
 def results_latex(results: Mapping[str, Result], digits: int) -> str:
     parts = []
     for name, result in results.items():
-        value = None if result.value is None or _is_statement(result) else Number(result.value, _digits(result, digits))
+        value = None if result.value is None or _is_statement(result) else Number(result.value, result.meaningful_digits(digits))
         if value is not None and result.derived and result.derived.exact:
             main = (result.label, value)
         else:
