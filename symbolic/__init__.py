@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from symbolic.claims.claim import Verdict
     from symbolic.errors import InputError, ModelWarning, SymbolicError
-    from symbolic.interface import Analysis, Derivation, analyze, assert_claims, check, derive
+    from symbolic.interface import Analysis, Derivation, analyze, assert_claims, check, derive, fit
     from symbolic.models.builders import lefkovitch, leslie, leslie_from_life_table
     from symbolic.models.life_cycle import LifeCycle
     from symbolic.models.systems import Flow, Map
@@ -31,6 +31,7 @@ __all__ = [
     "assert_claims",
     "check",
     "derive",
+    "fit",
     "lefkovitch",
     "leslie",
     "leslie_from_life_table",

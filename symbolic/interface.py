@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from symbolic.claims.claim import Verdicts
-from symbolic.errors import InputError, quoted, suggestion
+from symbolic.errors import InputError, Undefined, located, quoted, suggestion
 from symbolic.models.model import Model
 from symbolic.quantities.definition import find_quantity, quantity_names
+from symbolic.quantities.requests import split_outside_brackets
 from symbolic.quantities.result import Result
 from symbolic.quantities.study import Study
 from symbolic.readers.loading import load
 
 if TYPE_CHECKING:
     from symbolic.derivation.document import Document
+    from symbolic.quantities.fitting import Fit
 
 Source = Model | str | os.PathLike[str]
 
@@ -57,8 +59,14 @@ class Analysis:
 
         return request
 
+    def plot(self, kind: str, path: str | os.PathLike[str], *, parameter: str | None = None) -> None:
+        """Save a figure, such as "elasticity", "cobweb" or "graph". `parameter` is the one to vary, where one is."""
+        from symbolic.writers.saving import save_figure
+
+        save_figure(self._study, kind, parameter, Path(path))
+
     def __dir__(self) -> list[str]:
-        return ["model", *(name + "_" * (name == "lambda") for name in quantity_names())]
+        return ["model", "plot", *(name + "_" * (name == "lambda") for name in quantity_names())]
 
 
 def analyze(model: Source, *, digits: int = 50, seed: int = 1) -> Analysis:
@@ -112,9 +120,9 @@ class Derivation:
 
     def _repr_html_(self) -> str:
         from symbolic.writers.html import write_html
-        from symbolic.writers.saving import rendered_figures
+        from symbolic.writers.saving import with_pictures
 
-        return write_html(self._document, fragment=True, pictures=rendered_figures(self._document, "svg"))
+        return write_html(with_pictures(self._document, "svg"), fragment=True)
 
 
 def derive(model: Source, *, only: Sequence[str] | str | None = None, seed: int = 1) -> Derivation:
@@ -148,3 +156,38 @@ def assert_claims(model: Source, claims: Iterable[str] | str = (), *, file: str 
     __tracebackhide__ = True
     if failed := [str(verdict) for verdict in check(model, claims, file=file) if not verdict.holds]:
         raise AssertionError("\n".join(failed))
+
+
+def fit(
+    model: Source,
+    data: Mapping[Any, Any] | str | os.PathLike[str],
+    parameters: Sequence[str] | str = (),
+    *,
+    weights: Mapping[Any, Any] | None = None,
+    starts: int = 8,
+    seed: int = 1,
+) -> Fit:
+    """Fit parameters, by default all, so that the stable distribution matches counts by stage or age.
+
+    `data` is a CSV file or a mapping from stages or ages to counts.
+    """
+    return fit_with(Study(_model(model), seed=seed), data, parameters, weights, starts)
+
+
+def fit_with(study: Study, data: Any, parameters: Sequence[str] | str, weights: Mapping[Any, Any] | None, starts: int) -> Fit:
+    from symbolic.models.observations import read_observed
+    from symbolic.quantities.definition import fixed_matrix
+    from symbolic.quantities.fitting import fit_distribution
+    from symbolic.readers.tables import read_observed_table
+
+    if reason := fixed_matrix(study.model):
+        raise InputError(f"only a linear life cycle can be fitted: {reason}.")
+    names = split_outside_brackets(parameters, ",") if isinstance(parameters, str) else parameters
+    table = {"counts": data} if isinstance(data, Mapping) else read_observed_table(Path(data))
+    table |= {"fit": [study.model.parameter(name).name for name in names if name], **({"weights": weights} if weights else {})}
+    with located("the data" if isinstance(data, Mapping) else str(data)):
+        observations = read_observed(study.model, table)
+    try:
+        return fit_distribution(study, observations, starts)
+    except Undefined as reason:
+        raise InputError(f"the model cannot be fitted: {reason}.") from None

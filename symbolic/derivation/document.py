@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import shlex
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -16,6 +17,7 @@ from symbolic.quantities.definition import TOPICS, Quantity, linear, quantities,
 from symbolic.quantities.description import model_steps
 from symbolic.quantities.estimates import with_interval
 from symbolic.quantities.phrases import curled
+from symbolic.quantities.plots import figures_after
 from symbolic.quantities.result import Result
 from symbolic.quantities.steps import (
     Code,
@@ -62,12 +64,10 @@ def build_document(study: Study, topics: Sequence[str] | None = None, source: Se
     blocks = [Heading(TOPICS["model"][0], "model", 1), *editor.edited(model_steps(study), "matrix")]
     blocks += _summary(found)
     for topic, (title, _) in TOPICS.items():
-        section = [
-            block
-            for definition, result in found
-            if definition.topic == topic
-            for block in editor.edited(_steps(result), result.name)
-        ]
+        section = []
+        for name, group in itertools.groupby((result for definition, result in found if definition.topic == topic), lambda one: one.request.name):
+            section += [block for result in group for block in editor.edited(_steps(result), result.name)]
+            section += figures_after(study, name) if section else ()
         if section and topic != "model":
             context = next((one.context for definition, one in found if definition.topic == topic and one.context), "")
             blocks += [Heading(title, topic, 1), *([paragraph("#", context)] if context else []), *section]

@@ -180,13 +180,15 @@ class Arranger:
     def _raised(self, base: Any, exponent: Any) -> Any:
         if base.is_Function or isinstance(base, sympy.Min | sympy.Max):
             name = {"log": "ln", "Abs": "abs", "Min": "min", "Max": "max"}.get(base.func.__name__, base.func.__name__)
-            node: Any = Call(name, tuple(map(self.arrange, base.args)))
+            node: Any = Call(name, tuple(map(self.arrange, base.args[: 1 if name == "Heaviside" else None])))
         else:
             node = base if base.is_Atom and not base.is_Number else self.arrange(base)
         if exponent == 1:
             return node
         if exponent.is_Rational and exponent.p == 1 and (exponent.q == 2 or not base.is_Atom):
             return Root(node, int(exponent.q))
+        if exponent.is_Rational and 1 < exponent.q <= 1000 and exponent.p == 1:
+            return Power(node, Product(("1",), (str(exponent.q),)))
         return Power(node, self.arrange(exponent))
 
 

@@ -18,7 +18,7 @@ from symbolic.notation.vocabulary import Spelling, Vocabulary, spelled_name
 _FUNCTIONS = {
     "exp": sympy.exp, "ln": sympy.log, "log": sympy.log, "log10": lambda value: sympy.log(value) / sympy.log(10),
     "sqrt": sympy.sqrt, "abs": sympy.Abs, "sin": sympy.sin, "cos": sympy.cos, "tan": sympy.tan, "tanh": sympy.tanh,
-    "min": sympy.Min, "max": sympy.Max, "LambertW": sympy.LambertW, "erfc": sympy.erfc,
+    "min": sympy.Min, "max": sympy.Max, "LambertW": sympy.LambertW, "erfc": sympy.erfc, "sign": sympy.sign, "Heaviside": sympy.Heaviside,
     "lower_LambertW": lambda value: sympy.LambertW(value, -1),
 }  # fmt: skip
 _CONSTANTS = {"e": sympy.E, "pi": sympy.pi, "i": sympy.I}

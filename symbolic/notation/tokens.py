@@ -12,7 +12,7 @@ from symbolic.errors import InputError, quoted, suggestion
 from symbolic.notation.names import IDENTIFIER, LETTER_COMMANDS
 from symbolic.notation.vocabulary import WORD, Spelling, Vocabulary, spelled_name, spellings
 
-FUNCTIONS = ("exp", "ln", "log", "log10", "sqrt", "abs", "sin", "cos", "tan", "tanh", "min", "max", "LambertW", "erfc")
+FUNCTIONS = ("exp", "ln", "log", "log10", "sqrt", "abs", "sin", "cos", "tan", "tanh", "min", "max", "LambertW", "erfc", "sign", "Heaviside")
 CONSTANTS = ("e", "pi", "i")
 
 _SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺ⁿᵗ", "0123456789-+nt"))

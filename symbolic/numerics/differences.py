@@ -28,7 +28,10 @@ def _moved(site: Site, parameter: sympy.Symbol, step: Fraction) -> Site:
 def derivative(function: Callable[[Site], Any], site: Site, parameter: sympy.Symbol) -> Any:
     """A one-sided difference, toward the side on which every rate stays non-negative."""
     fine, step = _finer(site)
-    step *= abs(site.values[parameter]) or 1
+    origin = site
+    while origin.near:  # In a second difference, a value of 0 has already moved by a hair.
+        origin = origin.near
+    step *= abs(origin.values[parameter]) or 1
     with fine.precision():
         here = function(fine)
         for signed in (step, -step):

@@ -55,6 +55,8 @@ def model_steps(study: Study) -> Iterator[Any]:
         yield paragraph("These formulas use the abbreviation" + "s" * (len(model.definitions) > 1))
         yield equations(model.definitions.items(), key="definitions")
     yield from _parameters(study)
+    if model.environments or any(parameter.distribution for parameter in model.parameters):
+        yield paragraph("Some parameters change from step to step. Until that is taken up below, each is held at one value.")
 
 
 def _life_cycle(study: Study) -> Iterator[Any]:

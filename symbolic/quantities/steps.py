@@ -220,7 +220,7 @@ class Command:
 
 @dataclass(frozen=True)
 class Series:
-    """`style` is line, dashed, points, open_points, dots, bars, band (y holds lows, then highs), arrows or heat."""
+    """`style` is line, thin, dashed, points, open_points, crosses, dots, bars, band (y holds lows, then highs), arrows or heat."""
 
     style: str
     x: Sequence[Any]
@@ -240,8 +240,17 @@ class Plot:
 
 @dataclass(frozen=True)
 class Figure:
-    """The plot's numbers are worked out only if the figure is drawn."""
+    """`draw` gives the caption and the plot. It is called only if the output has figures."""
+
+    draw: Callable[[], tuple[Text, Plot]]
+    key: str
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A figure once it has been drawn. `file` is its name beside the document."""
 
     caption: Text
-    plot: Callable[[], Plot]
+    content: bytes
+    file: str
     key: str

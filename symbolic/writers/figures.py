@@ -68,6 +68,8 @@ def _draw(axes: Any, series: Series, colours: Any, label: Any) -> Any:
         case "points" | "open_points":
             face = "black" if series.style == "points" else "white"
             return axes.plot(x, y, "o", color="black", markerfacecolor=face, markersize=5, zorder=5, clip_on=False)[0]
+        case "crosses":
+            return axes.plot(x, y, "x", color="black", markersize=6, zorder=5)[0]
         case "dots":
             return axes.plot(x, y, ".", color="black", markersize=0.8, markeredgewidth=0, rasterized=True)[0]
         case "band":

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import base64
-from collections.abc import Mapping
 from html import escape
 from typing import Any
 
 from latex2mathml.converter import convert
 
 from symbolic.derivation.document import Document
-from symbolic.quantities.steps import Code, Equations, Figure, Graph, Heading, Paragraph, Reference, Table, Text
+from symbolic.quantities.steps import Code, Equations, Graph, Heading, Paragraph, Picture, Reference, Table, Text
 from symbolic.writers.breaking import Breaker, equation_rows
 from symbolic.writers.graph_layout import draw
 from symbolic.writers.graphs import svg
@@ -34,11 +33,8 @@ _STYLE = """<style>
 </style>"""
 
 
-def write_html(
-    document: Document, *, fragment: bool = False, digits: int = 6, pictures: Mapping[str, bytes] | None = None
-) -> str:
-    """`pictures` holds each figure's SVG by its key; figures without one are left out."""
-    writer = _Writer(document, digits, pictures or {})
+def write_html(document: Document, *, fragment: bool = False, digits: int = 6) -> str:
+    writer = _Writer(document, digits)
     title = escape(document.title)
     body = "\n".join(filter(None, map(writer.block, document.blocks)))
     article = f'<article class="symbolic">\n<h1>{title}</h1>\n{body}\n</article>'
@@ -57,10 +53,10 @@ def _mathml(latex: str, *, large: bool = False) -> str:
 
 
 class _Writer:
-    def __init__(self, document: Document, digits: int, pictures: Mapping[str, bytes]) -> None:
-        self.notation, self.digits, self.pictures = document.notation, digits, pictures
+    def __init__(self, document: Document, digits: int) -> None:
+        self.notation, self.digits = document.notation, digits
         self.breaker = Breaker(self.notation)
-        self.captions = captions(block for block in document.blocks if not isinstance(block, Figure) or block.key in pictures)
+        self.captions = captions(document.blocks)
 
     def text(self, text: Text) -> str:
         return "".join(
@@ -99,7 +95,7 @@ class _Writer:
             case Graph(caption, _, _, key):
                 drawing = draw(block, self.notation)
                 return self.figure(svg(drawing, "The life cycle"), (*caption, drawing.remark), key)
-            case Figure(caption, _, key) if key in self.pictures:
-                data = base64.b64encode(self.pictures[key]).decode()
+            case Picture(caption, content, _, key):
+                data = base64.b64encode(content).decode()
                 return self.figure(f'<img alt="{self.captions[key]}" src="data:image/svg+xml;base64,{data}">', caption, key)
         return ""

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Mapping
 from typing import Any
 
 from symbolic.derivation.document import Document
 from symbolic.errors import InputError
 from symbolic.notation.names import escape_latex
-from symbolic.quantities.steps import Code, Equations, Figure, Graph, Heading, Paragraph, Reference, Table, Text
+from symbolic.quantities.steps import Code, Equations, Graph, Heading, Paragraph, Picture, Reference, Table, Text
 from symbolic.writers.breaking import LINE, PAGE, Breaker, equation_rows, joined
 from symbolic.writers.graph_layout import draw
 from symbolic.writers.graphs import tikz
@@ -35,12 +34,10 @@ def write_latex(
     fragment: bool = False,
     prefix: str | None = None,
     digits: int = 6,
-    pictures: Mapping[str, str] | None = None,
 ) -> str:
-    """`pictures` gives the file of each figure by its key; figures without one are left out."""
     if prefix is not None and not re.fullmatch(r"[A-Za-z0-9:.-]+", prefix):
         raise InputError("the label prefix may hold only letters, digits, colons, points and hyphens.")
-    writer = _Writer(document, prefix or slug(document.title).lower()[:30] or "model", digits, pictures or {})
+    writer = _Writer(document, prefix or slug(document.title).lower()[:30] or "model", digits)
     body = ""
     for block, before in zip(document.blocks, (None, *document.blocks)):
         text = writer.block(block)
@@ -66,8 +63,8 @@ def _words(text: str) -> str:
 
 
 class _Writer:
-    def __init__(self, document: Document, prefix: str, digits: int, pictures: Mapping[str, str]) -> None:
-        self.notation, self.prefix, self.digits, self.pictures = document.notation, prefix, digits, pictures
+    def __init__(self, document: Document, prefix: str, digits: int) -> None:
+        self.notation, self.prefix, self.digits = document.notation, prefix, digits
         self.display, self.inline = Breaker(self.notation), Breaker(self.notation, inline=True)
         self.captions = captions(document.blocks)
         self.labels: Counter[str] = Counter()
@@ -106,8 +103,8 @@ class _Writer:
             case Graph(caption, _, _, key):
                 drawing = draw(block, self.notation)
                 return self.figure(tikz(drawing), (*caption, drawing.remark), key)
-            case Figure(caption, _, key) if key in self.pictures:
-                return self.figure(rf"\includegraphics[width=0.8\linewidth]{{{self.pictures[key]}}}", caption, key)
+            case Picture(caption, _, file, key):
+                return self.figure(rf"\includegraphics[width=0.85\linewidth]{{{file}}}", caption, key)
         return ""
 
     def figure(self, content: str, caption: Text, key: str) -> str:

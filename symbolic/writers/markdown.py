@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
 
 from symbolic.derivation.document import Document
-from symbolic.quantities.steps import Code, Equations, Figure, Graph, Heading, Paragraph, Reference, Table, Text
+from symbolic.quantities.steps import Code, Equations, Graph, Heading, Paragraph, Picture, Reference, Table, Text
 from symbolic.writers.breaking import Breaker, equation_rows
 from symbolic.writers.graphs import as_table
 from symbolic.writers.mathematics import to_latex
@@ -22,11 +21,9 @@ def escape_markdown(text: str) -> str:
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
 
-def write_markdown(document: Document, *, digits: int = 6, pictures: Mapping[str, str] | None = None) -> str:
-    """`pictures` gives the file of each figure by its key. Without one, the graph becomes a table."""
-    pictures = pictures or {}
-    blocks = [as_table(block) if isinstance(block, Graph) and block.key not in pictures else block for block in document.blocks]
-    blocks = [block for block in blocks if not isinstance(block, Figure) or block.key in pictures]
+def write_markdown(document: Document, *, digits: int = 6) -> str:
+    """A graph that has not been turned into a picture becomes a table."""
+    blocks = [as_table(block) if isinstance(block, Graph) else block for block in document.blocks]
     names, breaker = captions(blocks), Breaker(document.notation)
 
     def written(text: Text) -> str:
@@ -56,6 +53,6 @@ def write_markdown(document: Document, *, digits: int = 6, pictures: Mapping[str
                 lines = [map(written, header), ["---:" if side == "r" else ":---" for side in align]]
                 lines += [map(written, row) for row in cells]
                 parts += [f"{names[key]}: {written(caption)}", "\n".join(f"| {' | '.join(line)} |" for line in lines)]
-            case Graph(caption=caption, key=key) | Figure(caption=caption, key=key):
-                parts += [f"![{names[key]}]({pictures[key]})", f"{names[key]}: {written(caption)}"]
+            case Picture(caption, _, file, key):
+                parts += [f"![{names[key]}]({file})", f"{names[key]}: {written(caption)}"]
     return "\n\n".join(parts) + "\n"

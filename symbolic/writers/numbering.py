@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
-from symbolic.quantities.steps import Figure, Graph, Table
+from symbolic.quantities.steps import Graph, Picture, Table
 
 
 def captions(blocks: Iterable[Any]) -> dict[str, str]:
@@ -15,7 +15,7 @@ def captions(blocks: Iterable[Any]) -> dict[str, str]:
     counts: Counter[str] = Counter()
     names = {}
     for block in blocks:
-        if isinstance(block, Table | Graph | Figure):
+        if isinstance(block, Table | Graph | Picture):
             kind = "Table" if isinstance(block, Table) else "Figure"
             counts[kind] += 1
             names[block.key] = f"{kind} {counts[kind]}"

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import contextlib
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from symbolic.derivation.document import Document
 from symbolic.errors import InputError, Undefined
-from symbolic.quantities.steps import Figure, Graph
+from symbolic.quantities.steps import Equations, Figure, Graph, Paragraph, Picture, Reference, paragraph
+from symbolic.quantities.study import Study
 from symbolic.writers.figures import render_plot
 from symbolic.writers.files import check_target, compile_pdf, tex_engine, write_file
 from symbolic.writers.graph_layout import draw
-from symbolic.writers.graphs import svg
-from symbolic.writers.latex import write_latex
+from symbolic.writers.graphs import svg, tikz
+from symbolic.writers.latex import PREAMBLE, write_latex
 from symbolic.writers.markdown import write_markdown
 from symbolic.writers.numbering import slug
 
@@ -30,16 +34,22 @@ def check_output(path: Path, *, fragment: bool = False) -> str:
     return suffix
 
 
-def rendered_figures(document: Document, file_type: str) -> dict[str, bytes]:
-    """Each figure by its key. One whose numbers turn out to be undefined is left out."""
-    pictures = {}
+def with_pictures(document: Document, file_type: str, stem: str = "figure", *, graph_too: bool = False) -> Document:
+    """The document with its figures drawn. One whose numbers turn out to be undefined is left out."""
+    blocks: list[Any] = []
     for block in document.blocks:
         if isinstance(block, Figure):
-            try:
-                pictures[block.key] = render_plot(block.plot(), document.notation, file_type)
-            except Undefined:
-                continue
-    return pictures
+            with contextlib.suppress(Undefined):
+                caption, plot = block.draw()
+                blocks.append(Picture(caption, render_plot(plot, document.notation, file_type), f"{stem}-{block.key}.{file_type}", block.key))
+                before = max(place for place, other in enumerate(blocks) if isinstance(other, Paragraph | Equations))
+                blocks.insert(before + 1, paragraph("# shows #", Reference(block.key), (caption[0][0].lower() + caption[0][1:], *caption[1:])))
+        elif isinstance(block, Graph) and graph_too:
+            drawing = draw(block, document.notation)
+            blocks.append(Picture((*block.caption, drawing.remark), svg(drawing, "The life cycle").encode(), f"{stem}-graph.svg", block.key))
+        else:
+            blocks.append(block)
+    return replace(document, blocks=tuple(blocks))
 
 
 def save_document(
@@ -47,23 +57,48 @@ def save_document(
 ) -> None:
     """PDF and HTML hold their figures. LaTeX and Markdown need them as files beside them, so only on request."""
     suffix = check_output(path, fragment=fragment)
-    file_type = "pdf" if suffix in (".tex", ".pdf") else "svg"
-    pictures = rendered_figures(document, file_type) if (suffix in (".pdf", ".html") if figures is None else figures) else {}
-    if suffix == ".md" and figures:
-        graphs = [block for block in document.blocks if isinstance(block, Graph)]
-        pictures |= {graph.key: svg(draw(graph, document.notation), "The life cycle").encode() for graph in graphs}
-    names = {key: f"{slug(path.stem) or 'figure'}-{slug(key)}.{file_type}" for key in pictures}
+    if suffix in (".pdf", ".html") if figures is None else figures:
+        document = with_pictures(document, "pdf" if suffix in (".tex", ".pdf") else "svg", slug(path.stem) or "figure", graph_too=suffix == ".md")
+    pictures = {block.file: block.content for block in document.blocks if isinstance(block, Picture)}
     content: str | bytes
     if suffix == ".html":
         from symbolic.writers.html import write_html
 
-        content = write_html(document, fragment=fragment, digits=digits, pictures=pictures)
+        content = write_html(document, fragment=fragment, digits=digits)
     elif suffix == ".md":
-        content = write_markdown(document, digits=digits, pictures=names)
+        content = write_markdown(document, digits=digits)
     else:
-        content = write_latex(document, fragment=fragment, prefix=prefix, digits=digits, pictures=names)
+        content = write_latex(document, fragment=fragment, prefix=prefix, digits=digits)
     if suffix == ".pdf":
-        content = compile_pdf(str(content), {names[key]: picture for key, picture in pictures.items()})
-    for key, picture in pictures.items() if suffix in (".tex", ".md") else ():
-        write_file(path.with_name(names[key]), picture)
+        content = compile_pdf(str(content), pictures)
+    for name, picture in pictures.items() if suffix in (".tex", ".md") else ():
+        write_file(path.with_name(name), picture)
     write_file(path, content)
+
+
+def save_figure(study: Study, kind: str, parameter: str | None, path: Path) -> None:
+    """The life-cycle graph as SVG, TikZ or PDF, or a plot as PDF, SVG or PNG."""
+    from symbolic.quantities.plots import plot_of
+
+    suffix, allowed = path.suffix.lower(), (".svg", ".tex", ".pdf") if kind == "graph" else (".pdf", ".svg", ".png")
+    if suffix not in allowed:
+        raise InputError(f"{path}: the name must end in {allowed[0]}, {allowed[1]} or {allowed[2]}.")
+    check_target(path)
+    if kind != "graph":
+        try:
+            return write_file(path, render_plot(plot_of(study, kind, parameter)[1], study.notation, suffix[1:]))
+        except Undefined as reason:
+            raise InputError(f"this model has no {kind} figure: {reason}.") from None
+    if not 0 < len(getattr(study.model, "edges", ())) <= 400:
+        raise InputError("a graph is drawn for a life cycle of 1 to 400 edges.")
+    drawing = draw(Graph((), study.model.stages, study.model.edges), study.notation)
+    if suffix == ".svg":
+        return write_file(path, svg(drawing, study.model.name) + "\n")
+    page = rf"""\documentclass{{article}}
+{PREAMBLE}
+\begin{{document}}
+\setbox0\hbox{{{tikz(drawing)}}}
+\ifPDFTeX\else\let\pdfpagewidth\pagewidth\let\pdfpageheight\pageheight\fi
+\pdfpagewidth=\wd0 \pdfpageheight=\ht0 \hoffset=-1in \voffset=-1in \shipout\box0
+\end{{document}}"""
+    return write_file(path, f"% Needs \\usepackage{{amsmath, tikz}}.\n{tikz(drawing)}\n" if suffix == ".tex" else compile_pdf(page, {}))

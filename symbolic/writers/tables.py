@@ -1,0 +1,20 @@
+"""Rows of numbers as CSV."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from symbolic.notation.printing import number_text
+from symbolic.writers.results import printable
+
+
+def write_csv(header: Sequence[str], rows: Iterable[Sequence[Any]], digits: int) -> str:
+    """A name that a spreadsheet would run as a formula gets the apostrophe that marks it as text."""
+    output = io.StringIO()
+    writer = csv.writer(output, lineterminator="\n")
+    writer.writerow("'" * name.lstrip().startswith(("=", "+", "-", "@")) + printable(name) for name in header)
+    writer.writerows([number_text(value, digits) for value in row] for row in rows)
+    return output.getvalue()
