@@ -33,6 +33,8 @@ class Simplifier:
         forms = [self.workspace.tidy(expression)]
         if forms[0].atoms(sympy.Function, sympy.Pow) - expression.atoms(sympy.Function, sympy.Pow) or expression.has(sympy.E):
             forms = [self.workspace.tidy(forms[0])]  # Parts such as e and 1/e cancel only once they are sympy's again.
+        if any(forms[0].has(difference) for difference in self.workspace.differences):
+            return forms[0]
         if size(forms[0]) <= 40 and all(abs(power.exp) < 4 for power in forms[0].atoms(sympy.Pow) if power.exp.is_Integer):
             forms.append(gathered(_spread(forms[0])))
             if any(power.exp.is_Rational and power.exp.q == 2 and power.base.is_Mul for power in forms[0].atoms(sympy.Pow)):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -35,8 +35,10 @@ class Implicit:
 class Workspace:
     """One model's definitions, in an order in which each uses only earlier ones."""
 
-    def __init__(self, notation: Notation, definitions: Mapping[sympy.Symbol, Any], sign: Sign) -> None:
+    def __init__(self, notation: Notation, definitions: Mapping[sympy.Symbol, Any], sign: Sign, assumptions: Iterable[Any] = ()) -> None:
         self.notation = notation
+        margins = (rule.gts - rule.lts for rule in assumptions if rule.gts.is_Symbol and rule.lts.is_Symbol)
+        self.differences = [margin for margin in margins if margin != 0]
         self.sign = sign
         self.definitions = dict(definitions)
         self.own = frozenset(definitions)
@@ -116,6 +118,12 @@ class Workspace:
         return gathered(expression) if closed is None else closed
 
     def tidy(self, expression: Any) -> Any:
+        """The shortest plain form. An assumed difference such as t_e − t_0 stays whole where it can."""
+        for difference in (one for one in self.differences if one.free_symbols <= expression.free_symbols):
+            whole, (first, second) = sympy.Dummy(), sorted(difference.args, key=lambda term: not term.is_Symbol)
+            inner = tidy(expression.xreplace({first: whole - second}), lambda part: self.sign(part.xreplace({whole: difference})))  # noqa: B023
+            if not inner.has(-second):
+                return inner.xreplace({whole: difference})
         return tidy(expression, self.sign)
 
     def derivative(self, expression: Any, variable: sympy.Symbol, held: Collection[sympy.Symbol] = ()) -> Any:

@@ -124,7 +124,7 @@ class _Judge:
         if result is None:
             return None
         is_formula = any(getattr(item, "free_symbols", None) for _, item in self.read) or result.value is None or is_function(result)
-        value = None if result.value is None else number_text(result.value, 12)
+        value = None if result.value is None else number_text(result.value, result.meaningful_digits(12))
         if not is_formula or result.shown is None or result.shown == LAMBDA:
             return value
         plain = self.study.notation.plain

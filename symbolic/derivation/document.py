@@ -141,7 +141,8 @@ class _Editor:
             else:
                 is_display = isinstance(block, Equations)
                 yield replace(block, end=",") if is_display else block
-                yield paragraph("where" if is_display else "Here")
+                has_slopes = any(";" in self.workspace.notation.latex(symbol) for symbol in missing)
+                yield paragraph("##", "where" if is_display else "Here", ", with a semicolon for a derivative," * has_slopes)
                 yield equations(lines, end=block.end if is_display else ".")
 
 
@@ -152,8 +153,9 @@ def _run_together(blocks: list[Any]) -> list[Any]:
         return sum(len(part) if isinstance(part, str) else 8 for part in block.text) < _SHORT_PARAGRAPH
 
     joined = blocks[:1]
-    for block in blocks[1:]:
-        if isinstance(block, Paragraph) and isinstance(joined[-1], Paragraph) and (is_short(block) or is_short(joined[-1])):
+    for block, following in zip(blocks[1:], [*blocks[2:], None]):
+        is_pair = isinstance(block, Paragraph) and isinstance(joined[-1], Paragraph)
+        if is_pair and (is_short(joined[-1]) or (is_short(block) and not isinstance(following, Equations))):
             joined[-1] = Paragraph((*joined[-1].text, " ", *block.text))
         else:
             joined.append(block)
@@ -174,7 +176,7 @@ def _summary(found: list[tuple[Quantity, Result]]) -> list[Any]:
     rows = [
         (
             definition.headline,
-            "" if isinstance(result.value, bool) else result.label,
+            "" if getattr(result.label, "template", "").startswith(r"\text") else result.label,
             "not defined" if result.value is None else with_interval(result) if result.interval else result.value,
         )
         for definition, result in found

@@ -32,7 +32,7 @@ class Branch:
     `readings` are the unknowns as formulas in the variables, so that a numerical equilibrium gives a start for
     them. `conditions` is None where existence has no formula. `driver` is the recruitment or the total that a
     life cycle's stages follow from. `feedback`, where the Jacobian is non-negative, is the number of further
-    recruits that one extra recruit gives rise to.
+    recruits that one extra recruit gives rise to. `restoring` has the sign of det(I − J), in a simpler form.
     """
 
     values: tuple[Any, ...]
@@ -44,6 +44,7 @@ class Branch:
     readings: tuple[Any, ...] = ()
     driver: Any = None
     feedback: Callable[[], Any] | None = None
+    restoring: Callable[[], Any] | None = None
 
     @cached_property
     def assuming_it_exists(self) -> Simplifier:

@@ -147,6 +147,8 @@ def crowded_branches(study: Study) -> tuple[Branches, list[Maker]] | None:
         if root != 0 and (conditions := existence([root], simplify)) is not None:
             star = root if root.is_Atom else workspace.assign(starred(study, total, len(members) - 1), root)
             members.append(crowding.branch(root, star, simplify, conditions))
+            if graph.is_irreducible:
+                members[-1].restoring = lambda root=root: -differentiate(output, total).xreplace({total: root})  # type: ignore[misc]
     if solved:
         steps += worked(solved.steps)
     else:

@@ -69,7 +69,7 @@ def _life_cycle(study: Study) -> Iterator[Any]:
         law = say("$n(t+1) = A n(t)$")
     named = size <= LARGEST_PRINTED_MATRIX and model.stages != tuple(str(stage + 1) for stage in range(size))
     numbered = say(": #", listing(f"{name} ({number})" for number, name in enumerate(model.stages, 1))) if named else ()
-    is_drawn = size <= LARGEST_DRAWN_GRAPH and 0 < len(model.edges) <= max(2.2 * size, 24)
+    is_drawn = size <= LARGEST_DRAWN_GRAPH and 0 < len(model.edges) <= max(3 * size, 24)
     yield paragraph(
         "The life cycle has ###. The vector $n(t)$ of the numbers in each stage changes from one step to the next"
         " by #. The entry $a_{ij}$ of $A$ is the contribution of one member of stage $j$ to stage $i$#",
@@ -159,13 +159,13 @@ def _parameters(study: Study) -> Iterator[Any]:
         )
         for parameter in model.parameters
     ]
-    scope = "strictly inside their ranges" if ranged else "that are positive"
+    scope = "parameter values strictly inside their ranges" if ranged else "positive parameter values"
     assumed = say(", with #", listing(model.assumptions)) if model.assumptions else ()
     if not any(any(row[1:]) for row in rows):
-        yield paragraph("The formulas below are for all parameter values ##.", scope, assumed)
+        yield paragraph("The formulas below are for all ##.", scope, assumed)
         return
     yield paragraph(
-        "The formulas below are for all parameter values ##. # lists the parameters#.",
+        "The formulas below are for all ##. # lists the parameters#.",
         scope,
         assumed,
         Reference("parameters"),

@@ -14,7 +14,7 @@ from symbolic.numerics.site import Site
 from symbolic.quantities.checking import formula_value
 from symbolic.quantities.definition import Derived, linear, quantity
 from symbolic.quantities.leading import Leading, leading_growth
-from symbolic.quantities.phrases import cut, defining, undefined
+from symbolic.quantities.phrases import cut, defining, spoken, undefined
 from symbolic.quantities.result import Result
 from symbolic.quantities.steps import Heading, Number, Reference, counted, display, listing, math, paragraph, say, table
 from symbolic.quantities.study import Study
@@ -47,7 +47,7 @@ def renewal_equation(study: Study) -> Derived:
 def _renewal_steps(study: Study, leading: Leading, result: Result) -> Iterator[Any]:
     if result.shown is None:
         return
-    vector, names, letter = leading.right, study.model.stages, sympy.Symbol(leading.letter)
+    vector, names, letter = leading.right, spoken(study), sympy.Symbol(leading.letter)
     anchor = math("#_{#}", letter, vector.anchor + 1)
     balance = math(r"\lambda #_{i} = \sum_{j} a_{ij} #_{j}", letter, letter)
     yield Heading("The renewal equation", "renewal")
@@ -105,7 +105,7 @@ def _routes(study: Study, leading: Leading) -> Any:
     through = [loop for loop in leading.graph.loops if leading.right.anchor in loop]
     if len(through) != len(sums[0].args):
         return ()
-    name = study.model.stages[leading.right.anchor]
+    name = spoken(study)[leading.right.anchor]
     return say("The # are the # from # back to #. ", counted(len(through), "term"), counted(len(through), "route"), name, name)
 
 

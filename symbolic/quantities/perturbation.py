@@ -58,7 +58,7 @@ def _slope(study: Study, of: Request, *parameters: sympy.Symbol) -> Any:
         return None
     slope = workspace.derivative(inner, parameters[-1])
     closed = None if workspace.implicits(slope) and workspace.needed(slope) else workspace.closed(slope, 150)
-    if closed is not None and (size(closed := workspace.tidy(closed)) <= 14 or not workspace.needed(inner)):
+    if closed is not None and (size(closed := workspace.tidy(closed)) <= 3 or not workspace.needed(inner)):
         return closed
     return workspace.tidy(slope) if size(slope) <= 30 else slope
 

@@ -61,12 +61,20 @@ def defining(study: Study, expression: Any, key: str) -> Iterator[Any]:
         yield equations([(symbol, workspace.definitions[symbol]) for symbol in symbols], key)
 
 
+def spoken(study: Study) -> list[str]:
+    """The stages' names as they stand in a sentence: in quotation marks if they are several words."""
+    return [f"“{name}”" if " " in name else name for name in study.model.stages]
+
+
 def stage_names(study: Study, stages: Sequence[int]) -> Text:
-    return listing(study.model.stages[stage] for stage in stages)
+    return listing(spoken(study)[stage] for stage in stages)
 
 
 def path(study: Study, stages: Sequence[int]) -> str:
-    return " → ".join(study.model.stages[stage] for stage in stages)
+    """By the stages' names, or by their numbers where names would make long paths unwieldy."""
+    names = study.model.stages
+    is_wordy = len(stages) > 2 and sum(map(len, names)) > 70 and max(map(len, names)) > 8
+    return " → ".join(str(stage + 1) if is_wordy else names[stage] for stage in stages)
 
 
 def positive(expression: Any) -> Any:

@@ -144,7 +144,7 @@ def population(study: Study, t: int) -> Derived:
 
     def steps(result: Result) -> Iterator[Any]:
         yield Heading("The first steps", "first-steps")
-        if fits(result, 80):
+        if fits(result, 80) and len(study.model.variables) <= 12:
             yield paragraph("One step from the initial numbers gives")
             yield display(result.label, result.shown, key="one-step")
         later = [study.result(f"population({time})").value for time in _SHOWN_TIMES[1:]]

@@ -94,17 +94,14 @@ def population_per_recruit(study: Study) -> Derived:
     def steps(result: Result) -> Iterator[Any]:
         yield Heading("The population per recruit", "per-recruit")
         if result.shown is not None:
-            has_lines = bool(set(study.workspace.needed(result.shown)) - study.workspace.own)
             yield paragraph(
                 "At an equilibrium $n = A n + r$. Provided that #, this gives $n = (I - A)^{-1} r$. Since $r$ is"
                 " proportional to the number of recruits $R$, so is $n$: write $n = R #$. Following the graph from the"
                 " recruits gives the population per recruit,",
                 _MORTAL, letter,
             )  # fmt: skip
-            yield display(letter, result.shown, result.value, key="per-recruit", end="," if has_lines else ".")
-            if has_lines:
-                yield paragraph("where")
-                yield from defining(study, result.shown, "")
+            is_short = len(study.model.stages) <= 12
+            yield display(letter, result.shown, result.value if is_short else None, key="per-recruit")
         yield from undefined(result, "The population per recruit")
 
     return Derived(letter, lambda: as_vector(per_recruit(study), len(study.model.stages)), _numeric_per_recruit, steps, (_MORTAL,))

@@ -76,6 +76,8 @@ def criteria(study: Study, branch: Branch) -> list[Criterion]:
             return workspace.define(f"{workspace.letter('d', 'k')}_{place}{_tag(study, branch)}", simplify(body), above=12)
 
         margins = [margin for block in _blocks(study, branch) for margin in test(block, name)]
+    if branch.restoring and len(_blocks(study, branch)) == 1:
+        margins[0] = Margin(branch.restoring(), "real")
     margins = [margin._replace(expression=simplify(margin.expression)) for margin in margins]
     found = [Criterion(margin, where_positive(margin.expression, simplify)) for margin in dict.fromkeys(margins)]
     kept = without_implied([one.condition for one in found if one.condition.is_Relational], simplify)
@@ -237,7 +239,7 @@ def _rule(study: Study, branch: Branch) -> Text:
             math("# < 1", study.workspace.tidy(branch.feedback())),
         )
     if order == 1:
-        return say("It is stable if this slope is negative" if is_flow else "It is stable if this multiplier lies between $-1$ and 1")
+        return say("Stability requires this slope to be negative" if is_flow else "Stability requires this multiplier to lie between $-1$ and 1")
     name = "Routh–Hurwitz" if is_flow else "Jury"
     if len(_blocks(study, branch)) == order:
         return say("Its eigenvalues are its diagonal entries, and each must #", "be negative" if is_flow else "be less than 1 in modulus")
@@ -261,7 +263,7 @@ def _steps(study: Study, result: Result, at: int, branch: Branch) -> Iterator[An
     if result.shown is not None:
         yield from _condition_steps(study, result, branch)
     roots = study.result(f"eigenvalues(at={at})") if 1 < order <= 60 else None
-    if roots and fits(roots, 30) and not study.workspace.needed(roots.shown):
+    if roots and fits(roots, 12) and not study.workspace.needed(roots.shown):
         yield paragraph("The eigenvalues are #.", listing(roots.shown))
     if result.value is not None:
         leading = say(" The leading eigenvalue is #.", roots.value[0]) if roots and roots.value else ()
@@ -282,7 +284,7 @@ def _condition_steps(study: Study, result: Result, branch: Branch) -> Iterator[A
         yield equations([(part,) for part in dict.fromkeys(parts)], key=result.name)
         for crossing in dict.fromkeys(one.margin.crossing for one in open_ones):
             edges = [one.condition for one in open_ones if one.margin.crossing == crossing]
-            if len(edges) == 1 and size(edges[0]) <= 30:
+            if len(edges) == 1 and size(edges[0]) <= 14:
                 yield paragraph("At # #.", equal(*edges[0].args), _boundary(study, crossing))
             else:
                 places = [str(parts.index(edge) + 1) for edge in edges if edge in parts]

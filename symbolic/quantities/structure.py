@@ -16,7 +16,7 @@ from symbolic.numerics import spectrum
 from symbolic.numerics.site import Site
 from symbolic.quantities.definition import Derived, linear, quantity
 from symbolic.quantities.description import LARGEST_PRINTED_MATRIX
-from symbolic.quantities.phrases import path, positive, stage_names
+from symbolic.quantities.phrases import path, positive, spoken, stage_names
 from symbolic.quantities.result import Result
 from symbolic.quantities.steps import Command, Literal, Text, counted, display, equations, listing, math, paragraph, say
 from symbolic.quantities.study import Study, once
@@ -104,7 +104,7 @@ def irreducible(study: Study) -> Derived:
 
 
 def _irreducibility(study: Study, graph: Structure) -> Iterator[Any]:
-    names, last = study.model.stages, graph.size - 1
+    names, last = spoken(study), graph.size - 1
     if graph.is_irreducible:
         yield paragraph(
             "A non-negative matrix of order $n$ is irreducible if and only if $(I + A)^{n-1}$ is positive. Here"
@@ -165,7 +165,7 @@ def _primitivity(study: Study, graph: Structure) -> Iterator[Any]:
             graph.period, listing(groups), graph.period, graph.period,
         )  # fmt: skip
         return
-    index, names = graph.index, study.model.stages
+    index, names = graph.index, spoken(study)
     if index > 1:
         pattern = graph.pattern(index - 1)
         zeros = graph.zeros(pattern)

@@ -41,7 +41,7 @@ class Study:
         self.seed = seed
         self.progress: Callable[[str], None] = lambda _: None
         self.notation = model.notation()
-        self.workspace = Workspace(self.notation, model.definitions, self.sign)
+        self.workspace = Workspace(self.notation, model.definitions, self.sign, model.assumptions)
         self.signs = Signs(model)
         self.typical: dict[sympy.Symbol, Any] = {}
         self.memory: dict[Any, Any] = {}

@@ -31,7 +31,7 @@ from symbolic.quantities.phrases import equal, fits, stated, undefined
 from symbolic.quantities.result import Result
 from symbolic.quantities.solutions import dynamics, simplifier
 from symbolic.quantities.steepness import law_of, with_law
-from symbolic.quantities.steps import display, math, paragraph
+from symbolic.quantities.steps import display, equations, math, paragraph
 from symbolic.quantities.study import Study, once
 
 
@@ -227,10 +227,12 @@ def msy(study: Study) -> Derived:
                 yield paragraph("So the maximum sustainable yield and the choice that gives it are")
         elif result.value is not None:
             yield paragraph("A numerical search gives the maximum sustainable yield and the choice that leads to it:")
-        for one, end in ((result, ","), (best, ".")):
-            is_explicit = fits(one, 60) and not study.workspace.implicits(one.shown)
-            if is_explicit or one.value is not None:
-                yield stated(one, end=end) if is_explicit else display(one.label, one.value, key=one.name, end=end)
+        lines = [
+            (one.label, one.shown if fits(one, 60) and not study.workspace.implicits(one.shown) else None, one.value)
+            for one in (result, best)
+        ]
+        if lines := [line for line in lines if any(side is not None for side in line[1:])]:
+            yield equations(lines, key="msy")
         yield from undefined(result, "The maximum sustainable yield")
 
     return _at_optimum(study, math(r"Y_{\mathrm{MSY}}"), lambda: optimum.at_best(optimum.curve), lambda _, choice, amount, state: amount, steps)

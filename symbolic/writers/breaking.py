@@ -17,6 +17,7 @@ from symbolic.writers.widths import COLUMN_GAP, math_width
 
 PAGE = 32.5  # Em. The narrowest text block of the standard classes, at 10, 11 or 12 points.
 LINE = PAGE - 3.5  # Leaves room for an equation number.
+_MOST_ROWS = 20
 
 Row = list[tuple[str, str]]  # Columns, each a left side and the rest from its relation on.
 
@@ -151,13 +152,13 @@ def _filled(groups: list[list[str]], limit: float) -> list[str]:
 def _narrowed(line: tuple[Any, ...], notation: Notation, digits: int) -> Iterator[tuple[Any, ...]]:
     """A line whose matrix is too wide, as blocks of columns if it holds numbers and otherwise entry by entry."""
     widths = [math_width(to_latex(side, notation, digits=digits)) for side in line]
-    wide = [side for side, width in zip(line, widths) if matrix_cells(side) and width > PAGE - widths[0] - 1]
+    wide = [side for side, width in zip(line, widths) if (cells := matrix_cells(side)) and (width > PAGE - widths[0] - 1 or len(cells) > _MOST_ROWS)]
     if not wide:
         yield line
         return
     head = math("#", line[0]) if len(to_latex(line[0], notation)) == 1 else math("(#)", line[0])
-    cells: Any = matrix_cells(wide[0])
-    if isinstance(wide[0], Number):
+    cells = matrix_cells(wide[0]) or []
+    if isinstance(wide[0], Number) and len(cells) <= _MOST_ROWS:
         sizes = [max(math_width(to_latex(cell, notation, digits=digits)) for cell in column) for column in zip(*cells)]
         first = 0
         while first < len(sizes):
@@ -170,9 +171,9 @@ def _narrowed(line: tuple[Any, ...], notation: Notation, digits: int) -> Iterato
         return
     for row, entries in enumerate(cells):
         for column, entry in enumerate(entries):
-            if entry != 0:
+            if entry != 0 and entry != Number(0, getattr(entry, "digits", None)):
                 yield (math("#_{#,#}", head, row + 1, column + 1) if entries[1:] else math("#_{#}", head, row + 1), entry)
-    if any(entry == 0 for entries in cells for entry in entries):
+    if any(entry in (0, Number(0, getattr(entry, "digits", None))) for entries in cells for entry in entries):
         yield (math(r"\text{the rest}"), sympy.S.Zero)
 
 

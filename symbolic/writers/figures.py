@@ -14,7 +14,7 @@ from symbolic.writers.mathematics import to_latex, to_plain
 # Okabe and Ito's colours, which readers with any common kind of colour blindness can tell apart.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _SETTINGS = {
-    "font.family": "STIXGeneral", "mathtext.fontset": "stix", "font.size": 11, "svg.hashsalt": "symbolic",
+    "font.family": "STIXGeneral", "mathtext.fontset": "stix", "font.size": 12, "svg.hashsalt": "symbolic",
     "axes.spines.top": False, "axes.spines.right": False, "pdf.fonttype": 42, "text.usetex": False,
 }  # fmt: skip
 _NO_DATES = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
@@ -46,7 +46,7 @@ def render_plot(plot: Plot, notation: Notation, file_type: str) -> bytes:
         colours = itertools.cycle(_COLOURS)
         entries = [(_draw(axes, series, colours, label), label(series.label)) for series in plot.series]
         if named := [entry for entry in entries if entry[1] and entry[0] is not None]:
-            figure.legend(*zip(*named), loc="outside upper center", ncols=min(len(named), 3), frameon=False, fontsize=10)
+            figure.legend(*zip(*named), loc="outside upper center", ncols=min(len(named), 4), frameon=False, fontsize=11, columnspacing=1.2)
         if plot.logarithmic:
             axes.set_yscale("log")
         if plot.square:

@@ -117,7 +117,7 @@ def draw(graph: Graph, notation: Notation) -> Drawing:
     gap = LABEL_SCALE * max(map(math_width, forward), default=1) + 2.2
     columns = [max((width for width, place in zip(widths, places) if place[0] == layer), default=0) for layer in range(count)]
     is_across = sum(columns) + gap * (count - 1) <= _ACROSS
-    for stretch in (1.0, 1.2, 1.5, 2.0, 3.0, 5.0):
+    for stretch in (1.0, 1.2, 1.5, 2.0, 3.0, 5.0)[2 * (len(graph.edges) > 2.6 * len(names) and len(names) <= 8) :]:
         if is_across:
             along = [sum(columns[:layer]) + columns[layer] / 2 + gap * stretch * layer for layer in range(count)]
             centres = [complex(along[layer], 5 * stretch * offset) for layer, offset in places]

@@ -24,7 +24,9 @@ PREAMBLE = rf"""\usepackage{{iftex}}
   \usepackage{{lmodern}}
 \fi
 \usepackage{{{PACKAGES}}}"""
-_SETTINGS = r"\allowdisplaybreaks \sloppy \setcounter{MaxMatrixCols}{30} \setlength{\LTcapwidth}{\linewidth}"
+_SETTINGS = r"""\allowdisplaybreaks \sloppy \setcounter{MaxMatrixCols}{30} \setlength{\LTcapwidth}{\linewidth}
+\renewcommand{\topfraction}{0.9} \renewcommand{\bottomfraction}{0.7} \renewcommand{\textfraction}{0.08}
+\renewcommand{\floatpagefraction}{0.8}"""
 _CELL_GAP = 1.2
 
 
@@ -104,7 +106,7 @@ class _Writer:
                 drawing = draw(block, self.notation)
                 return self.figure(tikz(drawing), (*caption, drawing.remark), key)
             case Picture(caption, _, file, key):
-                return self.figure(rf"\includegraphics[width=0.85\linewidth]{{{file}}}", caption, key)
+                return self.figure(rf"\includegraphics[width=0.75\linewidth]{{{file}}}", caption, key)
         return ""
 
     def figure(self, content: str, caption: Text, key: str) -> str:

@@ -43,7 +43,12 @@ def with_pictures(document: Document, file_type: str, stem: str = "figure", *, g
                 caption, plot = block.draw()
                 blocks.append(Picture(caption, render_plot(plot, document.notation, file_type), f"{stem}-{block.key}.{file_type}", block.key))
                 before = max(place for place, other in enumerate(blocks) if isinstance(other, Paragraph | Equations))
-                blocks.insert(before + 1, paragraph("# shows #", Reference(block.key), (caption[0][0].lower() + caption[0][1:], *caption[1:])))
+                words = (caption[0][0].lower() + caption[0][1:].partition(". ")[0] + "." * (". " in caption[0]), *caption[1:])
+                mention = paragraph("# shows #", Reference(block.key), words)
+                if isinstance(blocks[before], Paragraph):
+                    blocks[before] = paragraph("# #", blocks[before].text, mention.text)
+                else:
+                    blocks.insert(before + 1, mention)
         elif isinstance(block, Graph) and graph_too:
             drawing = draw(block, document.notation)
             blocks.append(Picture((*block.caption, drawing.remark), svg(drawing, "The life cycle").encode(), f"{stem}-graph.svg", block.key))
