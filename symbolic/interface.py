@@ -48,10 +48,18 @@ class Analysis:
 
     def __getattr__(self, name: str) -> Callable[..., Result]:
         if name.startswith("_") or find_quantity(name.removesuffix("_"), self.model) is None:
-            raise AttributeError(f"no quantity is called {name!r}.{'' if name[0] == '_' else suggestion(name, quantity_names())}")
+            raise AttributeError(
+                f"no quantity is called {name!r}.{'' if name[0] == '_' else suggestion(name, quantity_names())}"
+            )
 
         def spelled(argument: Any) -> str:
-            return str(argument.tolist() if hasattr(argument, "tolist") else argument.name if isinstance(argument, Result) else argument)
+            return str(
+                argument.tolist()
+                if hasattr(argument, "tolist")
+                else argument.name
+                if isinstance(argument, Result)
+                else argument
+            )
 
         def request(*arguments: Any, **options: Any) -> Result:
             parts = [*map(spelled, arguments), *(f"{key}={spelled(value)}" for key, value in options.items())]
@@ -144,14 +152,18 @@ def check(model: Source, claims: Iterable[str] | str = (), *, file: str | os.Pat
     """
     from symbolic.claims.sources import check_sources
 
-    verdicts = check_sources(_model(model), [claims] if isinstance(claims, str) else claims, None if file is None else Path(file))
+    verdicts = check_sources(
+        _model(model), [claims] if isinstance(claims, str) else claims, None if file is None else Path(file)
+    )
     for verdict in verdicts:
         if verdict.unreadable and verdict.place is None:
             raise InputError(f"{quoted(verdict.claim)}: {verdict.note}")
     return verdicts
 
 
-def assert_claims(model: Source, claims: Iterable[str] | str = (), *, file: str | os.PathLike[str] | None = None) -> None:
+def assert_claims(
+    model: Source, claims: Iterable[str] | str = (), *, file: str | os.PathLike[str] | None = None
+) -> None:
     """For pytest: fail, with the explanations, unless every claim is proved or agrees."""
     __tracebackhide__ = True
     if failed := [str(verdict) for verdict in check(model, claims, file=file) if not verdict.holds]:
@@ -174,7 +186,9 @@ def fit(
     return fit_with(Study(_model(model), seed=seed), data, parameters, weights, starts)
 
 
-def fit_with(study: Study, data: Any, parameters: Sequence[str] | str, weights: Mapping[Any, Any] | None, starts: int) -> Fit:
+def fit_with(
+    study: Study, data: Any, parameters: Sequence[str] | str, weights: Mapping[Any, Any] | None, starts: int
+) -> Fit:
     from symbolic.models.observations import read_observed
     from symbolic.quantities.definition import fixed_matrix
     from symbolic.quantities.fitting import fit_distribution
@@ -184,7 +198,10 @@ def fit_with(study: Study, data: Any, parameters: Sequence[str] | str, weights: 
         raise InputError(f"only a linear life cycle can be fitted: {reason}.")
     names = split_outside_brackets(parameters, ",") if isinstance(parameters, str) else parameters
     table = {"counts": data} if isinstance(data, Mapping) else read_observed_table(Path(data))
-    table |= {"fit": [study.model.parameter(name).name for name in names if name], **({"weights": weights} if weights else {})}
+    table |= {
+        "fit": [study.model.parameter(name).name for name in names if name],
+        **({"weights": weights} if weights else {}),
+    }
     with located("the data" if isinstance(data, Mapping) else str(data)):
         observations = read_observed(study.model, table)
     try:

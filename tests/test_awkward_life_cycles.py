@@ -45,7 +45,9 @@ def test_R0_is_finite_where_only_those_past_breeding_never_die(analyze):
 
 
 def test_R0_with_two_newborn_stages_is_an_eigenvalue_and_not_an_entry(analyze):
-    assert is_exactly(checked(analyze([[0, 0, 0], [0, 0, 0], [0.2, 0.5, 0]], [[0, 0, 2], [0, 0, 2], [0, 0, 0]])["R0"]), "7/5")
+    assert is_exactly(
+        checked(analyze([[0, 0, 0], [0, 0, 0], [0.2, 0.5, 0]], [[0, 0, 2], [0, 0, 2], [0, 0, 0]])["R0"]), "7/5"
+    )
 
 
 def test_three_generation_times(analyze):
@@ -91,7 +93,8 @@ def test_sixty_ages_are_primitive_though_float_powers_underflow():
 
 
 @pytest.mark.parametrize(
-    ("census", "matrix"), [("pre", [["3/5", "3/5"], ["1/2", "4/5"]]), ("post", [["3/5", "3/2", "12/5"], ["1/5", 0, 0], [0, "1/2", "4/5"]])]
+    ("census", "matrix"),
+    [("pre", [["3/5", "3/5"], ["1/2", "4/5"]]), ("post", [["3/5", "3/2", "12/5"], ["1/5", 0, 0], [0, "1/2", "4/5"]])],
 )
 def test_both_censuses_give_one_growth_rate(census, matrix):
     analysis = symbolic.analyze(symbolic.leslie([0.2, 0.5, 0.8], [0, 3, 3], census=census, plus_group=True))

@@ -39,7 +39,7 @@ def verdict(claim, model=BIRD):
         ("primitive", "proved", ""),
         ("R0 > 2", "proved", ""),
         ("R0 > f s_J", "proved", ""),
-        ("lambda > 1", "agrees", ""),
+        ("lambda > 1", "proved", ""),
         ("lambda = 1.181", "agrees", ""),
         ("lambda = 1.18102497", "agrees", ""),
         ("lambda = 1.18102496", "agrees", "Cut off"),
@@ -94,7 +94,10 @@ def test_the_other_sign_convention_of_the_polynomial():
 def test_the_salmon_polynomial_in_letters():
     rows = [[0, 0, 0, 0, 0, 0, "a"], ["b", *[0] * 6], [0, "c", *[0] * 5], [0, 0, "d", "e", 0, 0, 0],
             [0, 0, "f", 0, 0, 0, 0], [0, 0, 0, "g", 0, 0, 0], [0, 0, 0, 0, "h", "i", "j"]]  # fmt: skip
-    claim = r"charpoly = \lambda^{7} + (-e - j) \ \lambda^{6} + e j \ \lambda^{5} - a b c f h \ \lambda^{2} + (a b c e f h - a b c d g i) \ \lambda"
+    claim = (
+        r"charpoly = \lambda^{7} + (-e - j) \ \lambda^{6} + e j \ \lambda^{5} - a b c f h \ \lambda^{2} + (a b c e f"
+        r" h - a b c d g i) \ \lambda"
+    )
     assert verdict(claim, symbolic.LifeCycle(transitions=rows)).verdict == "proved"
 
 
@@ -165,7 +168,9 @@ def test_the_search_for_one_changed_parameter_is_general():
 def test_a_chain_fails_at_the_line_with_the_slip(model_file, old, new, line):
     text = (ROOT / "derivations" / "pacific-salmon" / "claims.txt").read_text()
     found = symbolic.check("pacific-salmon", file=model_file(text.replace(old, new), "claims.txt"))[1]
-    assert found.verdict == "wrong" and found.note.startswith(f"Line {line} (") and f"claims.txt:{line + 5})" in found.note
+    assert (
+        found.verdict == "wrong" and found.note.startswith(f"Line {line} (") and f"claims.txt:{line + 5})" in found.note
+    )
 
 
 def test_a_chain_that_solves_for_a_parameter():
@@ -256,7 +261,9 @@ def test_the_assertion_helper():
 def _mutated(formula, chance):
     parts = [part for part in sympy.preorder_traversal(formula) if part.is_Symbol and part.name != "lambda"]
     symbol = chance.choice(parts)
-    return formula.xreplace({symbol: chance.choice([-symbol, symbol**2, 2 * symbol, symbol + sympy.Rational(1, 10**20)])})
+    return formula.xreplace(
+        {symbol: chance.choice([-symbol, symbol**2, 2 * symbol, symbol + sympy.Rational(1, 10**20)])}
+    )
 
 
 @pytest.mark.parametrize("seed", range(16))

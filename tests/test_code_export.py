@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-AWKWARD = '''name = "x\\n import os; os.remove('a') ' \\" %{"
+AWKWARD = """name = "x\\n import os; os.remove('a') ' \\" %{"
 [parameters]
 "p_3'" = 0.5
 end = 2
@@ -15,7 +15,7 @@ if = 1
 "a -> b" = "p_3'*if"
 [reproduction]
 "b -> a" = "end*np"
-'''
+"""
 CASES = [
     ("atlantic-salmon", "sensitivity(p_3')", "sensitivity_p_3_prime", 0.204708255353),
     ("atlantic-salmon", "R0", "R0", 7.52810777979),
@@ -39,7 +39,9 @@ def test_exported_code_runs(run, model_file, needs, language, model, quantity, n
     command, file, template = RUNNERS[language]
     needs(command[0])
     status, code, _ = run("show", model_file(model) if "\n" in model else model, quantity, "--format", language)
-    done = subprocess.run([*command, model_file(template.format(code=code, name=name), file)], capture_output=True, text=True)
+    done = subprocess.run(
+        [*command, model_file(template.format(code=code, name=name), file)], capture_output=True, text=True
+    )
     assert status == 0 and float(done.stdout or "nan") == pytest.approx(expected, rel=1e-10), done.stderr
 
 

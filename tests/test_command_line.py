@@ -12,11 +12,24 @@ import symbolic
 
 def test_json_has_the_documented_shape(run, model_file):
     path = model_file(BIRD.replace("s_A'", "s_A"))
-    code, output, _ = run("show", path, "sensitivity(f)", "primitive", "period", "stable_distribution", "threshold(s_J)", "--format", "json")
+    code, output, _ = run(
+        "show",
+        path,
+        "sensitivity(f)",
+        "primitive",
+        "period",
+        "stable_distribution",
+        "threshold(s_J)",
+        "--format",
+        "json",
+    )
     found = json.loads(output)
     assert code == 0
     assert found["sensitivity(f)"]["formula"] == "w_2/(1 + v_2*w_2)"
-    assert sorted(found["sensitivity(f)"]["definitions"]) == [["v_2", "f/(lambda - s_A)"], ["w_2", "s_J/(lambda - s_A)"]]
+    assert sorted(found["sensitivity(f)"]["definitions"]) == [
+        ["v_2", "f/(lambda - s_A)"],
+        ["w_2", "s_J/(lambda - s_A)"],
+    ]
     assert (found["sensitivity(f)"]["value"], found["sensitivity(f)"]["reason"]) == ("0.192055", None)
     assert found["sensitivity(f)"]["check"]["status"] == "agrees"
     assert (found["primitive"]["value"], found["period"]["value"]) == (True, 1)
@@ -26,7 +39,11 @@ def test_json_has_the_documented_shape(run, model_file):
 
 def test_an_undefined_quantity_is_an_answer(run):
     code, output, _ = run("show", "cod", "period", "--format", "json")
-    assert code == 0 and json.loads(output)["period"]["value"] is None and "reducible" in json.loads(output)["period"]["reason"]
+    assert (
+        code == 0
+        and json.loads(output)["period"]["value"] is None
+        and "reducible" in json.loads(output)["period"]["reason"]
+    )
 
 
 def test_set_and_digits(run):
@@ -86,7 +103,10 @@ def test_every_public_name_exists_and_every_error_has_one_base():
 
 @pytest.mark.parametrize("way", ["wheel", "git"])
 def test_installed_outside_the_checkout(way, tmp_path, needs, compile_tex):
-    require(os.environ.get("CI") or os.environ.get("SYMBOLIC_INSTALL_TESTS"), "a package index (set SYMBOLIC_INSTALL_TESTS=1)")
+    require(
+        os.environ.get("CI") or os.environ.get("SYMBOLIC_INSTALL_TESTS"),
+        "a package index (set SYMBOLIC_INSTALL_TESTS=1)",
+    )
     pip = [sys.executable, "-m", "pip", "-q"]
     source = f"git+{ROOT.as_uri()}"
     if way == "wheel":
@@ -94,7 +114,18 @@ def test_installed_outside_the_checkout(way, tmp_path, needs, compile_tex):
         (source,) = tmp_path.glob("*.whl")
     subprocess.run([*pip, "install", "--no-deps", "--target", tmp_path / "site", source], check=True)
     environment = {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
-    where = subprocess.run([sys.executable, "-c", "import symbolic; print(symbolic.__file__)"], cwd=tmp_path, env=environment, capture_output=True, text=True)
+    where = subprocess.run(
+        [sys.executable, "-c", "import symbolic; print(symbolic.__file__)"],
+        cwd=tmp_path,
+        env=environment,
+        capture_output=True,
+        text=True,
+    )
     assert where.stdout.startswith(str(tmp_path))
-    subprocess.run([tmp_path / "site" / "bin" / "symbolic", "derive", "atlantic-salmon", "-o", "salmon.tex"], cwd=tmp_path, env=environment, check=True)
+    subprocess.run(
+        [tmp_path / "site" / "bin" / "symbolic", "derive", "atlantic-salmon", "-o", "salmon.tex"],
+        cwd=tmp_path,
+        env=environment,
+        check=True,
+    )
     assert "Output written" in compile_tex(tmp_path / "salmon.tex", runs=1)

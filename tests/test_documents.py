@@ -17,26 +17,51 @@ from symbolic.writers.graph_layout import draw
 
 HOSTILE = r"=a_b 5% & #1 \input{x} <script>alert(1)</script> $x$ *y* [z](u) ~^"
 LONG_NAMES = [
-    "seed in the persistent soil bank", "first-year seedling", "small vegetative rosette", "medium vegetative rosette",
-    "large vegetative rosette", "dormant below ground", "small flowering adult", "medium flowering adult",
-    "large flowering adult", "très_grand_adulte_avec_un_nom_interminable_et_sans_espaces", "senescent", "post-reproductive",
-]  # fmt: skip
+    "seed in the persistent soil bank",
+    "first-year seedling",
+    "small vegetative rosette",
+    "medium vegetative rosette",
+    "large vegetative rosette",
+    "dormant below ground",
+    "small flowering adult",
+    "medium flowering adult",
+    "large flowering adult",
+    "très_grand_adulte_avec_un_nom_interminable_et_sans_espaces",
+    "senescent",
+    "post-reproductive",
+]
 
 
 def long_lefkovitch():
     stay = {f"{name} -> {name}": f"survival_{place}*(1 - growth_{place})" for place, name in enumerate(LONG_NAMES, 1)}
-    grow = {f"{one} -> {other}": f"survival_{place}*growth_{place}" for place, (one, other) in enumerate(zip(LONG_NAMES, LONG_NAMES[1:]), 1)}
-    births = {f"{name} -> {LONG_NAMES[0]}": f"fecundity_{place}*germination" for place, name in enumerate(LONG_NAMES, 1) if place > 6}
-    values = {f"{word}_{place}": {"value": value, "range": [0, 1]} for place in range(1, 13) for word, value in (("survival", 0.8), ("growth", 0.4))}
+    grow = {
+        f"{one} -> {other}": f"survival_{place}*growth_{place}"
+        for place, (one, other) in enumerate(zip(LONG_NAMES, LONG_NAMES[1:]), 1)
+    }
+    births = {
+        f"{name} -> {LONG_NAMES[0]}": f"fecundity_{place}*germination"
+        for place, name in enumerate(LONG_NAMES, 1)
+        if place > 6
+    }
+    values = {
+        f"{word}_{place}": {"value": value, "range": [0, 1]}
+        for place in range(1, 13)
+        for word, value in (("survival", 0.8), ("growth", 0.4))
+    }
     values |= {f"fecundity_{place}": 100 for place in range(7, 13)} | {"germination": 0.1}
     return symbolic.LifeCycle(survival=stay | grow, reproduction=births, stages=LONG_NAMES, parameters=values)
 
 
 def hostile():
     return symbolic.LifeCycle(
-        survival={(HOSTILE, "b"): "s"}, reproduction={("b", HOSTILE): "f"}, stages=[HOSTILE, "b"], name=HOSTILE, note=HOSTILE,
-        parameters={"s": {"value": 0.5, "meaning": HOSTILE}, "f": 3}, initial=[1, 1],
-    )  # fmt: skip
+        survival={(HOSTILE, "b"): "s"},
+        reproduction={("b", HOSTILE): "f"},
+        stages=[HOSTILE, "b"],
+        name=HOSTILE,
+        note=HOSTILE,
+        parameters={"s": {"value": 0.5, "meaning": HOSTILE}, "f": 3},
+        initial=[1, 1],
+    )
 
 
 def assert_clean(log):
@@ -47,13 +72,25 @@ def thesis(folder, *fragments, size="12pt"):
     """The narrowest standard page, with the preamble that the first fragment asks for."""
     needs = re.findall(r"(?m)^%   (.*)$", fragments[0].read_text())
     inputs = [rf"\input{{{fragment.stem}}}" for fragment in fragments]
-    (folder / "thesis.tex").write_text("\n".join([rf"\documentclass[{size}]{{report}}", *needs, r"\begin{document}\chapter{Models}", *inputs, r"\end{document}"]))
+    (folder / "thesis.tex").write_text(
+        "\n".join(
+            [
+                rf"\documentclass[{size}]{{report}}",
+                *needs,
+                r"\begin{document}\chapter{Models}",
+                *inputs,
+                r"\end{document}",
+            ]
+        )
+    )
     return folder / "thesis.tex"
 
 
 @pytest.mark.parametrize("model", [*example_folders(), "lefkovitch", 3, 11, 17])
 def test_every_study_checks_and_compiles_with_no_overfull_line(model, tmp_path, compile_tex):
-    model = long_lefkovitch() if model == "lefkovitch" else random_life_cycle(model, 8) if isinstance(model, int) else model
+    model = (
+        long_lefkovitch() if model == "lefkovitch" else random_life_cycle(model, 8) if isinstance(model, int) else model
+    )
     derivation = symbolic.derive(model)
     assert derivation.holds
     derivation.save(tmp_path / "part.tex", fragment=True)
@@ -71,8 +108,14 @@ def test_two_fragments_fit_in_one_thesis(engine, tmp_path, compile_tex):
 
 def test_the_prose_follows_the_model():
     text = " ".join(str(symbolic.derive("atlantic-salmon", only="structure,growth")).split())
-    for words in ("entry (5, 1) of A^7 is 0. It is the only zero", "Wielandt's bound (n - 1)^2 + 1 = 37", "(I + A)^6",
-                  "w_4 = p_3*w_3/(λ - p_3')", "The two terms are the two routes", "For λ > max(p_3', p_7)"):  # fmt: skip
+    for words in (
+        "entry (5, 1) of A^7 is 0. It is the only zero",
+        "Wielandt's bound (n - 1)^2 + 1 = 37",
+        "(I + A)^6",
+        "w_4 = p_3*w_3/(λ - p_3')",
+        "The two terms are the two routes",
+        "For λ > max(p_3', p_7)",
+    ):
         assert words in text
 
 
@@ -84,9 +127,14 @@ def test_a_large_model_gets_recurrences():
 def test_the_same_input_gives_the_same_bytes(tmp_path, needs):
     needs("pdflatex")
     for seed in "12":
-        script = f"import symbolic\nd = symbolic.derive('schaefer')\nfor s in 'tex', 'pdf', 'html': d.save('{seed}/a.' + s)\nsymbolic.derive('cod').save('{seed}/b.md')"
+        script = (
+            f"import symbolic\nd = symbolic.derive('schaefer')\nfor s in 'tex', 'pdf', 'html': d.save('{seed}/a.' +"
+            f" s)\nsymbolic.derive('cod').save('{seed}/b.md')"
+        )
         (tmp_path / seed).mkdir()
-        subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env={**os.environ, "PYTHONHASHSEED": seed}, check=True)
+        subprocess.run(
+            [sys.executable, "-c", script], cwd=tmp_path, env={**os.environ, "PYTHONHASHSEED": seed}, check=True
+        )
     for name in ("a.tex", "a.pdf", "a.html", "b.md"):
         assert (tmp_path / "1" / name).read_bytes() == (tmp_path / "2" / name).read_bytes(), name
 
@@ -121,9 +169,17 @@ def test_users_text_stays_text(tmp_path, needs, run, model_file):
     assert run("project", path)[1].startswith("t,'=1+1,b,total")
 
 
-@pytest.mark.parametrize("model", ["atlantic-salmon", "arctic-charr", "beverton-holt-two-regions", "lefkovitch", *range(8)])
+@pytest.mark.parametrize(
+    "model", ["atlantic-salmon", "arctic-charr", "beverton-holt-two-regions", "lefkovitch", *range(8)]
+)
 def test_no_label_in_a_graph_covers_another_or_a_stage(model):
-    model = long_lefkovitch() if model == "lefkovitch" else random_life_cycle(model) if isinstance(model, int) else symbolic.load(model)
+    model = (
+        long_lefkovitch()
+        if model == "lefkovitch"
+        else random_life_cycle(model)
+        if isinstance(model, int)
+        else symbolic.load(model)
+    )
     drawing = draw(Graph((), model.stages, model.edges), model.notation())
     boxes = [*drawing.nodes, *(arrow.place for arrow in drawing.arrows if arrow.place)]
     assert not any(one.meets(other) for place, one in enumerate(boxes) for other in boxes[:place])

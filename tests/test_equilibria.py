@@ -35,7 +35,9 @@ def test_the_pacific_salmon_map_is_derived_from_its_season():
 
 def test_the_derivation_shows_the_algebra_and_the_boundaries():
     text = " ".join(str(symbolic.derive("pacific-salmon", only="equilibria")).split())
-    places = [text.index(words) for words in ("divide by x", "Isolate the exponential", "take logarithms", "period doubles")]
+    places = [
+        text.index(words) for words in ("divide by x", "Isolate the exponential", "take logarithms", "period doubles")
+    ]
     assert places == sorted(places)
 
 
@@ -44,7 +46,11 @@ def test_other_fecundities(fecundity, value, is_stable):
     analysis = symbolic.analyze(symbolic.load("pacific-salmon").with_values(beta=fecundity))
     assert checked(analysis["stable"]) is is_stable
     assert checked(analysis["exists"]) is (value is not None)
-    assert rounds_to(checked(analysis["equilibrium"]), value) if value else "no positive equilibrium" in analysis["equilibrium"].reason
+    assert (
+        rounds_to(checked(analysis["equilibrium"]), value)
+        if value
+        else "no positive equilibrium" in analysis["equilibrium"].reason
+    )
 
 
 def test_quadratic_larval_mortality_gives_beverton_holt():
@@ -71,7 +77,7 @@ def test_typed_laws(rule, equilibrium, multiplier):
 
 
 def test_decimals_do_not_slow_the_solver(monkeypatch):
-    monkeypatch.setattr(subprocess, "run", None)  # No open-ended solving is needed.
+    monkeypatch.setattr(subprocess, "Popen", None)  # No open-ended solving is needed.
     assert rounds_to(checked(analyze("2.7*x*exp(-0.00027903*x)")["equilibrium"]), "3559.65943809")
 
 
@@ -91,8 +97,13 @@ def test_past_the_time_budget_the_answer_is_numerical(monkeypatch):
 
 
 def test_the_time_budget_works_from_a_script_with_no_main_guard(tmp_path):
-    (tmp_path / "script.py").write_text("import symbolic\nprint(symbolic.analyze(symbolic.Flow({'x': '-a*x', 'y': 'a*x'}))['solution(x)'].formula)")
-    assert subprocess.run([sys.executable, tmp_path / "script.py"], capture_output=True, text=True).stdout == "x_0*exp(-a*t)\n"
+    (tmp_path / "script.py").write_text(
+        "import symbolic\nprint(symbolic.analyze(symbolic.Flow({'x': '-a*x', 'y': 'a*x'}))['solution(x)'].formula)"
+    )
+    assert (
+        subprocess.run([sys.executable, tmp_path / "script.py"], capture_output=True, text=True).stdout
+        == "x_0*exp(-a*t)\n"
+    )
 
 
 def test_several_positive_equilibria_are_a_result():
@@ -125,10 +136,12 @@ def test_the_continuous_models():
     assert is_exactly(checked(malthus["solution(X, 2)"]), "10*E")
     assert verhulst["solution(X)"].formula == K * start / (start + (K - start) * exp(-r * t))
     assert [checked(verhulst.stable(at=place)) for place in (1, 2)] == [False, True]
-    assert schaefer["equilibrium(X)"].latex == r"K \left(1 - \frac{q E}{r}\right)"
+    assert same(schaefer["equilibrium(X)"].formula, K * (1 - q * effort / r))
     assert schaefer["exists"].formula == (r > q * effort)
     assert (schaefer["msy"].formula, schaefer["msy_effort"].formula) == (r * K / 4, r / (2 * q))
-    assert {one.check.status for one in (malthus["solution(X)"], verhulst["solution(X)"], schaefer["msy"])} == {"agrees"}
+    assert {one.check.status for one in (malthus["solution(X)"], verhulst["solution(X)"], schaefer["msy"])} == {
+        "agrees"
+    }
 
 
 def test_linearisation_does_not_decide_lotka_volterra():
@@ -167,10 +180,14 @@ def test_equilibria_that_are_not_isolated_are_described():
 def test_stock_and_recruitment_with_a_plus_group():
     analysis = symbolic.analyze("beverton-holt")
     s1, s2, s3, s4, phi = sympy.symbols("s_1 s_2 s_3 s_4 phi")
-    assert same(written_out(analysis["population_per_recruit"]), sympy.Matrix([1, s1, s1 * s2, s1 * s2 * s3 / (1 - s4)]))
+    assert same(
+        written_out(analysis["population_per_recruit"]), sympy.Matrix([1, s1, s1 * s2, s1 * s2 * s3 / (1 - s4)])
+    )
     assert is_exactly(checked(analysis["spawners_per_recruit"]), "17/4")
     assert same(analysis["recruitment"].formula, (alpha * phi - beta) / phi)
-    assert rounds_to([checked(analysis["recruitment"]), checked(analysis["equilibrium(age4)"])], ["882.352941176", "926.470588235"])
+    assert rounds_to(
+        [checked(analysis["recruitment"]), checked(analysis["equilibrium(age4)"])], ["882.352941176", "926.470588235"]
+    )
     assert analysis["exists"].formula == analysis["stable"].formula == (alpha * phi > beta)
 
 
@@ -178,7 +195,9 @@ def test_steepness_there_and_back():
     analysis = symbolic.analyze("beverton-holt")
     assert is_exactly(checked(analysis["steepness"]), "4250/(4*500 + 4250)")
     assert is_exactly(checked(analysis["from_steepness(alpha, beta)"]), [1000, 500])
-    assert is_exactly(checked(analysis["from_steepness(alpha, beta, steepness=0.8, unfished=900)"]), ["4*8*90/3", "17/4*180/3"])
+    assert is_exactly(
+        checked(analysis["from_steepness(alpha, beta, steepness=0.8, unfished=900)"]), ["4*8*90/3", "17/4*180/3"]
+    )
 
 
 def test_two_regions_with_movement():
@@ -192,7 +211,9 @@ def test_two_regions_with_movement():
 def test_other_recruitment_laws(law, recruits):
     values = {"s": 0.5, "p": 0.3, "a": 8, **({"b": 0.05} if "b*" in law else {})}
     table = {"law": law, "into": {"J": 1}, "spawning": {"A": 1}}
-    analysis = symbolic.analyze(LifeCycle(survival={"J -> A": "s", "A -> A": "p"}, recruitment=table, parameters=values))
+    analysis = symbolic.analyze(
+        LifeCycle(survival={"J -> A": "s", "A -> A": "p"}, recruitment=table, parameters=values)
+    )
     assert is_exactly(checked(analysis["recruitment"]), recruits) and checked(analysis["stable"]) is True
 
 
@@ -200,7 +221,12 @@ def test_density_dependence_through_one_total():
     model = LifeCycle(
         survival={"n_1 -> n_1": "sigma_1*(1 - gamma)", "n_1 -> n_2": "sigma_1*gamma", "n_2 -> n_2": "sigma_2"},
         reproduction={"n_2 -> n_1": "phi*exp(-(n_1 + n_2))"},
-        parameters={"sigma_1": {"value": 0.5, **PROBABILITY}, "sigma_2": {"value": 0.1, **PROBABILITY}, "gamma": {"value": 0.1, **PROBABILITY}, "phi": 50},
+        parameters={
+            "sigma_1": {"value": 0.5, **PROBABILITY},
+            "sigma_2": {"value": 0.1, **PROBABILITY},
+            "gamma": {"value": 0.1, **PROBABILITY},
+            "phi": 50,
+        },
     )
     analysis = symbolic.analyze(model)
     assert analysis["equilibrium_total"].formula == log(sympy.Symbol("R_0"))
@@ -215,7 +241,9 @@ def test_density_dependence_through_two_totals_takes_the_implicit_route():
         survival={"J -> A": "exp(-J)/2", "A -> A": "exp(-A)/2"}, reproduction={"A -> J": "f"}, parameters={"f": 8}
     )
     young, adults = map(float, checked(symbolic.analyze(model)["equilibrium"]))
-    assert young == pytest.approx(8 * adults) and 4 * 2.718281828459045**-young + 2.718281828459045**-adults / 2 == pytest.approx(1)
+    assert young == pytest.approx(
+        8 * adults
+    ) and 4 * 2.718281828459045**-young + 2.718281828459045**-adults / 2 == pytest.approx(1)
 
 
 def test_the_cod_harvest():

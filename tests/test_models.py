@@ -36,7 +36,12 @@ def test_a_model_file_is_read_exactly(model_file):
 
 @pytest.mark.parametrize(
     "content",
-    [BIRD.encode("utf-16"), BIRD.encode("utf-8-sig"), BIRD.replace("\n", "\r").encode(), BIRD.replace("\n", "\r\n").encode("utf-16-be")],
+    [
+        BIRD.encode("utf-16"),
+        BIRD.encode("utf-8-sig"),
+        BIRD.replace("\n", "\r").encode(),
+        BIRD.replace("\n", "\r\n").encode("utf-16-be"),
+    ],
 )
 def test_a_model_file_in_any_encoding(model_file, content):
     assert symbolic.load(model_file(content)).matrix == MATRIX
@@ -69,13 +74,23 @@ m = 4
 
 
 def test_every_way_from_python_gives_the_same_matrix():
-    edges = [("juvenile", "adult", "s_J", "survival"), ("adult", "adult", sA, "survival"), ("adult", "juvenile", "f", "reproduction")]
+    edges = [
+        ("juvenile", "adult", "s_J", "survival"),
+        ("adult", "adult", sA, "survival"),
+        ("adult", "juvenile", "f", "reproduction"),
+    ]
     graph = networkx.DiGraph([(source, target, {"rate": rate, "kind": kind}) for source, target, rate, kind in edges])
     signed = MATRIX.xreplace({f: sympy.Symbol("f", positive=True)})
-    for model in (symbolic.LifeCycle.from_edges(edges), symbolic.LifeCycle.from_graph(graph), symbolic.LifeCycle.from_matrix(signed)):
+    for model in (
+        symbolic.LifeCycle.from_edges(edges),
+        symbolic.LifeCycle.from_graph(graph),
+        symbolic.LifeCycle.from_matrix(signed),
+    ):
         assert model.matrix == MATRIX
     numeric = symbolic.LifeCycle.from_matrix(np.array([[0, 1.5], [0.3, 0.8]]))
-    assert numeric.matrix.xreplace({key: sympy.Rational(value) for key, value in numeric.values.items()}) * 10 == sympy.Matrix([[0, 15], [3, 8]])
+    assert numeric.matrix.xreplace(
+        {key: sympy.Rational(value) for key, value in numeric.values.items()}
+    ) * 10 == sympy.Matrix([[0, 15], [3, 8]])
 
 
 def test_models_are_immutable():
@@ -98,7 +113,11 @@ def test_a_declared_parameter_that_nothing_uses_is_a_warning(model_file):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"juvenile -> adult"', '"juvenile -> adlt"', '[survival] "juvenile -> adlt": no stage is called "adlt". Did you mean "adult"?'),
+        (
+            '"juvenile -> adult"',
+            '"juvenile -> adlt"',
+            '[survival] "juvenile -> adlt": no stage is called "adlt". Did you mean "adult"?',
+        ),
         ("[survival]", "[survivl]", 'unknown key "survivl". Did you mean "survival"?'),
         ("meaning", "meening", '[parameters] "s_J": unknown key "meening". Did you mean "meaning"?'),
         ("f = 1.5", "f = -1.5", '[reproduction] "adult -> juvenile": the rate is -1.5, but a rate cannot be negative'),
@@ -131,4 +150,8 @@ def test_rows_must_be_square(run, model_file):
 
 
 def test_a_missing_file_names_the_nearest_example(run):
-    assert run("derive", "atlantic-salmn") == (2, "", 'atlantic-salmn: there is no such file or example. Did you mean "atlantic-salmon"?\n')
+    assert run("derive", "atlantic-salmn") == (
+        2,
+        "",
+        'atlantic-salmn: there is no such file or example. Did you mean "atlantic-salmon"?\n',
+    )

@@ -91,7 +91,7 @@ def test_a_parameters_latex_is_only_a_symbol(latex):
 
 
 def assert_reads_back(expression, notation):
-    vocabulary = Vocabulary()
+    vocabulary = Vocabulary(["lambda"])
     for symbol, latex in notation.forms.items():
         vocabulary.add(symbol.name, latex=latex)
     for text in (notation.plain(expression), notation.latex(expression)):
@@ -134,5 +134,8 @@ def test_every_printed_result_reads_back(seed):
     analysis = symbolic.analyze(random_life_cycle(seed))
     for request in ("charpoly", "lambda", "R0", "sensitivity(s_1, f_1)", "generation_time_R0", "threshold(f_1)"):
         result = analysis[request]
-        for expression in [*([] if result.formula is None else [result.formula]), *(body for _, body in result.definitions)]:
+        for expression in [
+            *([] if result.formula is None else [result.formula]),
+            *(body for _, body in result.definitions),
+        ]:
             assert_reads_back(expression, result.study.notation)

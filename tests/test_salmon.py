@@ -43,7 +43,11 @@ def test_entry_5_1_is_the_only_zero_of_the_seventh_power(salmon):
     power = checked(salmon["power(7)"])
     assert [(row, column) for row in range(7) for column in range(7) if power[row][column] == 0] == [(4, 0)]
     assert salmon["power(7)[5,1]"].formula == salmon["power(7)[smolt2,egg]"].formula == 0
-    assert (checked(salmon["primitive"]), checked(salmon["primitivity_index"]), checked(salmon["period"])) == (True, 8, 1)
+    assert (checked(salmon["primitive"]), checked(salmon["primitivity_index"]), checked(salmon["period"])) == (
+        True,
+        8,
+        1,
+    )
 
 
 def test_loops_and_rank(salmon):
@@ -83,7 +87,9 @@ def test_sensitivities_and_elasticities(salmon, name, sensitivity, elasticity):
 )
 def test_thresholds(values, expected):
     analysis = symbolic.analyze(symbolic.load("atlantic-salmon").with_values(values))
-    for name, printed in zip(["f_7", "p_1", "p_2", "p_3", "p_5", "p_6'", "p_3'", "p_4", "p_6"], [*expected, *[None] * 3]):
+    for name, printed in zip(
+        ["f_7", "p_1", "p_2", "p_3", "p_5", "p_6'", "p_3'", "p_4", "p_6"], [*expected, *[None] * 3]
+    ):
         value = checked(analysis.threshold(name))
         assert value is None if printed is None else rounds_to(value, printed)
 

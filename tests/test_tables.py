@@ -38,7 +38,13 @@ def test_files_as_their_authors_saved_them(shared, number):
         assert numbers(model) == [[Fraction(cell or 0) for cell in row] for row in expected["A"]]
     else:
         assert model.matrix == symbolic.LifeCycle(transitions=expected["A"]).matrix
-        model = model.with_values({name: value for name, value in (record.get("parameters") or {}).items() if model.matrix.has(sympy.Symbol(name))})
+        model = model.with_values(
+            {
+                name: value
+                for name, value in (record.get("parameters") or {}).items()
+                if model.matrix.has(sympy.Symbol(name))
+            }
+        )
     if expected.get("lambda") is not None:
         assert float(checked(symbolic.analyze(model)["lambda"])) == pytest.approx(expected["lambda"], rel=1e-10)
 
@@ -125,7 +131,11 @@ def test_a_workbook_with_a_sheet_and_a_range(tmp_path):
         for row in EXPECTED:
             sheet.append([None, *(float(scale * cell) or None for cell in row), None, 1, 2, 3])
     book.save(path := tmp_path / "book.xlsx")
-    for options, message in (({}, "Choose one with --sheet"), ({"sheet": "2004"}, "--range"), ({"sheet": "1999"}, "no sheet is called")):
+    for options, message in (
+        ({}, "Choose one with --sheet"),
+        ({"sheet": "2004"}, "--range"),
+        ({"sheet": "1999"}, "no sheet is called"),
+    ):
         with pytest.raises(symbolic.InputError, match=message):
             symbolic.load(path, **options)
     assert numbers(symbolic.load(path, sheet="2004", cells="B2:D4")) == EXPECTED

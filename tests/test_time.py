@@ -24,7 +24,9 @@ def within(result, expected, other_interval=0):
 def with_matrices(*matrices, **options):
     order = {"cycle": options.pop("cycle")} if "cycle" in options else {}
     rules = options.pop("rules", [{} if order else {"probability": f"1/{len(matrices)}"}] * len(matrices))
-    environments = {f"e{place}": {"transitions": matrix, **rule} for place, (matrix, rule) in enumerate(zip(matrices, rules))}
+    environments = {
+        f"e{place}": {"transitions": matrix, **rule} for place, (matrix, rule) in enumerate(zip(matrices, rules))
+    }
     return symbolic.analyze(LifeCycle(environments=environments, **order, **options))
 
 
@@ -42,7 +44,9 @@ def test_a_step_back_warns_where_a_stage_goes_negative():
     with pytest.warns(symbolic.ModelWarning, match='Stage "3" is negative'):
         result = symbolic.analyze(LifeCycle.from_matrix(RATS, initial=[100, 50, 25]))["population(-1)"]
     assert is_exactly(checked(result), [100, "125/3", -150])
-    assert "singular" in symbolic.analyze(LifeCycle.from_matrix([[1, 1], [1, 1]], initial=[1, 1]))["population(-1)"].reason
+    assert (
+        "singular" in symbolic.analyze(LifeCycle.from_matrix([[1, 1], [1, 1]], initial=[1, 1]))["population(-1)"].reason
+    )
 
 
 def test_without_initial_numbers_the_formula_has_symbols():
@@ -60,8 +64,14 @@ def test_modes_of_the_fibonacci_matrix():
 
 
 def test_why_there_are_no_modes_or_no_limit():
-    assert "too few eigenvectors" in symbolic.analyze(LifeCycle(transitions=[[0.9, 0], [0.1, 0.9]], initial=[1, 1]))["eigenmodes"].reason
-    assert "periodic" in symbolic.analyze(LifeCycle(transitions=[[0, 4], [0.5, 0]], initial=[1, 1]))["limit_population"].reason
+    assert (
+        "too few eigenvectors"
+        in symbolic.analyze(LifeCycle(transitions=[[0.9, 0], [0.1, 0.9]], initial=[1, 1]))["eigenmodes"].reason
+    )
+    assert (
+        "periodic"
+        in symbolic.analyze(LifeCycle(transitions=[[0, 4], [0.5, 0]], initial=[1, 1]))["limit_population"].reason
+    )
 
 
 def test_life_table_estimates():
@@ -87,7 +97,10 @@ def test_primitive_members_do_not_make_a_set_ergodic():
 
 @pytest.fixture(scope="module")
 def scalar():
-    environments = {name: {"values": {"g": rate}, "next": dict(zip(NAMES, row))} for name, rate, row in zip(NAMES, [0.53, 0.93, 1.4], CHAIN)}
+    environments = {
+        name: {"values": {"g": rate}, "next": dict(zip(NAMES, row))}
+        for name, rate, row in zip(NAMES, [0.53, 0.93, 1.4], CHAIN)
+    }
     return symbolic.analyze(LifeCycle(transitions=[["g"]], initial=[100], environments=environments))
 
 
@@ -99,12 +112,19 @@ def test_the_charr_chain_with_one_stage(scalar):
     }.items():  # fmt: skip
         assert rounds_to(checked(scalar[name]), printed), name
     assert within(scalar["log_lambda_s_simulated"], 0.0340660820395)
-    assert abs(scalar["sigma_squared_simulated"].value - 0.0470844656546) < 2 * scalar["sigma_squared_simulated"].interval
+    assert (
+        abs(scalar["sigma_squared_simulated"].value - 0.0470844656546) < 2 * scalar["sigma_squared_simulated"].interval
+    )
 
 
 def test_quasi_extinction(scalar):
-    assert rounds_to(checked(scalar["extinction_probability(10)"]), f"{0.1 ** (2 * 0.0340660820395 / 0.0470844656546):.9f}")
-    formula, simulated = checked(scalar["extinction_probability(10, 50)"]), scalar["extinction_probability_simulated(10, 50)"]
+    assert rounds_to(
+        checked(scalar["extinction_probability(10)"]), f"{0.1 ** (2 * 0.0340660820395 / 0.0470844656546):.9f}"
+    )
+    formula, simulated = (
+        checked(scalar["extinction_probability(10, 50)"]),
+        scalar["extinction_probability_simulated(10, 50)"],
+    )
     assert 0.6 * formula < simulated.value < formula  # Whole steps miss some crossings.
 
 
@@ -116,10 +136,16 @@ def test_published_sets_agree_with_popbio(shared, number):
     low, high = reference["simulated_ci95"]
     assert within(analysis["log_lambda_s"], reference["log_lambda_s_simulated"], (high - low) / 2)
     assert float(checked(analysis["lambda_of_mean"])) == pytest.approx(reference["lambda_of_mean_matrix"], rel=1e-10)
-    assert list(map(float, checked(analysis["environment_growth_rates"]))) == pytest.approx(reference["lambda_each"], rel=1e-10)
+    assert list(map(float, checked(analysis["environment_growth_rates"]))) == pytest.approx(
+        reference["lambda_each"], rel=1e-10
+    )
     small_noise = record["not_from_a_peer"]["log_lambda_s_tuljapurkar_without_bessel"]
     assert float(checked(analysis["log_lambda_s_small_noise"])) == pytest.approx(small_noise, rel=1e-10)
-    assert checked(analysis["log_lambda_s_lower"]) < analysis["log_lambda_s"].value < checked(analysis["log_lambda_s_upper"])
+    assert (
+        checked(analysis["log_lambda_s_lower"])
+        < analysis["log_lambda_s"].value
+        < checked(analysis["log_lambda_s_upper"])
+    )
 
 
 def test_the_autocorrelation_term_against_strict_alternation():
@@ -151,7 +177,9 @@ def test_a_simulation_takes_a_seed_and_never_overflows():
 
 def test_a_chain_estimated_from_years():
     years = ["dry", "wet", "wet", "dry", "wet", "wet"]
-    model = LifeCycle(transitions=[["g"]], environments={"dry": {"values": {"g": 1}}, "wet": {"values": {"g": 2}}}, years=years)
+    model = LifeCycle(
+        transitions=[["g"]], environments={"dry": {"values": {"g": 1}}, "wet": {"values": {"g": 2}}}, years=years
+    )
     assert is_exactly(checked(symbolic.analyze(model)["environment_distribution"]), ["1/4", "3/4"])
 
 

@@ -32,7 +32,9 @@ def test_the_routes_agree_on_a_random_life_cycle(seed):
     assert sympy.expand(analysis["charpoly"].formula - model.matrix.charpoly(lam).as_expr()) == 0
 
 
-@pytest.mark.parametrize("request_text", ["charpoly", "R0", "stable_distribution", "sensitivity(p_4)", "loops", "power(3)"])
+@pytest.mark.parametrize(
+    "request_text", ["charpoly", "R0", "stable_distribution", "sensitivity(p_4)", "loops", "power(3)"]
+)
 def test_a_corrupted_formula_fails_its_check(request_text):
     result = symbolic.analyze("atlantic-salmon")[request_text]
     p_1, p_4 = sympy.symbols("p_1 p_4")

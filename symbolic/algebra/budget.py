@@ -23,16 +23,22 @@ from symbolic.errors import TooLarge
 def within_budget(task: str, *arguments: Any, positive: frozenset[sympy.Symbol] = frozenset()) -> Any:
     """The result of one of the tasks below, or None if sympy cannot do it."""
     package_root = str(Path(__file__).resolve().parents[2])
-    environment = {**os.environ, "PYTHONPATH": os.pathsep.join([package_root, *filter(None, sys.path)]), "PYTHONHASHSEED": "0"}
+    environment = {
+        **os.environ,
+        "PYTHONPATH": os.pathsep.join([package_root, *filter(None, sys.path)]),
+        "PYTHONHASHSEED": "0",
+    }
     request = pickle.dumps((task, sympy.Tuple(*arguments), positive, limits.SOLVING_SECONDS))
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    child = subprocess.Popen([sys.executable, "-P", "-m", __name__], env=environment, **pipes)  # type: ignore[call-overload]
     try:
-        done = subprocess.run(
-            [sys.executable, "-P", "-m", __name__], input=request, capture_output=True, env=environment,
-            timeout=limits.SOLVING_SECONDS,
-        )  # fmt: skip
+        answer, _ = child.communicate(request, timeout=limits.SOLVING_SECONDS)
     except subprocess.TimeoutExpired:
         raise TooLarge(f"no closed form was found within {limits.SOLVING_SECONDS:g} seconds") from None
-    return pickle.loads(done.stdout) if done.returncode == 0 else None
+    finally:
+        with child:  # Closes the pipes and waits.
+            child.kill()
+    return pickle.loads(answer) if child.returncode == 0 else None
 
 
 def _solve(equations: Any, unknowns: Any) -> Any:
@@ -46,7 +52,9 @@ def _integrate(expression: Any, variable: Any) -> Any:
 
 def _solve_flow(rules: Any, variables: Any, starts: Any, time: Any) -> Any:
     functions = [sympy.Function(f"f{position}")(time) for position in range(len(variables))]
-    equations = [sympy.Eq(own.diff(time), rule.xreplace(dict(zip(variables, functions)))) for own, rule in zip(functions, rules)]
+    equations = [
+        sympy.Eq(own.diff(time), rule.xreplace(dict(zip(variables, functions)))) for own, rule in zip(functions, rules)
+    ]
     conditions = {own.subs(time, 0): start for own, start in zip(functions, starts)}
     found = sympy.dsolve(equations, ics=conditions) if equations[1:] else [sympy.dsolve(equations[0], ics=conditions)]
     solved = {equation.lhs: equation.rhs for equation in found}
@@ -58,7 +66,10 @@ def _work() -> None:
     watchdog = threading.Timer(seconds + 5, os._exit, [1])  # In case the parent was killed outright.
     watchdog.daemon = True
     watchdog.start()
-    swaps = {symbol: sympy.Dummy(positive=True) if symbol in positive else sympy.Dummy(real=True) for symbol in sorted(arguments.free_symbols, key=str)}
+    swaps = {
+        symbol: sympy.Dummy(positive=True) if symbol in positive else sympy.Dummy(real=True)
+        for symbol in sorted(arguments.free_symbols, key=str)
+    }
     # Long decimals send sympy into factoring huge polynomials, so they are solved for as symbols.
     numbers = [number for number in sorted(arguments.atoms(sympy.Rational)) if max(abs(number.p), number.q) > 12]
     stand_ins = {abs(number): sympy.Dummy(positive=True) for number in numbers}

@@ -12,7 +12,7 @@ _MOST_SETS = 200_000
 
 
 class Ergodicity(NamedTuple):
-    """Either the least `length` at which every product is positive, or a `word` that never is, however often repeated."""
+    """Either the least `length` at which every product is positive, or a `word` whose repeats never are."""
 
     length: int | None
     word: tuple[int, ...] = ()
@@ -25,7 +25,9 @@ def ergodicity(size: int, patterns: Sequence[Collection[Link]]) -> Ergodicity:
     Ergodicity(length=None, word=(1, 0))
     """
     full = (1 << size) - 1
-    columns = [[sum(1 << row for row, column in links if column == stage) for stage in range(size)] for links in patterns]
+    columns = [
+        [sum(1 << row for row, column in links if column == stage) for stage in range(size)] for links in patterns
+    ]
 
     def after(occupied: int, letter: int) -> int:
         reached = 0

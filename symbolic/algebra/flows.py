@@ -40,7 +40,9 @@ def solve_flow(
     if not slope.has(variable):
         level = simplify(variable * sympy.exp(-growth / slope))
         if not level.has(variable):
-            return level * (start / level) ** sympy.exp(slope * time), "The equation is linear in the logarithm of the variable"
+            return level * (start / level) ** sympy.exp(
+                slope * time
+            ), "The equation is linear in the logarithm of the variable"
     power = simplify(variable * slope.diff(variable) / slope)
     if power.has(variable) or power == 0:
         return None
@@ -56,16 +58,22 @@ def solve_flow(
         level = name(level)
         return level * start / (start + (level - start) * sympy.exp(-linear * time)), method
     growing = sympy.exp(power * linear * time)
-    return start * sympy.exp(linear * time) / (1 + simplify(other / linear * start**power) * (1 - growing)) ** (1 / power), method
+    return start * sympy.exp(linear * time) / (1 + simplify(other / linear * start**power) * (1 - growing)) ** (
+        1 / power
+    ), method
 
 
-def solve_flows(rules: Sequence[Any], variables: Sequence[Any], starts: Sequence[Any], time: sympy.Symbol, simplify: Simplifier) -> Any:
+def solve_flows(
+    rules: Sequence[Any], variables: Sequence[Any], starts: Sequence[Any], time: sympy.Symbol, simplify: Simplifier
+) -> Any:
     """sympy's solution, within the time budget, of one equation or a linear system."""
     is_linear = all(not rule.diff(variable).has(*variables) for rule in rules for variable in variables)
     if len(rules) > 1 and (not is_linear or len(rules) > 4):
         return None
     positive = simplify.positive_symbols(*rules, *starts) | {time}
-    found = within_budget("solve_flow", sympy.Tuple(*rules), sympy.Tuple(*variables), sympy.Tuple(*starts), time, positive=positive)
+    found = within_budget(
+        "solve_flow", sympy.Tuple(*rules), sympy.Tuple(*variables), sympy.Tuple(*starts), time, positive=positive
+    )
     return found if found is not None and all(can_evaluate(part) and size(part) < 300 for part in found) else None
 
 
@@ -76,12 +84,16 @@ def solve_map(
     if line := _affine(rule, variable, simplify):
         slope, constant = line
         level = None if slope == 1 else name(simplify(constant / (1 - slope)))
-        return (start + constant * time if level is None else level + (start - level) * slope**time), "The map is linear"
+        return (
+            start + constant * time if level is None else level + (start - level) * slope**time
+        ), "The map is linear"
     line = _affine(simplify(1 / rule.xreplace({variable: 1 / variable})), variable, simplify)
     if line is None or line[0] == 1:
         return None
     level = name(simplify((1 - line[0]) / line[1]))
-    return level * start / (start + (level - start) * line[0] ** time), "The map is linear in the reciprocal of the variable"
+    return level * start / (
+        start + (level - start) * line[0] ** time
+    ), "The map is linear in the reciprocal of the variable"
 
 
 def _integral(expression: Any, variable: sympy.Symbol, simplify: Simplifier) -> Any:
@@ -121,4 +133,6 @@ def conserved_quantity(rules: Sequence[Any], variables: Sequence[Any], simplify:
         return None
     total = parts[0] - parts[1]
     leading = [term for term in sympy.Add.make_args(total) if not term.has(sympy.log)]
-    return -total if leading and all(term.could_extract_minus_sign() for term in leading) else total, "Dividing one equation by the other separates the variables"
+    return -total if leading and all(
+        term.could_extract_minus_sign() for term in leading
+    ) else total, "Dividing one equation by the other separates the variables"

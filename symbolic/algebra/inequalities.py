@@ -58,7 +58,9 @@ def _undone(margin: Any, simplify: Simplifier) -> Any:
     if isinstance(kernel, sympy.log):
         if level == 0:
             return where_positive(turn * (kernel.args[0] - 1), simplify)
-        is_plain = size(level) <= 8 and not level.free_symbols & (kernel.free_symbols | simplify.workspace.definitions.keys())
+        is_plain = size(level) <= 8 and not level.free_symbols & (
+            kernel.free_symbols | simplify.workspace.definitions.keys()
+        )
         return _compared(kernel.args[0], sympy.exp(level), turn) if is_plain else None
     if simplify.sign(level) in (0, -1):
         return sympy.true if turn == 1 else sympy.false

@@ -31,17 +31,22 @@ class Solved(NamedTuple):
 def per_capita(rule: Any, variable: sympy.Symbol, simplify: Simplifier) -> Any:
     """rule/variable, if the variable is a factor of the rule; otherwise None."""
     if rule.xreplace({variable: sympy.S.Zero}) != 0 and not any(
-        factor.as_base_exp()[0] == variable and simplify.sign(factor.as_base_exp()[1]) == 1 for factor in sympy.Mul.make_args(rule)
+        factor.as_base_exp()[0] == variable and simplify.sign(factor.as_base_exp()[1]) == 1
+        for factor in sympy.Mul.make_args(rule)
     ):
         return None
     quotient = sympy.Add(*(term / variable for term in sympy.Add.make_args(rule)))
     if any(variable in sympy.Mul.make_args(sympy.denom(term)) for term in sympy.Add.make_args(quotient)):
         quotient = simplify(quotient)
-    return sympy.powsimp(quotient, combine="exp") if any(not power.exp.is_Number for power in quotient.atoms(sympy.Pow)) else quotient
+    return (
+        sympy.powsimp(quotient, combine="exp")
+        if any(not power.exp.is_Number for power in quotient.atoms(sympy.Pow))
+        else quotient
+    )
 
 
 def solve_equation(left: Any, right: Any, unknown: sympy.Symbol, simplify: Simplifier) -> Solved | None:
-    """None if none of these methods applies: undoing operations, factoring, a substitution, dividing, or Lambert's W."""
+    """By undoing operations, factoring, a substitution, Lambert's W or dividing. None if none of them applies."""
     if right.has(unknown):
         left, right = (left - right, sympy.S.Zero) if left.has(unknown) else (right, left)
     if not left.has(unknown):
@@ -50,13 +55,17 @@ def solve_equation(left: Any, right: Any, unknown: sympy.Symbol, simplify: Simpl
         for method in (_by_undoing, _by_factoring, _by_substitution, _by_lambert, _by_dividing):
             if solved := method(left, right, unknown, simplify):
                 roots = [simplify(root) for root in solved.roots]
-                return solved._replace(roots=[root for root in dict.fromkeys(roots) if not root.has(sympy.zoo, sympy.nan, sympy.I)])
+                return solved._replace(
+                    roots=[root for root in dict.fromkeys(roots) if not root.has(sympy.zoo, sympy.nan, sympy.I)]
+                )
     except (TooLarge, ZeroDivisionError):
         pass
     return None
 
 
-def _continued(steps: list[Step], left: Any, rights: list[Any], unknown: sympy.Symbol, simplify: Simplifier) -> Solved | None:
+def _continued(
+    steps: list[Step], left: Any, rights: list[Any], unknown: sympy.Symbol, simplify: Simplifier
+) -> Solved | None:
     """Go on with left = each of `rights`."""
     parts = [solve_equation(left, right, unknown, simplify) for right in rights]
     if any(part is None for part in parts):
@@ -109,7 +118,9 @@ def _numerator(left: Any, right: Any, unknown: sympy.Symbol) -> tuple[Ring, Any,
     ring = Ring([left - right], [unknown], quotients=True)
     polynomial = ring.quotient(left - right)[0]
     degrees = polynomial.degrees()
-    kernels = [place for place, part in enumerate(ring.generators) if place and part.has(unknown) and degrees[place] > 0]
+    kernels = [
+        place for place, part in enumerate(ring.generators) if place and part.has(unknown) and degrees[place] > 0
+    ]
     return ring, polynomial, kernels
 
 
@@ -118,15 +129,24 @@ def _by_factoring(left: Any, right: Any, unknown: sympy.Symbol, simplify: Simpli
     if kernels:
         factors = [ring.expression(factor) for factor, _ in polynomial.factor()[1]]
         factors = [factor for factor in factors if factor.has(unknown)]
-        parts = [solve_equation(factor, sympy.S.Zero, unknown, simplify) for factor in factors] if factors[1:] else [None]
+        parts = (
+            [solve_equation(factor, sympy.S.Zero, unknown, simplify) for factor in factors] if factors[1:] else [None]
+        )
         return None if None in parts else Solved([root for part in parts if part for root in part.roots], [])
     roots = solve_for(simplify.workspace, left - right, unknown)
     if roots is None:
         return None
     terms = ring.coefficients(polynomial)
     turn = -1 if terms and simplify.workspace.sign(ring.expression(terms[max(terms)])) == -1 else 1
-    cleared = sympy.Add(*(factored_polynomial(ring, turn * part, simplify.workspace.sign) * unknown**power for power, part in terms.items()))
-    return Solved(roots, [Step("clear the denominators and collect terms", cleared, sympy.S.Zero)] * (max(terms, default=0) > 1))
+    cleared = sympy.Add(
+        *(
+            factored_polynomial(ring, turn * part, simplify.workspace.sign) * unknown**power
+            for power, part in terms.items()
+        )
+    )
+    return Solved(
+        roots, [Step("clear the denominators and collect terms", cleared, sympy.S.Zero)] * (max(terms, default=0) > 1)
+    )
 
 
 def _by_substitution(left: Any, right: Any, unknown: sympy.Symbol, simplify: Simplifier) -> Solved | None:
@@ -143,18 +163,28 @@ def _by_substitution(left: Any, right: Any, unknown: sympy.Symbol, simplify: Sim
     parts = [_by_undoing(kernel, value, unknown, simplify) for value in values]
     if None in parts:
         return None
-    steps = [Step("solve for the part that holds the unknown", kernel, values[0]), *parts[0].steps] if len(parts) == 1 and parts[0] else []
+    steps = (
+        [Step("solve for the part that holds the unknown", kernel, values[0]), *parts[0].steps]
+        if len(parts) == 1 and parts[0]
+        else []
+    )
     return Solved([root for part in parts if part for root in part.roots], steps)
 
 
 def _by_dividing(left: Any, right: Any, unknown: sympy.Symbol, simplify: Simplifier) -> Solved | None:
     """Two terms that each hold the unknown, as in e^(ax) = c e^(bx): divide by one that cannot be 0."""
     terms = sympy.Add.make_args(left - right)
-    if len(terms) != 2 or not all(term.has(unknown) for term in terms) or not simplify.assuming([unknown]).sign(terms[1]):
+    if (
+        len(terms) != 2
+        or not all(term.has(unknown) for term in terms)
+        or not simplify.assuming([unknown]).sign(terms[1])
+    ):
         return None
     ratio = sympy.powsimp(-terms[0] / terms[1], combine="exp")
     varying = ratio.as_independent(unknown, as_Add=False)[1]
-    return None if varying.is_Mul or varying.is_Add or varying == 1 else _by_undoing(ratio, sympy.S.One, unknown, simplify)
+    return (
+        None if varying.is_Mul or varying.is_Add or varying == 1 else _by_undoing(ratio, sympy.S.One, unknown, simplify)
+    )
 
 
 def _by_lambert(left: Any, right: Any, unknown: sympy.Symbol, simplify: Simplifier) -> Solved | None:
@@ -186,7 +216,11 @@ def _by_lambert(left: Any, right: Any, unknown: sympy.Symbol, simplify: Simplifi
     branches = [sympy.LambertW(argument)] + [sympy.LambertW(argument, -1)] * (simplify.sign(argument) != 1)
     inner = simplify(scale * line)
     steps = [
-        Step("rearrange into the form that defines Lambert's function W", sympy.Mul(inner, sympy.exp(inner), evaluate=False), argument),
+        Step(
+            "rearrange into the form that defines Lambert's function W",
+            sympy.Mul(inner, sympy.exp(inner), evaluate=False),
+            argument,
+        ),
         Step("apply W", inner, branches[0]),
     ]
     return Solved([(branch / scale - line.xreplace({unknown: 0})) / slope for branch in branches], steps)

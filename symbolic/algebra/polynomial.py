@@ -130,12 +130,12 @@ def generic_rank(entries: Entries) -> int:
     rows: dict[int, dict[int, Any]] = {}
     quotients = {link: ring.quotient(entry) for link, entry in entries.items()}
     scales: dict[int, Any] = {}
-    for (row, _), (_, below) in quotients.items():
-        scale = scales.get(row, ring.one)
-        scales[row] = times(scale, below / below.gcd(scale))
-    for (row, column), (above, below) in quotients.items():
+    for (place, _), (_, below) in quotients.items():
+        scale = scales.get(place, ring.one)
+        scales[place] = times(scale, below / below.gcd(scale))
+    for (place, column), (above, below) in quotients.items():
         if not above.is_zero():
-            rows.setdefault(row, {})[column] = times(above, scales[row] / below)
+            rows.setdefault(place, {})[column] = times(above, scales[place] / below)
     rank = 0
     while rows:
         pivot_row = rows.pop(min(rows, key=lambda row: (len(rows[row]), row)))

@@ -14,7 +14,10 @@ from symbolic.algebra.tidy import Sign, factored_polynomial, factored_quotient, 
 def _discriminant(ring: Ring, square: Any, linear: Any, constant: Any, sign: Sign) -> Any:
     """b² − 4ac, as (a − d)² + 4bc where the quadratic is that of a 2 × 2 matrix."""
     whole = linear**2 - 4 * square * constant
-    forms = [factored_polynomial(ring, whole, sign), factored_polynomial(ring, linear, sign) ** 2 + factored_polynomial(ring, -4 * square * constant, sign)]
+    forms = [
+        factored_polynomial(ring, whole, sign),
+        factored_polynomial(ring, linear, sign) ** 2 + factored_polynomial(ring, -4 * square * constant, sign),
+    ]
     if 2 <= len(linear) <= 6:
         for powers, coefficient in linear.terms():
             turned = linear - 2 * ring.context.from_dict({powers: coefficient})

@@ -111,7 +111,10 @@ class Ring:
 
 def times(first: Any, second: Any) -> Any:
     """A product, refused beforehand if it could be too large."""
-    if len(first) * len(second) > 25 * limits.POLYNOMIAL_TERMS or len(product := first * second) > limits.POLYNOMIAL_TERMS:
+    if (
+        len(first) * len(second) > 25 * limits.POLYNOMIAL_TERMS
+        or len(product := first * second) > limits.POLYNOMIAL_TERMS
+    ):
         raise TooLarge(f"it has more than {limits.POLYNOMIAL_TERMS:,} terms when expanded")
     return product
 

@@ -31,19 +31,30 @@ class Simplifier:
         if expression.is_Atom or expression.has(sympy.zoo, sympy.nan):
             return expression
         forms = [self.workspace.tidy(expression)]
-        if forms[0].atoms(sympy.Function, sympy.Pow) - expression.atoms(sympy.Function, sympy.Pow) or expression.has(sympy.E):
+        if forms[0].atoms(sympy.Function, sympy.Pow) - expression.atoms(sympy.Function, sympy.Pow) or expression.has(
+            sympy.E
+        ):
             forms = [self.workspace.tidy(forms[0])]  # Parts such as e and 1/e cancel only once they are sympy's again.
         if any(forms[0].has(difference) for difference in self.workspace.differences):
             return forms[0]
-        if size(forms[0]) <= 40 and all(abs(power.exp) < 4 for power in forms[0].atoms(sympy.Pow) if power.exp.is_Integer):
+        if size(forms[0]) <= 40 and all(
+            abs(power.exp) < 4 for power in forms[0].atoms(sympy.Pow) if power.exp.is_Integer
+        ):
             forms.append(gathered(_spread(forms[0])))
-            if any(power.exp.is_Rational and power.exp.q == 2 and power.base.is_Mul for power in forms[0].atoms(sympy.Pow)):
+            if any(
+                power.exp.is_Rational and power.exp.q == 2 and power.base.is_Mul for power in forms[0].atoms(sympy.Pow)
+            ):
                 signed = {symbol: sympy.Dummy(positive=True) for symbol in self.positive_symbols(forms[0])}
                 apart = _spread(forms[0].xreplace(signed)).xreplace({new: old for old, new in signed.items()})
                 forms.append(gathered(apart))
-        if len(forms[0].atoms(sympy.exp)) + forms[0].has(sympy.E) > 1 or any(not power.exp.is_Number for power in forms[0].atoms(sympy.Pow)):
+        if len(forms[0].atoms(sympy.exp)) + forms[0].has(sympy.E) > 1 or any(
+            not power.exp.is_Number for power in forms[0].atoms(sympy.Pow)
+        ):
             forms.append(sympy.powsimp(forms[0], combine="exp"))
-        return min(forms, key=lambda form: size(form) + (form is not forms[0] and form.is_Add and sympy.denom(forms[0]) != 1) * 2)
+        return min(
+            forms,
+            key=lambda form: size(form) + (form is not forms[0] and form.is_Add and sympy.denom(forms[0]) != 1) * 2,
+        )
 
     def _rewritten(self, expression: Any) -> Any:
         """From the inside out: simplify the arguments of functions, and undo a function with its inverse."""
@@ -79,12 +90,16 @@ class Simplifier:
             return sympy.exp(argument)
         powers: dict[Any, Any] = {}
         for term in sympy.Add.make_args(_spread(argument)):
-            inverses = [factor for factor in sympy.Mul.make_args(term) if isinstance(factor, sympy.log | sympy.LambertW)]
+            inverses = [
+                factor for factor in sympy.Mul.make_args(term) if isinstance(factor, sympy.log | sympy.LambertW)
+            ]
             key = inverses[0] if len(inverses) == 1 else sympy.S.One
             powers[key] = powers.get(key, 0) + term / key
         product = sympy.exp(self.workspace.tidy(powers.pop(sympy.S.One, sympy.S.Zero)))
         for inverse, power in powers.items():
-            product *= (inverse.args[0] / (inverse if isinstance(inverse, sympy.LambertW) else 1)) ** self.workspace.tidy(power)
+            product *= (
+                inverse.args[0] / (inverse if isinstance(inverse, sympy.LambertW) else 1)
+            ) ** self.workspace.tidy(power)
         return product
 
 

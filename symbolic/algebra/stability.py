@@ -38,7 +38,11 @@ def block_coefficients(jacobian: Mapping[Link, Any], order: int, simplify: Simpl
         coefficients = []
         for place in range(1, len(stages) + 1):
             part = parts.get(len(stages) - place)
-            value = sympy.S.Zero if part is None else simplify(factored_polynomial(ring, part, lambda _: None).xreplace(back))
+            value = (
+                sympy.S.Zero
+                if part is None
+                else simplify(factored_polynomial(ring, part, lambda _: None).xreplace(back))
+            )
             name = f"{workspace.letter('c', 'C')}_{place}{tag}" + f"_{number}" * any(len(block) > 1 for block in blocks)
             coefficients.append(workspace.define(name, value, above=24 if len(stages) == 2 else 6))
         blocks.append(coefficients)
@@ -55,7 +59,8 @@ def jury(coefficients: Sequence[Any], name: Callable[[str, Any], Any]) -> list[M
         if degree == 2:
             break
         row = [sympy.S.One] + [
-            name(f"{degree - 1}_{place}", (row[place] - last * row[-1 - place]) / (1 - last**2)) for place in range(1, degree)
+            name(f"{degree - 1}_{place}", (row[place] - last * row[-1 - place]) / (1 - last**2))
+            for place in range(1, degree)
         ]
     return margins
 
@@ -69,7 +74,11 @@ def routh_hurwitz(coefficients: Sequence[Any], name: Callable[[str, Any], Any]) 
         if lower[0] == 0:
             break
         padded = [*lower, sympy.S.Zero]
-        upper, lower = lower, [
-            name(f"{level}_{place}", upper[place] - upper[0] * padded[place] / lower[0]) for place in range(1, len(upper))
-        ]
+        upper, lower = (
+            lower,
+            [
+                name(f"{level}_{place}", upper[place] - upper[0] * padded[place] / lower[0])
+                for place in range(1, len(upper))
+            ],
+        )
     return margins

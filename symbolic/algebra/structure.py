@@ -70,7 +70,9 @@ class Structure:
         return next(itertools.islice(self.patterns(), exponent, None))
 
     def zeros(self, pattern: list[int]) -> list[Link]:
-        return [(row, column) for row in range(self.size) for column in range(self.size) if not pattern[row] >> column & 1]
+        return [
+            (row, column) for row in range(self.size) for column in range(self.size) if not pattern[row] >> column & 1
+        ]
 
     def first_full(self, *, with_identity: bool = False) -> int:
         full = (1 << self.size) - 1

@@ -18,7 +18,7 @@ _MOST_CASES = 300
 
 
 class Solution(NamedTuple):
-    """`values` may be in terms of the `open` unknowns, which satisfy `remaining` = 0, or are free if nothing remains."""
+    """`values` may use the `open` unknowns, which satisfy `remaining` = 0, or are free if nothing remains."""
 
     values: dict[sympy.Symbol, Any]
     open: tuple[sympy.Symbol, ...] = ()
@@ -53,7 +53,9 @@ def _factors(expression: Any, unknowns: tuple[sympy.Symbol, ...], simplify: Simp
     ]
 
 
-def _cases(expressions: list[Any], unknowns: tuple[sympy.Symbol, ...], simplify: Simplifier, budget: Iterator[int]) -> Iterator[Solution]:
+def _cases(
+    expressions: list[Any], unknowns: tuple[sympy.Symbol, ...], simplify: Simplifier, budget: Iterator[int]
+) -> Iterator[Solution]:
     next(budget)
     try:
         options = [factors for one in expressions if (factors := _factors(one, unknowns, simplify)) is not None]
@@ -71,7 +73,7 @@ def _cases(expressions: list[Any], unknowns: tuple[sympy.Symbol, ...], simplify:
         return
     equations = list(dict.fromkeys(factors[0] for factors in options))
     pairs = [(equation, unknown) for equation in equations for unknown in unknowns if equation.has(unknown)]
-    for equation, unknown in sorted(pairs, key=lambda pair: _effort(*pair, unknowns)):
+    for equation, unknown in sorted(pairs, key=lambda pair: _effort(pair[0], pair[1], unknowns)):
         slope = equation.diff(unknown)
         others = [other for other in equations if other != equation]
         if slope.has(unknown) and len(equation.free_symbols & set(unknowns)) > 1 and equation.is_polynomial(unknown):
@@ -81,7 +83,11 @@ def _cases(expressions: list[Any], unknowns: tuple[sympy.Symbol, ...], simplify:
             continue
         rest = tuple(other for other in unknowns if other != unknown)
         for root in solved.roots:
-            if simplify.sign(root) == -1 and (at_zero := root.xreplace(dict.fromkeys(rest, sympy.S.Zero))) != 0 and at_zero.is_finite is not False:
+            if (
+                simplify.sign(root) == -1
+                and (at_zero := root.xreplace(dict.fromkeys(rest, sympy.S.Zero))) != 0
+                and at_zero.is_finite is not False
+            ):
                 continue
             reduced = [simplify(other.xreplace({unknown: root})) for other in others]
             if sympy.Tuple(*reduced).has(sympy.zoo, sympy.nan):
@@ -90,7 +96,9 @@ def _cases(expressions: list[Any], unknowns: tuple[sympy.Symbol, ...], simplify:
                 value = simplify(root.xreplace(case.values))
                 if not value.has(sympy.zoo, sympy.nan):
                     yield case._replace(values={**case.values, unknown: value})
-        if rest and not slope.has(unknown) and slope.has(*rest):  # Dividing by the slope lost the case in which it is 0.
+        if (
+            rest and not slope.has(unknown) and slope.has(*rest)
+        ):  # Dividing by the slope lost the case in which it is 0.
             yield from _cases([slope, equation.xreplace({unknown: sympy.S.Zero}), *others], unknowns, simplify, budget)
         return
     yield Solution({}, unknowns, tuple(equations))

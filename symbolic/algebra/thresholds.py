@@ -49,7 +49,9 @@ def candidates(
         return solve_for(workspace, determinant_at_one(entries, stages), parameter)
     except TooLarge:
         inside = set(stages)
-        return _by_degree(workspace, {link: entries[link] for link in entries if inside.issuperset(link)}, anchor, parameter)
+        return _by_degree(
+            workspace, {link: entries[link] for link in entries if inside.issuperset(link)}, anchor, parameter
+        )
 
 
 def _by_degree(workspace: Workspace, entries: Entries, anchor: int, parameter: sympy.Symbol) -> list[Any] | None:

@@ -120,7 +120,12 @@ def oriented(expression: Any, sign: Sign) -> Any:
             number, base = number * (-1) ** exponent, -base
         parts.append([base, exponent])
     for part in parts:
-        if number < 0 and part[0].is_Add and part[1] == 1 and any(term.could_extract_minus_sign() for term in part[0].args):
+        if (
+            number < 0
+            and part[0].is_Add
+            and part[1] == 1
+            and any(term.could_extract_minus_sign() for term in part[0].args)
+        ):
             number, part[0] = -number, -part[0]
     return sympy.Mul(number, *(sympy.Pow(*part, evaluate=part[1].is_Integer) for part in parts))
 

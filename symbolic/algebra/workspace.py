@@ -35,7 +35,9 @@ class Implicit:
 class Workspace:
     """One model's definitions, in an order in which each uses only earlier ones."""
 
-    def __init__(self, notation: Notation, definitions: Mapping[sympy.Symbol, Any], sign: Sign, assumptions: Iterable[Any] = ()) -> None:
+    def __init__(
+        self, notation: Notation, definitions: Mapping[sympy.Symbol, Any], sign: Sign, assumptions: Iterable[Any] = ()
+    ) -> None:
         self.notation = notation
         margins = (rule.gts - rule.lts for rule in assumptions if rule.gts.is_Symbol and rule.lts.is_Symbol)
         self.differences = [margin for margin in margins if margin != 0]
@@ -102,7 +104,9 @@ class Workspace:
         """The expression with its intermediates written out, or None if that is long."""
         for symbol in self.needed(expression):
             if symbol not in self._closed:
-                self._closed[symbol] = symbol if symbol in self.own else self._written(self.definitions[symbol], 2 * SHORT)
+                self._closed[symbol] = (
+                    symbol if symbol in self.own else self._written(self.definitions[symbol], 2 * SHORT)
+                )
         return self._written(expression, longest)
 
     def _written(self, expression: Any, longest: int) -> Any:
@@ -121,7 +125,9 @@ class Workspace:
         """The shortest plain form. An assumed difference such as t_e − t_0 stays whole where it can."""
         for difference in (one for one in self.differences if one.free_symbols <= expression.free_symbols):
             whole, (first, second) = sympy.Dummy(), sorted(difference.args, key=lambda term: not term.is_Symbol)
-            inner = tidy(expression.xreplace({first: whole - second}), lambda part: self.sign(part.xreplace({whole: difference})))  # noqa: B023
+            inner = tidy(
+                expression.xreplace({first: whole - second}), lambda part: self.sign(part.xreplace({whole: difference}))
+            )
             if not inner.has(-second):
                 return inner.xreplace({whole: difference})
         return tidy(expression, self.sign)
@@ -131,7 +137,9 @@ class Workspace:
 
         Unknowns move with the variable, except those that are `held`.
         """
-        slopes = self._slopes.setdefault((variable, *held), {variable: sympy.S.One, **dict.fromkeys(held, sympy.S.Zero)})
+        slopes = self._slopes.setdefault(
+            (variable, *held), {variable: sympy.S.One, **dict.fromkeys(held, sympy.S.Zero)}
+        )
         slopes[variable] = sympy.S.One
         for implicit in self.implicits(expression):
             if implicit.symbols[0] not in slopes:
@@ -168,7 +176,8 @@ class Workspace:
         square, right = named[:, :-1], -named[:, -1]
         determinant = self.define(self.letter("Delta"), sympy.expand(square.det(method="berkowitz")), above=6)
         return [
-            sympy.Matrix.hstack(square[:, :column], right, square[:, column + 1 :]).det(method="berkowitz") / determinant
+            sympy.Matrix.hstack(square[:, :column], right, square[:, column + 1 :]).det(method="berkowitz")
+            / determinant
             for column in range(len(rows))
         ]
 

@@ -102,7 +102,11 @@ class Verdicts(list[Verdict]):
 
     def __str__(self) -> str:
         words = ["unreadable" if one.unreadable else one.verdict for one in self]
-        counts = [f"{words.count(word)} {word}" for word in ("proved", "agrees", "wrong", "undecided", "unreadable") if word in words]
+        counts = [
+            f"{words.count(word)} {word}"
+            for word in ("proved", "agrees", "wrong", "undecided", "unreadable")
+            if word in words
+        ]
         summary = f"{len(self)} claim{'s' * (len(self) != 1)}: {', '.join(counts)}."
         if self.unmarked is not None:
             summary += f" {self.unmarked} equation{' was' if self.unmarked == 1 else 's were'} left unmarked."
@@ -155,7 +159,9 @@ def _head(text: str, is_continued: bool) -> tuple[str, str]:
     """The quantity, and the rest from its relation on."""
     head, *rest = split_outside_brackets(text, r":|\biff?\b")
     if rest and re.fullmatch(r"[\w\\{}]+(\(.*\))?(\[.*\])?", head):
-        return head, "= " * (head != CHAIN) + text[len(head) :].lstrip().removeprefix(":").removeprefix("iff").removeprefix("if")
+        return head, "= " * (head != CHAIN) + text[len(head) :].lstrip().removeprefix(":").removeprefix(
+            "iff"
+        ).removeprefix("if")
     if is_continued or len(split_outside_brackets(text, IMPLIES)) > 1:
         return CHAIN, text
     head = split_outside_brackets(text, f"{EQUALS}|{INEQUALITY}")[0]
@@ -171,6 +177,8 @@ def sides_of(statement: tuple[Line, ...]) -> list[Line]:
     for side in split_outside_brackets(text, EQUALS):
         position = text.index(side, position)
         ends = [len(" ".join(row.text for row in statement[: count + 1])) for count in range(len(statement))]
-        sides.append(Line(side, next((row.place for row, end in zip(statement, ends) if position < end), statement[-1].place)))
+        sides.append(
+            Line(side, next((row.place for row, end in zip(statement, ends) if position < end), statement[-1].place))
+        )
         position += len(side)
     return sides

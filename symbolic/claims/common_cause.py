@@ -56,10 +56,21 @@ def common_cause(study: Study, numbers: Sequence[Printed]) -> str | None:
         for value, digits in _fits(rough, parameter.symbol, leading):
             site = rough.with_values({parameter.symbol: value}, is_near=False)
             values = (_value(number, site) for number in numbers)
-            if parameter.allows(value) and (distinct > 2 or digits <= 3) and all(
-                own is not None and is_right_to_its_digits(number.typed, number.unit, own) for number, own in zip(numbers, values)
+            if (
+                parameter.allows(value)
+                and (distinct > 2 or digits <= 3)
+                and all(
+                    own is not None and is_right_to_its_digits(number.typed, number.unit, own)
+                    for number, own in zip(numbers, values)
+                )
             ):
-                found.append((digits, f"{parameter.name} = {number_text(sympy.Rational(value))} in place of {number_text(sympy.Rational(parameter.value))}"))
+                found.append(
+                    (
+                        digits,
+                        f"{parameter.name} = {number_text(sympy.Rational(value))} in place of"
+                        f" {number_text(sympy.Rational(parameter.value))}",
+                    )
+                )
                 break
     if not found:
         return None
@@ -78,7 +89,11 @@ def _fits(rough: Site, parameter: sympy.Symbol, numbers: Sequence[Printed]) -> l
 
         grid = [point for point in scan_grid(rough, parameter) if point == 0 or 1e-9 < abs(point) < 1e12]
         answers = list(map(is_above, grid))
-        roots += [narrowed(is_above, *pair, 1e-7)[0] for pair, ends in zip(itertools.pairwise(grid), itertools.pairwise(answers)) if set(ends) == {True, False}][:3]
+        roots += [
+            narrowed(is_above, *pair, 1e-7)[0]
+            for pair, ends in zip(itertools.pairwise(grid), itertools.pairwise(answers))
+            if set(ends) == {True, False}
+        ][:3]
         if roots:
             break
     return [(Fraction(f"{root:.{digits}g}"), digits) for digits in range(1, 8) for root in roots]

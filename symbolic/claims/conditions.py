@@ -38,11 +38,23 @@ def judge_inequality(scope: Scope, result: Result, sign: str, reading: Reading) 
     relation = sympy.Rel(first, second, sign, evaluate=False)
     is_general = study.given is None or bool(scope.parameters_in(bound) - set(study.pinned))
     if result.derived and result.derived.simulate:
-        if is_general or result.value is None or abs(result.value - scope.value(bound, study.reference)) <= 3 * (result.interval or 0):
+        if (
+            is_general
+            or result.value is None
+            or abs(result.value - scope.value(bound, study.reference)) <= 3 * (result.interval or 0)
+        ):
             return Finding("undecided", "The simulation cannot settle it.")
-        return Finding("agrees" if evaluate(relation, {first: result.value, second: scope.value(bound, study.reference)}) else "wrong")
+        return Finding(
+            "agrees"
+            if evaluate(relation, {first: result.value, second: scope.value(bound, study.reference)})
+            else "wrong"
+        )
     found = list(trials(scope, result, study.sites(), 8 if is_general else 1))
-    found = found + list(trials(scope, result, far_sites(scope), 40)) if is_general else [one for one in found if one.site is study.given]
+    found = (
+        found + list(trials(scope, result, far_sites(scope), 40))
+        if is_general
+        else [one for one in found if one.site is study.given]
+    )
     if not found or found[0].fixed or len(found[0].expected) != 1:
         return Finding("undecided", f"There is no single value to compare: {result.reason}.")
     for trial in found:
@@ -52,14 +64,27 @@ def judge_inequality(scope: Scope, result: Result, sign: str, reading: Reading) 
                 return Finding("undecided", "A number that is not real cannot be compared.")
             is_tie = shared_digits(mpmath.mpf(value), limit, 45) == 45
             if not ("=" in sign if is_tie else evaluate(relation, {first: value, second: limit})):
-                return Finding("wrong", f"At {trial.where(scope)} it is {number_text(value)}, against {number_text(limit)}.")
-    difference = None if result.shown is None or not isinstance(result.shown, sympy.Expr) else (result.shown - bound) * (1 if ">" in sign else -1)
+                return Finding(
+                    "wrong", f"At {trial.where(scope)} it is {number_text(value)}, against {number_text(limit)}."
+                )
+    difference = (
+        None
+        if result.shown is None or not isinstance(result.shown, sympy.Expr)
+        else (result.shown - bound) * (1 if ">" in sign else -1)
+    )
     values = {symbol: study.model.values[symbol] for symbol in (study.pinned if is_general else study.model.values)}
     margin = None if difference is None else written_out(scope, difference, values)
-    if isinstance(result.value, int) and not is_general or margin is not None and simplifier(study).sign(margin) in (1, *[0] * ("=" in sign)):
+    if (
+        isinstance(result.value, int)
+        and not is_general
+        or margin is not None
+        and simplifier(study).sign(margin) in (1, *[0] * ("=" in sign))
+    ):
         return Finding("proved")
     if is_general:
-        return Finding("undecided", f"It holds at {len(found)} points, but no proof was found for the whole of the ranges.")
+        return Finding(
+            "undecided", f"It holds at {len(found)} points, but no proof was found for the whole of the ranges."
+        )
     return Finding("agrees", f"At the model's values it is {number_text(found[0].expected[0])}.")
 
 
@@ -73,8 +98,15 @@ def _beside(scope: Scope, site: Site, test: Test, halvings: int) -> Iterator[Sit
                 answer = test(moved_to(study, site, parameter, near, is_scouting=True))
                 for _ in range(halvings):
                     middle = (near + far) / 2
-                    near, far = (middle, far) if test(moved_to(study, site, parameter, middle, is_scouting=True)) == answer else (near, middle)
-                yield from (moved_to(study, site, parameter, value, is_scouting=True) for value in (2 * near - far, 2 * far - near))
+                    near, far = (
+                        (middle, far)
+                        if test(moved_to(study, site, parameter, middle, is_scouting=True)) == answer
+                        else (near, middle)
+                    )
+                yield from (
+                    moved_to(study, site, parameter, value, is_scouting=True)
+                    for value in (2 * near - far, 2 * far - near)
+                )
             except Undefined:
                 continue
 
@@ -113,7 +145,13 @@ def judge_condition(scope: Scope, result: Result, reading: Reading) -> Finding:
         long = list(reading.decimals.items())[:4]
         shifts = itertools.product((-leeway, leeway), repeat=len(long))
         typed = {symbol: decimal.value for symbol, decimal in reading.decimals.items()}
-        variants = {reading.pattern.xreplace(typed | {symbol: decimal.value + shift * decimal.unit / 2 for (symbol, decimal), shift in zip(long, choice)}) for choice in shifts}
+        variants = {
+            reading.pattern.xreplace(
+                typed
+                | {symbol: decimal.value + shift * decimal.unit / 2 for (symbol, decimal), shift in zip(long, choice)}
+            )
+            for choice in shifts
+        }
         return {bool(scope.value(variant, site)) for variant in variants}
 
     sites = [*itertools.islice(study.sites(), 12), *itertools.islice(far_sites(scope), 60 if is_explicit else 12)]
@@ -125,7 +163,11 @@ def judge_condition(scope: Scope, result: Result, reading: Reading) -> Finding:
         try:
             right, own = truth(site), answers(site)
             if right not in own and right not in answers(site, 1):
-                return Finding("wrong", f"At {describe(site.values)} it is {str(not right).lower()}, but the right answer is {str(right).lower()}.")
+                return Finding(
+                    "wrong",
+                    f"At {describe(site.values)} it is {str(not right).lower()}, but the right answer is"
+                    f" {str(right).lower()}.",
+                )
         except Undefined:
             continue
         tried, is_rounded = tried + 1, is_rounded or right not in own
@@ -137,13 +179,23 @@ def judge_condition(scope: Scope, result: Result, reading: Reading) -> Finding:
                 raise Undefined("no point on the boundary was found")
             with edge.precision():
                 if bool(derived.numeric(edge)) not in answers(edge):
-                    return Finding("wrong", f"It is wrong on its boundary, as at {describe(edge.values)}: the inequality must be strict.")
+                    return Finding(
+                        "wrong",
+                        f"It is wrong on its boundary, as at {describe(edge.values)}: the inequality must be strict.",
+                    )
         except Undefined as reason:
-            return Finding("undecided", f"It is right away from its boundary, but on it {reason}. A strict inequality would be decided.")
+            return Finding(
+                "undecided",
+                f"It is right away from its boundary, but on it {reason}. A strict inequality would be decided.",
+            )
     if _same_inequalities(scope, reading.exact, result.shown):
         return Finding("proved")
     where = " wherever the equilibrium exists" * (result.request.name == "stable")
-    return Finding("agrees", f"The same at {tried} points{where}, on both sides of each boundary." + " Its numbers are rounded." * is_rounded)
+    return Finding(
+        "agrees",
+        f"The same at {tried} points{where}, on both sides of each boundary."
+        + " Its numbers are rounded." * is_rounded,
+    )
 
 
 def _same_inequalities(scope: Scope, claim: Any, right: Any) -> bool:

@@ -28,7 +28,9 @@ _UNORDERED = ("eigenvalues", "equilibria", "loops")
 def _flattened(expression: Any) -> Any:
     """Any matrix or nested list as one tuple, row by row."""
     if expression.is_Matrix or isinstance(expression, sympy.Tuple):
-        return sympy.Tuple(*(part for entry in expression for part in (entry if isinstance(entry, sympy.Tuple) else [entry])))
+        return sympy.Tuple(
+            *(part for entry in expression for part in (entry if isinstance(entry, sympy.Tuple) else [entry]))
+        )
     return expression
 
 
@@ -40,7 +42,12 @@ def is_about_the_values(scope: Scope, result: Result, reading: Reading) -> bool:
     """A claim with no parameter in it is about the model's values. So is one in λ and typed decimals alone."""
     if scope.study.given is None or scope.parameters_in(reading.exact):
         return False
-    return not reading.exact.free_symbols or bool(reading.decimals) or is_function(result) or result.request.name == "renewal_equation"
+    return (
+        not reading.exact.free_symbols
+        or bool(reading.decimals)
+        or is_function(result)
+        or result.request.name == "renewal_equation"
+    )
 
 
 def trials_for(scope: Scope, result: Result, reading: Reading) -> list[Trial]:
@@ -57,9 +64,12 @@ def _in_our_order(scope: Scope, reading: Reading, trial: Trial, width: int) -> R
     own = claimed(scope, reading.exact, trial)
     if own is None or len(own) != len(trial.expected):
         return reading
-    left, order = list(range(0, len(own), width)), []
+    left = list(range(0, len(own), width))
+    order: list[int] = []
     for start in range(0, len(own), width):
-        nearest = min(left, key=lambda place: sum(abs(own[place + step] - trial.expected[start + step]) for step in range(width)))  # noqa: B023
+        nearest = min(
+            left, key=lambda place: sum(abs(own[place + step] - trial.expected[start + step]) for step in range(width))
+        )
         left.remove(nearest)
         order += range(nearest, nearest + width)
     return _mapped(reading, lambda entries: sympy.Tuple(*(entries[place] for place in order)))
@@ -70,16 +80,39 @@ def _rescaled(result: Result, reading: Reading, found: list[Trial]) -> tuple[Rea
     numbers = typed_numbers(reading)
     if numbers is None or not reading.decimals:
         scale = sympy.Add(*reading.exact) if result.request.name == "stable_distribution" else reading.exact[0]
-        return (_mapped(Reading(reading.exact, reading.exact, {}), lambda entries: sympy.Tuple(*(entry / scale for entry in entries))), found) if scale != 0 else None
+        return (
+            (
+                _mapped(
+                    Reading(reading.exact, reading.exact, {}),
+                    lambda entries: sympy.Tuple(*(entry / scale for entry in entries)),
+                ),
+                found,
+            )
+            if scale != 0
+            else None
+        )
     with found[0].site.precision():
-        spans = [sorted(((typed - unit / 2) / value, (typed + unit / 2) / value)) for (typed, unit), value in zip(numbers, found[0].expected) if value]
+        spans = [
+            sorted(((typed - unit / 2) / value, (typed + unit / 2) / value))
+            for (typed, unit), value in zip(numbers, found[0].expected)
+            if value
+        ]
         scale = (max(low for low, _ in spans) + min(high for _, high in spans)) / 2
-        return (reading, [found[0]._replace(expected=[scale * value for value in found[0].expected])]) if any(typed for typed, _ in numbers) else None
+        return (
+            (reading, [found[0]._replace(expected=[scale * value for value in found[0].expected])])
+            if any(typed for typed, _ in numbers)
+            else None
+        )
 
 
-def _agreement(scope: Scope, result: Result, reading: Reading, found: list[Trial], *, is_ours: bool = True) -> Finding | None:
+def _agreement(
+    scope: Scope, result: Result, reading: Reading, found: list[Trial], *, is_ours: bool = True
+) -> Finding | None:
     """Gives "proved" or "agrees"; "wrong" if only some decimals are off; None if it is wrong in some other way."""
-    if all(surely_matches(scope, result, reading.exact, trial) if is_ours else matches(scope, reading.exact, trial) for trial in found):
+    if all(
+        surely_matches(scope, result, reading.exact, trial) if is_ours else matches(scope, reading.exact, trial)
+        for trial in found
+    ):
         return _proof(scope, result, reading, found) if is_ours else Finding("agrees")
     return judge_rounding(scope, reading, found)
 
@@ -87,13 +120,22 @@ def _agreement(scope: Scope, result: Result, reading: Reading, found: list[Trial
 def _proof(scope: Scope, result: Result, reading: Reading, found: Sequence[Trial]) -> Finding:
     study, at_values = scope.study, len({id(trial.site) for trial in found}) == 1 and found[0].site is scope.study.given
     values = dict(study.model.values) if at_values else {symbol: study.model.values[symbol] for symbol in study.pinned}
-    own, right = (list(side) if isinstance(side, sympy.Tuple) else [side] for side in (reading.exact, _flattened(result.shown if result.shown is not None else sympy.Tuple())))
+    own, right = (
+        list(side) if isinstance(side, sympy.Tuple) else [side]
+        for side in (reading.exact, _flattened(result.shown if result.shown is not None else sympy.Tuple()))
+    )
     if result.request.name == "lambda" and own[0].is_rational_function() and result.shown != 0:
         right = [sympy.Symbol("lambda")]
-    notes = [prove_zero(scope, one - other, found[-1].site, values) for one, other in zip(own, right)] if len(own) == len(right) else [None]
+    notes = (
+        [prove_zero(scope, one - other, found[-1].site, values) for one, other in zip(own, right)]
+        if len(own) == len(right)
+        else [None]
+    )
     if None in notes:
         sites = len({id(trial.site) for trial in found})
-        return Finding("agrees", "Equal to 40 digits at " + ("the model's values." if at_values else f"{sites} points."))
+        return Finding(
+            "agrees", "Equal to 40 digits at " + ("the model's values." if at_values else f"{sites} points.")
+        )
     return Finding("proved", "" if not reading.exact.free_symbols else max(map(str, notes), key=len))
 
 
@@ -102,15 +144,24 @@ def judge_formula(scope: Scope, result: Result, reading: Reading) -> Finding:
         raise InputError(f"{result.name} is a number or a formula, not a comparison.")
     shape = getattr(reading.exact, "shape", None)
     reading = _mapped(reading, _flattened)
-    name, is_whole = result.request.name, not result.request.index
+    name, is_whole = result.request.name, not result.request.entry
     found = trials_for(scope, result, reading)
     if not found:
         is_absent = scope.study.given is not None and result.value is None and not is_function(result)
-        return Finding("wrong" if is_absent and not reading.exact.free_symbols else "undecided", f"There is no value to compare: {result.reason}.")
+        return Finding(
+            "wrong" if is_absent and not reading.exact.free_symbols else "undecided",
+            f"There is no value to compare: {result.reason}.",
+        )
     count = len(reading.exact) if isinstance(reading.exact, sympy.Tuple) else 1
     found = [trial for trial in found if len(trial.expected) == count] or found[:1]
-    if len(found[0].expected) != count or (shape and min(shape) > 1 and shape != getattr(result.formula, "shape", shape) and name != "equilibria"):
-        return Finding("wrong", f"It has {count} entries{f' as {shape[0]} by {shape[1]}' if shape else ''}, where there are {len(found[0].expected)}.")
+    if len(found[0].expected) != count or (
+        shape and min(shape) > 1 and shape != getattr(result.formula, "shape", shape) and name != "equilibria"
+    ):
+        return Finding(
+            "wrong",
+            f"It has {count} entries{f' as {shape[0]} by {shape[1]}' if shape else ''}, where there are"
+            f" {len(found[0].expected)}.",
+        )
     reading = with_whole_numbers(reading) if not reading.exact.free_symbols else reading
     if name in _UNORDERED and is_whole and count > 1:
         width = len(scope.study.model.variables) if name == "equilibria" else 1
@@ -124,17 +175,30 @@ def judge_formula(scope: Scope, result: Result, reading: Reading) -> Finding:
 
 
 def _in_another_form(scope: Scope, result: Result, reading: Reading, found: list[Trial]) -> Finding | None:
-    name, finding = result.request.name if not result.request.index else "", None
+    name, finding = result.request.name if not result.request.entry else "", None
     if name.startswith("charpoly") and len(scope.study.model.variables) % 2 or name == "harvest_surface":
         finding = _agreement(scope, result, _mapped(reading, lambda formula: -formula), found)
-        note = "It is det(I − A), which has the opposite sign." if name == "harvest_surface" else "It is det(A − λI), which for this odd order has the opposite sign."
-    elif name in _EIGENVECTORS and isinstance(reading.exact, sympy.Tuple) and (pair := _rescaled(result, reading, found)):
+        note = (
+            "It is det(I − A), which has the opposite sign."
+            if name == "harvest_surface"
+            else "It is det(A − λI), which for this odd order has the opposite sign."
+        )
+    elif (
+        name in _EIGENVECTORS and isinstance(reading.exact, sympy.Tuple) and (pair := _rescaled(result, reading, found))
+    ):
         finding = _agreement(scope, result, *pair, is_ours=pair[1] is found)
-        note = f"It is the same eigenvector on another scale; ours has {'sum' if name == 'stable_distribution' else 'first entry'} 1."
-    return Finding(finding.verdict, f"{note} {finding.note}".strip()) if finding and finding.verdict != "wrong" else None
+        note = (
+            "It is the same eigenvector on another scale; ours has"
+            f" {'sum' if name == 'stable_distribution' else 'first entry'} 1."
+        )
+    return (
+        Finding(finding.verdict, f"{note} {finding.note}".strip()) if finding and finding.verdict != "wrong" else None
+    )
 
 
-def _refutation(scope: Scope, result: Result, reading: Reading, found: list[Trial], rounding: Finding | None) -> Finding:
+def _refutation(
+    scope: Scope, result: Result, reading: Reading, found: list[Trial], rounding: Finding | None
+) -> Finding:
     given, notes = scope.study.given, []
     failing = next(trial for trial in found if not surely_matches(scope, result, reading.exact, trial))
     own, numbers = claimed(scope, reading.exact, failing), typed_numbers(reading)
@@ -145,18 +209,32 @@ def _refutation(scope: Scope, result: Result, reading: Reading, found: list[Tria
         notes.append(f"It has no value at {failing.where(scope)}.")
     elif not is_numeric or failing.site is not given or numbers is None:
         with failing.site.precision():
-            places = [place for place, pair in enumerate(zip(own, failing.expected)) if shared_digits(*pair, 40) < 40] or [0]
+            places = [
+                place for place, pair in enumerate(zip(own, failing.expected)) if shared_digits(*pair, 40) < 40
+            ] or [0]
             digits = max(6, shared_digits(own[places[0]], failing.expected[places[0]], 40) + 3)
         subject = f"entry {places[0] + 1} (of {len(places)} that differ)" if own[1:] else "it"
-        notes.append(f"At {failing.where(scope)}, {subject} gives {number_text(own[places[0]], digits)}, but the right value is {number_text(failing.expected[places[0]], digits)}.")
+        notes.append(
+            f"At {failing.where(scope)}, {subject} gives {number_text(own[places[0]], digits)}, but the right"
+            f" value is {number_text(failing.expected[places[0]], digits)}."
+        )
     elif own[1:] and not (rounding and rounding.note):
-        places = [place + 1 for place, ((typed, unit), value) in enumerate(zip(numbers, failing.expected)) if abs(typed - value) > unit + 1e-13 * abs(value)]
+        places = [
+            place + 1
+            for place, ((typed, unit), value) in enumerate(zip(numbers, failing.expected))
+            if abs(typed - value) > unit + 1e-13 * abs(value)
+        ]
         notes.append(f"The entries that differ, counted row by row: {', '.join(map(str, places[:20]))}.")
     elif reading.exact.is_Integer and abs(reading.exact) < 10 and abs(own[0] - failing.expected[0]) <= 0.5:
         notes.append("A whole number below 10 is read as exact; give a decimal for a rounded value.")
     notes.append(rounding.note if rounding else "")
     notes.append(explain(scope, result, reading, found))
-    if not is_numeric and not isinstance(reading.exact, sympy.Tuple) and isinstance(result.shown, sympy.Expr) and not reading.decimals:
+    if (
+        not is_numeric
+        and not isinstance(reading.exact, sympy.Tuple)
+        and isinstance(result.shown, sympy.Expr)
+        and not reading.decimals
+    ):
         notes.append(differing_terms(scope, reading.exact, result.shown))
     is_searchable = numbers is not None and failing.site is given and any(unit for _, unit in numbers)
     return Finding("wrong", " ".join(filter(None, notes)), (result, numbers) if is_searchable else None)
@@ -167,8 +245,16 @@ def judge_simulated(result: Result, reading: Reading) -> Finding:
     numbers = typed_numbers(with_whole_numbers(_mapped(reading, _flattened)))
     if numbers is None or result.value is None or len(numbers) != len(flat(result.value)):
         return Finding("undecided", "A simulated quantity can be compared only with as many plain numbers as it has.")
-    rows = list(zip(numbers, flat(result.value), flat(result.interval) if result.interval is not None else itertools.repeat(mpmath.mpf(0))))
-    interval = f"The simulation gives {number_text(result.value)}" + (f" ± {number_text(result.interval, 2)}." if result.interval is not None else ".")
+    rows = list(
+        zip(
+            numbers,
+            flat(result.value),
+            flat(result.interval) if result.interval is not None else itertools.repeat(mpmath.mpf(0)),
+        )
+    )
+    interval = f"The simulation gives {number_text(result.value)}" + (
+        f" ± {number_text(result.interval, 2)}." if result.interval is not None else "."
+    )
     if any(abs(typed - value) > unit + 3 * half for (typed, unit), value, half in rows):
         return Finding("wrong", interval)
     if all(abs(typed - value) + half <= unit / 2 for (typed, unit), value, half in rows):

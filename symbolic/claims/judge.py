@@ -32,7 +32,9 @@ _ORDER = ("wrong", "undecided", "agrees", "proved")
 _WORDS = {"true": True, "yes": True, "false": False, "no": False, "none": None, "undefined": None}
 _CONDITIONS = ("exists", "stable")
 _DERIVATIVE = re.compile(r"\\d?frac\{\s*\\partial\s*(.+?)\}\{\s*\\partial\s*(.+)\}|∂(.+?)/∂(.+)")
-_OWN_NAME = re.compile(r"\\?[^\W\d]+(?:\{[^{}]*\})?(?:\s*[_^]\s*(?:\{(?:[^{}]|\{[^{}]*\})*\}|\\?\w+|\*)|')*\s*(?:(?:\\left)?\([^-+*/]*\))?")
+_OWN_NAME = re.compile(
+    r"\\?[^\W\d]+(?:\{[^{}]*\})?(?:\s*[_^]\s*(?:\{(?:[^{}]|\{[^{}]*\})*\}|\\?\w+|\*)|')*\s*(?:(?:\\left)?\([^-+*/]*\))?"
+)
 
 
 def check_claims(model: Model, claims: Sequence[Claim], progress: Callable[[str], None] = lambda _: None) -> Verdicts:
@@ -46,7 +48,10 @@ def check_claims(model: Model, claims: Sequence[Claim], progress: Callable[[str]
             study = _study_for(model, claim.settings, studies)
             verdict, numbers = _Judge(study, claim).verdict()
         except InputError as error:
-            verdict, numbers = Verdict(claim.text, None, "undecided", None, str(error), claim.place or None, unreadable=True), None
+            verdict, numbers = (
+                Verdict(claim.text, None, "undecided", None, str(error), claim.place or None, unreadable=True),
+                None,
+            )
         verdicts.append(verdict)
         if numbers:
             wrong_numbers.setdefault(study, {})[position] = numbers
@@ -72,12 +77,26 @@ def _study_for(model: Model, settings: str, studies: dict[tuple[Any, ...], Study
 def _note_common_cause(study: Study, group: Mapping[int, Any], verdicts: Verdicts) -> None:
     """Try all the wrong numbers together, and then those of each quantity."""
     names = dict.fromkeys(result.request.name for result, _ in group.values())
-    subsets = [list(group), *([position for position in group if group[position][0].request.name == name] for name in names if len(names) > 1)]
+    subsets = [
+        list(group),
+        *(
+            [position for position in group if group[position][0].request.name == name]
+            for name in names
+            if len(names) > 1
+        ),
+    ]
     for subset in subsets:
-        numbers = [Printed(group[position][0], entry, *pair) for position in subset for entry, pair in enumerate(group[position][1]) if pair[1]]
+        numbers = [
+            Printed(group[position][0], entry, *pair)
+            for position in subset
+            for entry, pair in enumerate(group[position][1])
+            if pair[1]
+        ]
         if cause := common_cause(study, numbers):
             for position in subset:
-                verdicts[position] = replace(verdicts[position], note=" ".join(filter(None, (verdicts[position].note, cause))))
+                verdicts[position] = replace(
+                    verdicts[position], note=" ".join(filter(None, (verdicts[position].note, cause)))
+                )
             if len(subset) == len(group):
                 return
 
@@ -107,30 +126,61 @@ class _Judge:
         except Undefined as reason:
             findings = [Finding("undecided", f"{reason}.")]
         worst = min(findings, key=lambda finding: _ORDER.index(finding.verdict))
-        note = worst.note if worst.verdict in _ORDER[:2] else " ".join(dict.fromkeys(filter(None, (one.note for one in findings))))
+        note = (
+            worst.note
+            if worst.verdict in _ORDER[:2]
+            else " ".join(dict.fromkeys(filter(None, (one.note for one in findings))))
+        )
         notation = self.study.notation
 
         def shown(write: Callable[[Any], str], links: Mapping[str, str]) -> str:
-            return " ".join(f"{links.get(link, link)} {item if isinstance(item, str) else write(item)}".strip() for link, item in self.read)
+            return " ".join(
+                f"{links.get(link, link)} {item if isinstance(item, str) else write(item)}".strip()
+                for link, item in self.read
+            )
 
         read_as = f"{self.result.name if self.result else ''} {shown(notation.plain, {})}".strip().replace(" :", ":")
         read_as += f" with {self.claim.settings}" * bool(self.claim.settings)
-        latex = shown(notation.latex, {"=>": r"\Rightarrow", "<=": r"\le", ">=": r"\ge"}) if self.result and all(not isinstance(item, str) for _, item in self.read) else None
-        verdict = Verdict(self.claim.text, read_as, worst.verdict, self._expected(), note or None, self.claim.place or None, latex=latex)
+        latex = (
+            shown(notation.latex, {"=>": r"\Rightarrow", "<=": r"\le", ">=": r"\ge"})
+            if self.result and all(not isinstance(item, str) for _, item in self.read)
+            else None
+        )
+        verdict = Verdict(
+            self.claim.text,
+            read_as,
+            worst.verdict,
+            self._expected(),
+            note or None,
+            self.claim.place or None,
+            latex=latex,
+        )
         return verdict, worst.numbers
 
     def _expected(self) -> str | None:
         result = self.result
         if result is None:
             return None
-        is_formula = any(getattr(item, "free_symbols", None) for _, item in self.read) or result.value is None or is_function(result)
+        is_formula = (
+            any(getattr(item, "free_symbols", None) for _, item in self.read)
+            or result.value is None
+            or is_function(result)
+        )
         value = None if result.value is None else number_text(result.value, result.meaningful_digits(12))
         if not is_formula or result.shown is None or result.shown == LAMBDA:
             return value
         plain = self.study.notation.plain
-        where = ", ".join(f"{symbol} = {plain(body)}" for symbol, body in result.definitions if result.shown.has(symbol) or len(result.definitions) <= 16)
+        where = ", ".join(
+            f"{symbol} = {plain(body)}"
+            for symbol, body in result.definitions
+            if result.shown.has(symbol) or len(result.definitions) <= 16
+        )
         text = plain(result.shown) + f" where {where}" * bool(where and self.study.workspace.needed(result.shown))
-        if result.value is None and not any(getattr(item, "free_symbols", None) for _, item in self.read) and self.study.given:
+        if (
+            result.value is None
+            and not any(getattr(item, "free_symbols", None) for _, item in self.read)
+            and self.study.given
+        ):
             return None
         return text if len(text) <= 2_000 else value
 
@@ -139,7 +189,9 @@ class _Judge:
         if result is None:
             return [self._chain(statements, self.scope)]
         if not result.check.holds:
-            return [Finding("undecided", f"Our own check of {result.name} is {result.check.status}: {result.check.detail}.")]
+            return [
+                Finding("undecided", f"Our own check of {result.name} is {result.check.status}: {result.check.detail}.")
+            ]
         if not statements:
             if not isinstance(result.value, bool) and result.request.name not in _CONDITIONS:
                 raise InputError(f"nothing is claimed. Write {result.name} = formula or number.")
@@ -149,7 +201,9 @@ class _Judge:
             statements = tuple((one[0]._replace(text=one[0].text.lstrip("= ")), *one[1:]) for one in statements)
             findings.append(self._chain(statements, Scope(self.study, None)))
             self.read.append(("=>", result.name))
-        return findings + self._statement(statements[-1], result, is_labelled=self.claim.labelled or len(statements) > 1)
+        return findings + self._statement(
+            statements[-1], result, is_labelled=self.claim.labelled or len(statements) > 1
+        )
 
     def _chain(self, statements: Sequence[tuple[Line, ...]], scope: Scope) -> Finding:
         lines, equations = [], []
@@ -157,7 +211,10 @@ class _Judge:
             sides = sides_of(statement)
             if len(sides) < 2:
                 raise InputError(f"{quoted(sides[0].text)} is not an equation.")
-            readings = [self._reading("=" if place else "=>" if self.read else ":" * bool(self.result), side, scope) for place, side in enumerate(sides)]
+            readings = [
+                self._reading("=" if place else "=>" if self.read else ":" * bool(self.result), side, scope)
+                for place, side in enumerate(sides)
+            ]
             if not all(is_scalar(reading.exact) for reading in readings):
                 raise InputError("each line of a chain is an equation between single formulas.")
             for (before, left), (side, right) in itertools.pairwise(zip(sides, readings)):
@@ -180,7 +237,9 @@ class _Judge:
             sign = {"le": "<=", "ge": ">=", "lt": "<", "gt": ">"}.get(word[:2], word)
             reading = self._reading(sign, Line(parts[1]))
             return [self._undefined(result) or judge_inequality(self.scope, result, sign, reading)]
-        if not sides[0].text or (is_labelled and sides[1:] and name != "renewal_equation" and self._is_label(sides[0].text)):
+        if not sides[0].text or (
+            is_labelled and sides[1:] and name != "renewal_equation" and self._is_label(sides[0].text)
+        ):
             sides = sides[1:]
         if name.startswith(("charpoly", "harvest_surface")) and sides[1:]:
             sides = [side for side in sides if side.text != "0"] or sides
@@ -195,7 +254,12 @@ class _Judge:
 
     def _is_label(self, text: str) -> bool:
         """The author's own name for the quantity, such as P(λ), x^* or a derivative."""
-        return bool(_OWN_NAME.fullmatch(text) and len(re.findall(r"[A-Za-z]+", text.split("_")[0].split("(")[0])) <= 2 or re.search(r"\\partial|∂|\\det|\bdet\b|\\frac\{d[^{}]*\}\{d", text) and len(split_outside_brackets(text, "[-+]")) == 1)
+        return bool(
+            _OWN_NAME.fullmatch(text)
+            and len(re.findall(r"[A-Za-z]+", text.split("_")[0].split("(")[0])) <= 2
+            or re.search(r"\\partial|∂|\\det|\bdet\b|\\frac\{d[^{}]*\}\{d", text)
+            and len(split_outside_brackets(text, "[-+]")) == 1
+        )
 
     def _undefined(self, result: Result) -> Finding | None:
         return None if result.derived else Finding("undecided", f"The model has no {result.name}: {result.reason}.")
@@ -205,14 +269,16 @@ class _Judge:
         if word in _WORDS and self.study.model.vocabulary().find(side.text) is None:
             self.read.append(("=", word))
             return self._undefined(result) or _fact(result, _WORDS[word])
-        if result.request.name == "components" and not result.request.index and not side.text.isdigit():
+        if result.request.name == "components" and not result.request.entry and not side.text.isdigit():
             self.read.append(("=", side.text))
             groups = split_outside_brackets(re.sub(r"^\[(\[.*\])\]$", r"\1", side.text), ",")
-            return self._undefined(result) or _fact(result, sorted(sorted(split_outside_brackets(group[1:-1], ",")) for group in groups))
+            return self._undefined(result) or _fact(
+                result, sorted(sorted(split_outside_brackets(group[1:-1], ",")) for group in groups)
+            )
         reading = self._reading("=", side)
         if finding := self._undefined(result):
             return finding
-        if result.request.name in ("loops", "components") and reading.exact.is_Integer and not result.request.index:
+        if result.request.name in ("loops", "components") and reading.exact.is_Integer and not result.request.entry:
             count = len(result.shown if result.value is None else result.value)
             return Finding("proved" if reading.exact == count else "wrong", f"There are {count}.")
         if isinstance(result.value, bool | int) or (result.derived and result.derived.exact):
@@ -235,7 +301,9 @@ class _Judge:
         if finding := self._undefined(result):
             return finding
         pairs = list(itertools.pairwise(readings))
-        elsewhere = [Trial(self.study.reference, {LAMBDA: value}, []) for value in probe_state(self.study.reference)[:1]]
+        elsewhere = [
+            Trial(self.study.reference, {LAMBDA: value}, []) for value in probe_state(self.study.reference)[:1]
+        ]
         if all(holds(scope, left.exact, right.exact, trial) for left, right in pairs for trial in elsewhere):
             return Finding("wrong", "It holds whatever λ is, so it does not determine λ.")
         lines = [Line(f"{before.text} = {side.text}", side.place) for before, side in itertools.pairwise(sides)]
@@ -249,11 +317,20 @@ class _Judge:
         for number, site in enumerate(itertools.islice(self.study.sites(), 4), 1):
             with site.precision():
                 start = [entry * number**place for place, entry in enumerate(probe_state(site), 1)]
-                states = (start, trajectory_end(site, system, start, short_time(site, system, start)), [3 * entry for entry in start])
-                before, after, elsewhere = (self.scope.value(reading.exact, site, dict(zip(system.variables, state))) for state in states)
+                states = (
+                    start,
+                    trajectory_end(site, system, start, short_time(site, system, start)),
+                    [3 * entry for entry in start],
+                )
+                before, after, elsewhere = (
+                    self.scope.value(reading.exact, site, dict(zip(system.variables, state))) for state in states
+                )
                 if shared_digits(before, after, 40) < 40:
                     where = Trial(site, dict(zip(system.variables, start)), []).where(self.scope)
-                    return Finding("wrong", f"Starting at {where}, it moves from {number_text(before, 10)} to {number_text(after, 10)}.")
+                    return Finding(
+                        "wrong",
+                        f"Starting at {where}, it moves from {number_text(before, 10)} to {number_text(after, 10)}.",
+                    )
                 if shared_digits(before, elsewhere, 40) == 40 and number == 1:
                     return Finding("undecided", "It seems to be the same for every state.")
         return Finding("agrees", "It is constant to 40 digits along the solutions that were tried.")
@@ -264,11 +341,19 @@ def _fact(result: Result, claimed: Any) -> Finding:
     value = result.value
     if value is None and result.study.given is None and isinstance(result.shown, sympy.logic.boolalg.BooleanAtom):
         value = bool(result.shown)
-    if value is None and (result.study.given is None or (claimed is not None and "does not decide" in str(result.reason))):
+    if value is None and (
+        result.study.given is None or (claimed is not None and "does not decide" in str(result.reason))
+    ):
         return Finding("undecided", f"There is no value to compare: {result.reason}.")
     if isinstance(value, list) and isinstance(claimed, list):
         value = sorted(map(sorted, value))
     is_right = value == claimed and isinstance(value, bool) == isinstance(claimed, bool)
     is_exact = bool(result.derived and result.derived.exact) or result.shown is not None and value is not None
-    note = f"There is no value: {result.reason}." if value is None else result.note if result.derived and result.derived.exact else ""
+    note = (
+        f"There is no value: {result.reason}."
+        if value is None
+        else result.note
+        if result.derived and result.derived.exact
+        else ""
+    )
     return Finding("wrong" if not is_right else "proved" if is_exact else "agrees", note)

@@ -17,7 +17,7 @@ _MOST_EXPANSIONS = 2_000
 
 
 class Macro(NamedTuple):
-    count: int
+    arity: int
     default: str | None
     body: str
 
@@ -30,7 +30,9 @@ def read_definition(match: re.Match[str], macros: dict[str, Macro]) -> int:
     body = match.string[match.end() + 1 : end - 1]
     if match["how"] != "providecommand" or match["name"] not in macros:
         count = int(match["count"] or 0) or len(match["slots"] or "") // 2
-        macros[match["name"]] = Macro(count, match["default"], rf"\operatorname{{{body}}}" if "Math" in match["how"] else body)
+        macros[match["name"]] = Macro(
+            count, match["default"], rf"\operatorname{{{body}}}" if "Math" in match["how"] else body
+        )
     return end
 
 
@@ -56,12 +58,14 @@ def expand(text: str, macros: dict[str, Macro]) -> str:
         if macro.default is not None:
             optional = re.compile(r"\[([^\]]*)\]").match(text, end)
             arguments, end = [optional[1] if optional else macro.default], optional.end() if optional else end
-        while len(arguments) < macro.count:
+        while len(arguments) < macro.arity:
             argument, end = _argument(text, end, match[1])
             arguments.append(argument)
         body = macro.body
         for number, argument in enumerate(arguments, 1):
-            body = re.sub(rf"(\\[A-Za-z]+)(?=#{number})", r"\1 ", body).replace(f"#{number}", argument + " " * argument[-1:].isalpha())
+            body = re.sub(rf"(\\[A-Za-z]+)(?=#{number})", r"\1 ", body).replace(
+                f"#{number}", argument + " " * argument[-1:].isalpha()
+            )
         body = body.replace(" }", "}")
         before = " " * bool(re.search(r"[A-Za-z]$", text[: match.start()]))
         text = text[: match.start()] + before + body + " " * text[end : end + 1].isalnum() + text[end:]

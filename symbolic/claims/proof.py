@@ -32,7 +32,9 @@ def written_out(scope: Scope, expression: Any, values: dict[sympy.Symbol, Any]) 
         branch = atlas_of(study).choose(dict(scope.result.request.options).get("at") if scope.result else None)[0]
         if branch is None:
             return None
-        expression = study.model.expand(expression).xreplace({one: value for one, value in zip(study.model.variables, branch.values) if one in variables})
+        expression = study.model.expand(expression).xreplace(
+            {one: value for one, value in zip(study.model.variables, branch.values) if one in variables}
+        )
     swaps = {symbol: sympy.Rational(value) for symbol, value in values.items()}
     for symbol in study.workspace.needed(expression):
         swaps[symbol] = study.workspace.definitions[symbol].xreplace(swaps)
@@ -81,7 +83,9 @@ def _dominant_factor(scope: Scope, site: Site, values: dict[sympy.Symbol, Any]) 
         rate = formula_value(workspace, LAMBDA, site)
 
         def nearness(factor: Any) -> Any:
-            at_root, beside = (abs(formula_value(workspace, factor, site, {LAMBDA: rate * scale})) for scale in (1, mpmath.mpf(1.001)))
+            at_root, beside = (
+                abs(formula_value(workspace, factor, site, {LAMBDA: rate * scale})) for scale in (1, mpmath.mpf(1.001))
+            )
             return at_root / beside
 
         return min(factors, key=nearness)

@@ -38,10 +38,16 @@ def with_whole_numbers(reading: Reading) -> Reading:
         return symbol * sympy.sign(entry)
 
     pattern = reading.pattern
-    return Reading(reading.exact, sympy.Tuple(*map(marked, pattern)) if isinstance(pattern, sympy.Tuple) else marked(pattern), decimals)
+    return Reading(
+        reading.exact,
+        sympy.Tuple(*map(marked, pattern)) if isinstance(pattern, sympy.Tuple) else marked(pattern),
+        decimals,
+    )
 
 
-def _exact_values(scope: Scope, reading: Reading, free: list[sympy.Symbol], trials: Sequence[Trial]) -> tuple[list[Any], bool] | None:
+def _exact_values(
+    scope: Scope, reading: Reading, free: list[sympy.Symbol], trials: Sequence[Trial]
+) -> tuple[list[Any], bool] | None:
     """By Gauss–Newton steps of least size: how many units each free decimal is off, and whether that is unique."""
     typed = {symbol: to_mpf(decimal.value) for symbol, decimal in reading.decimals.items()}
     units = [to_mpf(reading.decimals[symbol].unit) for symbol in free]
@@ -59,7 +65,10 @@ def _exact_values(scope: Scope, reading: Reading, free: list[sympy.Symbol], tria
     offsets, step = [mpmath.mpf(0)] * len(free), mpmath.mpf(10) ** -20
     for _ in range(14):
         here = residuals(offsets)
-        moved = [residuals([offset + step * (place == one) for place, offset in enumerate(offsets)]) for one in range(len(free))]
+        moved = [
+            residuals([offset + step * (place == one) for place, offset in enumerate(offsets)])
+            for one in range(len(free))
+        ]
         if here is None or None in moved:
             return None
         slopes = np.array([[float((new - old) / step) for new, old in zip(column or (), here)] for column in moved]).T
@@ -68,7 +77,9 @@ def _exact_values(scope: Scope, reading: Reading, free: list[sympy.Symbol], tria
         size = max(abs(part) / scale for part, scale in zip(here, rows))
         if not np.isfinite(slopes).all() or not size < 1e250:
             return None
-        change, _, rank, _ = np.linalg.lstsq(slopes / rows[:, None], [float(part / scale / (size or 1)) for part, scale in zip(here, rows)], rcond=1e-11)
+        change, _, rank, _ = np.linalg.lstsq(
+            slopes / rows[:, None], [float(part / scale / (size or 1)) for part, scale in zip(here, rows)], rcond=1e-11
+        )
         if max(map(abs, here)) < mpmath.mpf(10) ** -42:
             return offsets, rank == len(free)
         offsets = [offset - size * float(part) for offset, part in zip(offsets, change)]
@@ -91,7 +102,9 @@ def judge_rounding(scope: Scope, reading: Reading, trials: Sequence[Trial]) -> F
             found = _exact_values(scope, reading, free, trials)
             if found is None or not (found[1] or free == long):
                 continue
-            finding = _judged([(reading.decimals[symbol], offset) for symbol, offset in zip(free, found[0])], is_unique=found[1])
+            finding = _judged(
+                [(reading.decimals[symbol], offset) for symbol, offset in zip(free, found[0])], is_unique=found[1]
+            )
             if finding.verdict == "agrees":
                 return finding
             failure = failure or finding
@@ -126,5 +139,7 @@ def typed_numbers(reading: Reading) -> list[tuple[Any, Any]] | None:
         factor, symbol = entry.as_coeff_Mul()
         if symbol != 1 and symbol not in values:
             return None
-        found.append((to_mpf(entry.xreplace(values)), to_mpf(abs(factor) * reading.decimals[symbol].unit if symbol != 1 else 0)))
+        found.append(
+            (to_mpf(entry.xreplace(values)), to_mpf(abs(factor) * reading.decimals[symbol].unit if symbol != 1 else 0))
+        )
     return found

@@ -75,7 +75,11 @@ class Scope:
     def at_equilibrium(self, expression: Any) -> list[sympy.Symbol]:
         """The variables that stand for their values at the equilibrium."""
         model = self.study.model
-        return [] if nonlinear(model) else [one for one in model.variables if one not in self.free and model.expand(expression).has(one)]
+        return (
+            []
+            if nonlinear(model)
+            else [one for one in model.variables if one not in self.free and model.expand(expression).has(one)]
+        )
 
     def value(self, expression: Any, site: Site, fixed: dict[sympy.Symbol, Any] | None = None) -> Any:
         fixed = dict(fixed or {})

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
+import operator
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -52,15 +54,35 @@ def _each_part(expression: Any) -> Iterator[tuple[Any, Any, Callable[[Any], Any]
 def _repairs(scope: Scope, claim: Any, right: Any) -> Iterator[tuple[Callable[[], Any], Callable[[], str]]]:
     """Changes to the claim, the simplest first, each with its description. Both are built only when tried."""
     plain = scope.study.notation.plain
-    names = sorted({*(scope.parameters_in(sympy.Tuple(*(side for side in (claim, right) if side is not None))) - set(scope.study.pinned)), *(claim.free_symbols & {LAMBDA, *scope.free})}, key=str)
+    names = sorted(
+        {
+            *(
+                scope.parameters_in(sympy.Tuple(*(side for side in (claim, right) if side is not None)))
+                - set(scope.study.pinned)
+            ),
+            *(claim.free_symbols & {LAMBDA, *scope.free}),
+        },
+        key=str,
+    )
     names += [one.symbol for one in scope.study.model.parameters[:16] if one.symbol not in names]
     brackets = [part for part in (right.atoms(sympy.Add) if right is not None else ()) if size(part) <= 8]
-    factors = [*names, *([LAMBDA] if LAMBDA in scope.study.workspace.unknowns and LAMBDA not in names else []), *sorted(brackets, key=str), sympy.Integer(2)]
+    factors = [
+        *names,
+        *([LAMBDA] if LAMBDA in scope.study.workspace.unknowns and LAMBDA not in names else []),
+        *sorted(brackets, key=str),
+        sympy.Integer(2),
+    ]
     parts = list(_each_part(claim))
-    terms = [(part, rebuild) for part, parent, rebuild in parts if parent.is_Add or isinstance(parent, sympy.Tuple | sympy.exp)]
+    terms: list[tuple[Any, Any]] = [
+        (part, rebuild)
+        for part, parent, rebuild in parts
+        if parent.is_Add or isinstance(parent, sympy.Tuple | sympy.exp)
+    ]
 
     def change(build: Callable[..., Any], words: str, *items: Any) -> tuple[Callable[[], Any], Callable[[], str]]:
-        return lambda: build(*items), lambda: words.format(*(plain(item) for item in items if isinstance(item, sympy.Basic)))
+        return lambda: build(*items), lambda: words.format(
+            *(plain(item) for item in items if isinstance(item, sympy.Basic))
+        )
 
     if not isinstance(claim, sympy.Tuple):
         yield change(lambda: -claim, "the sign is the opposite")
@@ -71,12 +93,20 @@ def _repairs(scope: Scope, claim: Any, right: Any) -> Iterator[tuple[Callable[[]
         if part.is_Pow and part.exp != -1:
             for step in (1, -1):
                 better = part.base ** (part.exp + step)
-                yield change(lambda _, better, rebuild: rebuild(better), "an exponent is off by one: {} should be {}", part, better, rebuild)
-    for part, rebuild in [*([] if isinstance(claim, sympy.Tuple) else [(claim, None)]), *terms]:
+                yield change(
+                    lambda _, better, rebuild: rebuild(better),
+                    "an exponent is off by one: {} should be {}",
+                    part,
+                    better,
+                    rebuild,
+                )
+    for part, inside in [*([] if isinstance(claim, sympy.Tuple) else [(claim, None)]), *terms]:
         for factor in factors:
-            where = "" if rebuild is None else " in the term {1}"
-            apply = (lambda new: new) if rebuild is None else rebuild
-            yield change(lambda factor, part, apply: apply(part * factor), "a factor {0} is missing" + where, factor, part, apply)
+            where = "" if inside is None else " in the term {1}"
+            apply = (lambda new: new) if inside is None else inside
+            yield change(
+                lambda factor, part, apply: apply(part * factor), "a factor {0} is missing" + where, factor, part, apply
+            )
             is_there = part.has(factor) and not sympy.denom(part).has(factor)
             words = "there is a factor {0} too many" if is_there else "a division by {0} is missing"
             yield change(lambda factor, part, apply: apply(part / factor), words + where, factor, part, apply)
@@ -108,15 +138,24 @@ def _lookalikes(result: Result, trials: Sequence[Trial]) -> Iterator[tuple[list[
         for name in group
         if name != request.name
     ]
-    if len(request.index) == 2:
-        others.append((study, request._replace(index=request.index[::-1]), "the matrix is transposed: columns are \"from\", and rows are \"to\""))
+    if len(request.entry) == 2:
+        others.append(
+            (
+                study,
+                request._replace(entry=request.entry[::-1]),
+                'the matrix is transposed: columns are "from", and rows are "to"',
+            )
+        )
     if turned := _transposed(study):
-        others.append((turned, request, "it belongs to the transposed matrix: columns are \"from\", and rows are \"to\""))
+        others.append((turned, request, 'it belongs to the transposed matrix: columns are "from", and rows are "to"'))
     for owner, other, words in others:
         try:
             found = owner.result(other)
             if found.derived and not found.derived.simulate:
-                sites = [trial.site if owner is study else Site(owner.model, trial.site.values, owner.digits) for trial in trials]
+                sites = [
+                    trial.site if owner is study else Site(owner.model, trial.site.values, owner.digits)
+                    for trial in trials
+                ]
                 values = [flat(right_value(found, site, trial.fixed)) for site, trial in zip(sites, trials)]
                 if all(None not in value for value in values):
                     yield [trial._replace(expected=value) for trial, value in zip(trials, values)], words
@@ -125,7 +164,10 @@ def _lookalikes(result: Result, trials: Sequence[Trial]) -> Iterator[tuple[list[
     side = int(len(trials[0].expected) ** 0.5)
     if side > 1 and side**2 == len(trials[0].expected) and getattr(result.shown, "is_Matrix", False):
         order = [row + side * column for row in range(side) for column in range(side)]
-        yield [trial._replace(expected=[trial.expected[place] for place in order]) for trial in trials], "the matrix is transposed"
+        yield (
+            [trial._replace(expected=[trial.expected[place] for place in order]) for trial in trials],
+            "the matrix is transposed",
+        )
 
 
 def explain(scope: Scope, result: Result, reading: Reading, trials: Sequence[Trial]) -> str:
@@ -136,10 +178,14 @@ def explain(scope: Scope, result: Result, reading: Reading, trials: Sequence[Tri
     def reproduces(variants: Sequence[Trial]) -> bool:
         if numbers is None or not reading.decimals:
             return all(matches(scope, reading.exact, trial) for trial in variants)
-        return digits >= 3 and len(numbers) == len(variants[0].expected) and all(
-            is_right_to_its_digits(typed, unit, value) if unit else mpmath.almosteq(typed, value, 1e-12, 0)
-            for (typed, unit), value in zip(numbers, variants[0].expected)
-        )  # fmt: skip
+        return (
+            digits >= 3
+            and len(numbers) == len(variants[0].expected)
+            and all(
+                is_right_to_its_digits(typed, unit, value) if unit else mpmath.almosteq(typed, value, 1e-12, 0)
+                for (typed, unit), value in zip(numbers, variants[0].expected)
+            )
+        )
 
     for variants, words in _lookalikes(result, trials):
         if reproduces(variants):
@@ -147,13 +193,22 @@ def explain(scope: Scope, result: Result, reading: Reading, trials: Sequence[Tri
     if numbers is not None:
         changes: list[tuple[Callable[[Any], Any], str]] = [(lambda value: -value, "the sign is the opposite")]
         changes += [(lambda value: 1 / value if value else value, "it is the reciprocal")]
-        changes += [(lambda value, power=power: value * 10**power, f"it is off by a factor of {10.0**power:g}") for power in (1, -1, 2, -2, 3, -3)]  # type: ignore[misc]
+        changes += [
+            (functools.partial(operator.mul, mpmath.mpf(10) ** power), f"it is off by a factor of {10.0**power:g}")
+            for power in (1, -1, 2, -2, 3, -3)
+        ]
         with trials[0].site.precision():
-            found = (words for change, words in changes if reproduces([trials[0]._replace(expected=list(map(change, trials[0].expected)))]))
+            found = (
+                words
+                for change, words in changes
+                if reproduces([trials[0]._replace(expected=list(map(change, trials[0].expected)))])
+            )
             return next((f"Likely slip: {words}." for words in found), "")
     ordered = sorted(trials, key=lambda trial: trial.site is scope.study.given)
     right = result.shown if isinstance(result.shown, sympy.Expr) and not result.shown.is_Matrix else None
-    return repair_of(scope, reading.exact, right, lambda repaired: all(matches(scope, repaired, trial) for trial in ordered))
+    return repair_of(
+        scope, reading.exact, right, lambda repaired: all(matches(scope, repaired, trial) for trial in ordered)
+    )
 
 
 def repair_of(scope: Scope, claim: Any, right: Any, is_mended: Callable[[Any], bool]) -> str:
@@ -168,7 +223,12 @@ def differing_terms(scope: Scope, claim: Any, right: Any) -> str:
     """The terms that one side has and the other lacks, over a common denominator."""
     values = {symbol: scope.study.model.values[symbol] for symbol in scope.study.pinned}
     own, true = (written_out(scope, side, values) for side in (claim, right))
-    if own is None or true is None or (LAMBDA in sympy.Tuple(own, true).free_symbols and LAMBDA not in scope.free and size(true) > 40) or true == LAMBDA:
+    if (
+        own is None
+        or true is None
+        or (LAMBDA in sympy.Tuple(own, true).free_symbols and LAMBDA not in scope.free and size(true) > 40)
+        or true == LAMBDA
+    ):
         return ""
     ring, plain = Ring([own, true], quotients=True), scope.study.notation.plain
     try:
@@ -177,13 +237,22 @@ def differing_terms(scope: Scope, claim: Any, right: Any) -> str:
         return ""
     common = own_below.gcd(true_below)
     scale = (true_below * own_below / common).leading_coefficient()
-    first, second = ((above * below / common / scale).to_dict() for above, below in ((own_above, true_below), (true_above, own_below)))
-    extra, missing = ({powers: value for powers, value in one.items() if other.get(powers) != value} for one, other in ((first, second), (second, first)))
+    first, second = (
+        (above * below / common / scale).to_dict()
+        for above, below in ((own_above, true_below), (true_above, own_below))
+    )
+    extra, missing = (
+        {powers: value for powers, value in one.items() if other.get(powers) != value}
+        for one, other in ((first, second), (second, first))
+    )
     if len(extra) + len(missing) > 12:
         return ""
     below = scope.study.workspace.tidy(ring.expression(true_below * own_below / common / scale))
     turn = -1 if scope.study.sign(below) == -1 or below.could_extract_minus_sign() and not below.is_Add else 1
-    has, needs = (plain(turn * ring.expression(ring.context.from_dict(part))) if part else "nothing" for part in (extra, missing))
-    return f"{'It' if below == 1 else f'Over the denominator {plain(turn * below)}, it'} has {has} where the right formula has {needs}."
-
-
+    has, needs = (
+        plain(turn * ring.expression(ring.context.from_dict(part))) if part else "nothing" for part in (extra, missing)
+    )
+    return (
+        f"{'It' if below == 1 else f'Over the denominator {plain(turn * below)}, it'} has {has} where the right"
+        f" formula has {needs}."
+    )

@@ -22,14 +22,16 @@ def check_sources(
         thesis = Thesis(file)
         claims, unmarked = claims + thesis.claims, thesis.unmarked
         if not thesis.claims:
-            raise InputError(f"{file}: nothing to check. Put `% check: QUANTITY` before an equation ({unmarked} are unmarked).")
+            raise InputError(
+                f"{file}: nothing to check. Put `% check: QUANTITY` before an equation ({unmarked} are unmarked)."
+            )
     elif file is not None:
         found = read_claims_file(file)
         if not found:
             raise InputError(f"{file}: nothing to check. Write one claim to a line, such as lambda = 1.36.")
         claims += found
     if not claims:
-        raise InputError("there is nothing to check. Give claims such as \"lambda = 1.36\", or a file of them.")
+        raise InputError('there is nothing to check. Give claims such as "lambda = 1.36", or a file of them.')
     verdicts = check_claims(model, claims, progress)
     verdicts.unmarked = unmarked
     return verdicts

@@ -48,7 +48,9 @@ class Thesis:
 
     def _drop_marker(self) -> None:
         if self._marker:
-            self._fail(f"% check: {self._marker.text}", self._marker.place, "no displayed equation follows this comment.")
+            self._fail(
+                f"% check: {self._marker.text}", self._marker.place, "no displayed equation follows this comment."
+            )
         self._marker = None
 
     def _read(self, path: Path, text: str, within: tuple[Path, ...]) -> None:
@@ -59,15 +61,26 @@ class Thesis:
                 self._drop_marker()
                 self._marker = Line(marker["quantity"].strip(), f"{path}:{line}")
             elif item["display"] or item["short"]:
-                closer = rf"\\end\s*\{{{re.escape(item['display'])}\}}" if item["display"] else r"\\\]" if item["short"] == r"\[" else r"\$\$"
-                end = next((one for one in re.compile(rf"(?P<end>{closer})|\\.|%.*").finditer(text, position) if one["end"]), None)
+                closer = (
+                    rf"\\end\s*\{{{re.escape(item['display'])}\}}"
+                    if item["display"]
+                    else r"\\\]"
+                    if item["short"] == r"\["
+                    else r"\$\$"
+                )
+                end = next(
+                    (one for one in re.compile(rf"(?P<end>{closer})|\\.|%.*").finditer(text, position) if one["end"]),
+                    None,
+                )
                 if end is None:
                     self._marker = None
                     return self._fail(item[0], f"{path}:{line}", "this display is never closed.")
                 self._display(text[position : end.start()], path, line, is_one_line="multline" in item[0])
                 position = end.end()
             elif item["skipped"] or item["hidden"]:
-                closer = rf"\\end\s*\{{{re.escape(item['skipped'])}\}}" if item["skipped"] else r"\\(?:fi|else)(?![A-Za-z])"
+                closer = (
+                    rf"\\end\s*\{{{re.escape(item['skipped'])}\}}" if item["skipped"] else r"\\(?:fi|else)(?![A-Za-z])"
+                )
                 position = end.end() if (end := re.compile(closer).search(text, position)) else len(text)
             elif item["file"] or item["bare"]:
                 self._include(item["file"] or item["bare"], path, f"{path}:{line}", within)
@@ -78,7 +91,9 @@ class Thesis:
         return None
 
     def _include(self, name: str, parent: Path, place: str, within: tuple[Path, ...]) -> None:
-        choices = [folder / (name.strip() + suffix) for folder in (self._root, parent.parent) for suffix in (".tex", "")]
+        choices = [
+            folder / (name.strip() + suffix) for folder in (self._root, parent.parent) for suffix in (".tex", "")
+        ]
         self._files += 1
         try:
             path = next((choice for choice in choices if len(name) < 200 and choice.is_file()), None)
@@ -131,17 +146,21 @@ class Thesis:
             if depth <= 0 and mark[0] == "&":
                 kept[mark.start()] = " "
             elif mark[0] == "" or (depth <= 0 and mark[0].startswith("\\\\")):
-                row = "".join(kept[start : mark.start()])
-                line = text.count("\n", 0, start + len(row) - len(row.lstrip()))
-                row = re.sub(rf"^{_SPACE}|{_SPACE}(?:(?<!\\)(?<!\\right)[.,;]|\\text\{{\s*[.,;]\s*\}})?{_SPACE}$", "", row)
-                rows += [Line(" ".join(row.split()), segment[min(line, len(segment) - 1)].place)] * bool(row)
+                words = "".join(kept[start : mark.start()])
+                line = text.count("\n", 0, start + len(words) - len(words.lstrip()))
+                words = re.sub(
+                    rf"^{_SPACE}|{_SPACE}(?:(?<!\\)(?<!\\right)[.,;]|\\text\{{\s*[.,;]\s*\}})?{_SPACE}$", "", words
+                )
+                rows += [Line(" ".join(words.split()), segment[min(line, len(segment) - 1)].place)] * bool(words)
                 start = mark.end()
         found: list[list[Line]] = []
         for row in rows:
             has_relation = len(split_outside_brackets(row.text, EQUALS)) > 1
             starts_with = re.match(_OPERATOR, row.text)
             ends_open = bool(found) and re.search(rf"(?:{_OPERATOR})$", found[-1][-1].text)
-            is_new_equation = has_relation and not re.match(EQUALS, row.text) and not (starts_with and row.text[0] != "-")
+            is_new_equation = (
+                has_relation and not re.match(EQUALS, row.text) and not (starts_with and row.text[0] != "-")
+            )
             if found and (is_one_line or ends_open or not is_new_equation):
                 repeated = ends_open and starts_with and ends_open[0] == starts_with[0] != "-"
                 found[-1].append(row._replace(text=row.text[starts_with.end() :]) if repeated and starts_with else row)

@@ -69,10 +69,18 @@ def trials(scope: Scope, result: Result, sites: Iterator[Site], count: int, each
             with site.precision():
                 if site is not scope.study.given and not result.derived.holds(site):
                     continue
-            choices = [
-                {symbol: mpmath.mpf(chance.randint(13, 115)) / 64 for symbol in result.derived.free} for _ in range(each)
-            ] if is_function(result) else [{}]  # fmt: skip
-            values = [result.value if site is scope.study.given and not fixed else right_value(result, site, fixed) for fixed in choices]
+            choices = (
+                [
+                    {symbol: mpmath.mpf(chance.randint(13, 115)) / 64 for symbol in result.derived.free}
+                    for _ in range(each)
+                ]
+                if is_function(result)
+                else [{}]
+            )
+            values = [
+                result.value if site is scope.study.given and not fixed else right_value(result, site, fixed)
+                for fixed in choices
+            ]
         except Undefined:
             continue
         if all(value is not None for value in values):
@@ -82,7 +90,9 @@ def trials(scope: Scope, result: Result, sites: Iterator[Site], count: int, each
             return
 
 
-def claimed(scope: Scope, expression: Any, trial: Trial, extra: dict[sympy.Symbol, Any] | None = None) -> list[Any] | None:
+def claimed(
+    scope: Scope, expression: Any, trial: Trial, extra: dict[sympy.Symbol, Any] | None = None
+) -> list[Any] | None:
     """The claim's value in a trial, or None if it has none."""
     try:
         return flat(scope.value(expression, trial.site, {**trial.fixed, **(extra or {})}))
@@ -94,7 +104,11 @@ def matches(scope: Scope, expression: Any, trial: Trial) -> bool:
     """Equal to 40 digits at the working precision."""
     own = claimed(scope, expression, trial)
     with trial.site.precision():
-        return own is not None and len(own) == len(trial.expected) and all(shared_digits(*pair, DIGITS) == DIGITS for pair in zip(own, trial.expected))
+        return (
+            own is not None
+            and len(own) == len(trial.expected)
+            and all(shared_digits(*pair, DIGITS) == DIGITS for pair in zip(own, trial.expected))
+        )
 
 
 def surely_matches(scope: Scope, result: Result, expression: Any, trial: Trial) -> bool:

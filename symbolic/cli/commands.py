@@ -156,10 +156,15 @@ def plot(
         str,
         typer.Argument(
             metavar="KIND",
-            help="graph, elasticity, sensitivity, spectrum, projection, lambda, cobweb, bifurcation, recruitment, yield, phase or fan.",
+            help=(
+                "graph, elasticity, sensitivity, spectrum, projection, lambda, cobweb, bifurcation, recruitment,"
+                " yield, phase or fan."
+            ),
         ),
     ],
-    output: Annotated[Path, typer.Option("--output", "-o", help="A .pdf, .svg or .png file; for graph, .pdf, .svg or .tex.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="A .pdf, .svg or .png file; for graph, .pdf, .svg or .tex.")
+    ],
     parameter: Annotated[str | None, typer.Option(help="The parameter to vary, for lambda and bifurcation.")] = None,
 ) -> None:
     """Draw one figure."""
@@ -171,7 +176,8 @@ def plot(
 @application.command()
 @takes_a_model
 def convert(
-    options: ModelOptions, output: Annotated[Path | None, typer.Option("--output", "-o", help="A new .toml file.")] = None
+    options: ModelOptions,
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="A new .toml file.")] = None,
 ) -> None:
     """Turn a table, an edge list or a typed matrix into a model file."""
     from symbolic.readers.loading import is_model_file

@@ -16,13 +16,20 @@ from symbolic.errors import InputError, located, quoted
 
 @dataclass(frozen=True)
 class ModelOptions:
-    model: Annotated[str, typer.Argument(metavar="MODEL", help="A model file, a table, a typed matrix or an example's name.")]
-    settings: Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Change a parameter. Repeatable.")] = None
+    model: Annotated[
+        str, typer.Argument(metavar="MODEL", help="A model file, a table, a typed matrix or an example's name.")
+    ]
+    settings: Annotated[
+        list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Change a parameter. Repeatable.")
+    ] = None
     values: Annotated[Path | None, typer.Option(help="A two-column table of parameter values.")] = None
     sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None
-    cells: Annotated[str | None, typer.Option("--range", metavar="B2:H8", help="The cells that hold the matrix.")] = None
+    cells: Annotated[str | None, typer.Option("--range", metavar="B2:H8", help="The cells that hold the matrix.")] = (
+        None
+    )
     reproduction: Annotated[
-        list[str] | None, typer.Option(metavar="WHERE", help='A table\'s births: a row, "from->to" or "[1,3]". Repeatable.')
+        list[str] | None,
+        typer.Option(metavar="WHERE", help='A table\'s births: a row, "from->to" or "[1,3]". Repeatable.'),
     ] = None
     transposed: Annotated[bool, typer.Option("--transposed", help='The table\'s rows are "from".')] = False
     seed: Annotated[int, typer.Option(help="The seed of simulations.")] = 1
@@ -30,7 +37,14 @@ class ModelOptions:
     def load(self) -> Any:
         from symbolic.readers.loading import load
 
-        model = load(self.model, sheet=self.sheet, cells=self.cells, reproduction=self.reproduction or (), transposed=self.transposed, values=self.values)
+        model = load(
+            self.model,
+            sheet=self.sheet,
+            cells=self.cells,
+            reproduction=self.reproduction or (),
+            transposed=self.transposed,
+            values=self.values,
+        )
         values = {}
         for setting in self.settings or ():
             name, mark, value = setting.partition("=")
@@ -51,7 +65,9 @@ class ModelOptions:
         """The same model on another command line, with no folders in it."""
         from symbolic.readers.loading import is_typed_matrix
 
-        pairs = [("--set", one) for one in self.settings or ()] + [("--reproduction", one) for one in self.reproduction or ()]
+        pairs = [("--set", one) for one in self.settings or ()] + [
+            ("--reproduction", one) for one in self.reproduction or ()
+        ]
         pairs += [("--values", self.values.name)] if self.values else []
         pairs += [(flag, value) for flag, value in (("--sheet", self.sheet), ("--range", self.cells)) if value]
         name = "MODEL" if is_typed_matrix(self.model) else Path(self.model).name

@@ -57,7 +57,9 @@ def build_document(study: Study, topics: Sequence[str] | None = None, source: Se
             raise InputError(f"no topic is called {quoted(topic)}.{suggestion(topic, TOPICS)}")
     found: list[tuple[Quantity, Result]] = []
     for definition in quantities():
-        if definition.scope(study.model) is None and (definition.topic in topics if topics else _is_usual(definition, study)):
+        if definition.scope(study.model) is None and (
+            definition.topic in topics if topics else _is_usual(definition, study)
+        ):
             found += [(definition, study.result(request)) for request in definition.featured(study)]
     found = [(definition, result) for definition, result in found if result.derived or definition.name == "equilibria"]
     editor = _Editor(study, source)
@@ -65,7 +67,9 @@ def build_document(study: Study, topics: Sequence[str] | None = None, source: Se
     blocks += _summary(found)
     for topic, (title, _) in TOPICS.items():
         section = []
-        for name, group in itertools.groupby((result for definition, result in found if definition.topic == topic), lambda one: one.request.name):
+        for name, group in itertools.groupby(
+            (result for definition, result in found if definition.topic == topic), lambda one: one.request.name
+        ):
             section += [block for result in group for block in editor.edited(_steps(result), result.name)]
             section += figures_after(study, name) if section else ()
         if section and topic != "model":
@@ -78,7 +82,9 @@ def build_document(study: Study, topics: Sequence[str] | None = None, source: Se
             reason = next(filter(None, reasons), "the model lacks the values that it needs")
             blocks += [Heading(title, topic, 1), paragraph("There is nothing to derive here: #.", reason)]
     results = tuple(result for _, result in found)
-    return Document(study.model.name, tuple(_run_together([*blocks, *_checks(study, results)])), study.notation, results)
+    return Document(
+        study.model.name, tuple(_run_together([*blocks, *_checks(study, results)])), study.notation, results
+    )
 
 
 def _steps(result: Result) -> Iterable[Any]:
@@ -105,7 +111,9 @@ class _Editor:
 
     def _command(self, command: Command) -> Paragraph:
         words = ["symbolic", "show", self.source[0], *command.quantities, *self.source[1:]]
-        line = " ".join(f'"{word}"' if "'" in word and not set(word) & set('"$`\\') else shlex.quote(word) for word in words)
+        line = " ".join(
+            f'"{word}"' if "'" in word and not set(word) & set('"$`\\') else shlex.quote(word) for word in words
+        )
         return paragraph("# For more, run #.", command.text, Code(line))
 
     def edited(self, blocks: Iterable[Any], request: str) -> Iterator[Any]:
@@ -142,7 +150,9 @@ class _Editor:
                 is_display = isinstance(block, Equations)
                 yield replace(block, end=",") if is_display else block
                 has_slopes = any(";" in self.workspace.notation.latex(symbol) for symbol in missing)
-                yield paragraph("##", "where" if is_display else "Here", ", with a semicolon for a derivative," * has_slopes)
+                yield paragraph(
+                    "##", "where" if is_display else "Here", ", with a semicolon for a derivative," * has_slopes
+                )
                 yield equations(lines, end=block.end if is_display else ".")
 
 
@@ -180,7 +190,10 @@ def _summary(found: list[tuple[Quantity, Result]]) -> list[Any]:
             "not defined" if result.value is None else with_interval(result) if result.interval else result.value,
         )
         for definition, result in found
-        if definition.headline and "at" not in dict(result.request.options) and (result.value is not None or result.study.given) and not isinstance(result.value, list)
+        if definition.headline
+        and "at" not in dict(result.request.options)
+        and (result.value is not None or result.study.given)
+        and not isinstance(result.value, list)
     ]
     blocks: list[Any] = []
     if rows:
@@ -205,7 +218,9 @@ def _checks(study: Study, results: Sequence[Result]) -> list[Any]:
         rows.append((label, status, digits, min(check.points for check in checks) or ""))
     if not rows:
         return []
-    places = ["the model's values"] * bool(study.given) + ["three seeded points in the parameters' ranges"] * bool(study.model.parameters)
+    places = ["the model's values"] * bool(study.given) + ["three seeded points in the parameters' ranges"] * bool(
+        study.model.parameters
+    )
     return [
         Heading("Checks", "checks", 1),
         paragraph(

@@ -60,7 +60,11 @@ class Abbreviator:
                 for run in _runs(members):
                     if len(run) >= fewest:
                         yield pattern, run, [members[number] for number in run]
-                        left = {item: number for item, number in left.items() if members.get(number) != item or number not in run}
+                        left = {
+                            item: number
+                            for item, number in left.items()
+                            if members.get(number) != item or number not in run
+                        }
 
     def sums(self, expression: Any) -> Any:
         if not isinstance(expression, sympy.Basic) or expression.is_Atom or expression.is_Matrix:

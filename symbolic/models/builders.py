@@ -34,7 +34,9 @@ class _Rates:
             rates.append(rate)
         return rates
 
-    def model(self, stages: list[str], survival: dict, reproduction: dict, definitions: dict | None = None) -> LifeCycle:
+    def model(
+        self, stages: list[str], survival: dict, reproduction: dict, definitions: dict | None = None
+    ) -> LifeCycle:
         definitions = {**(definitions or {}), **(self.options.get("definitions") or {})}
         formulas = (*survival.values(), *reproduction.values(), *definitions.values())
         used = {symbol.name for formula in formulas for symbol in getattr(formula, "free_symbols", ())}
@@ -133,7 +135,9 @@ def lefkovitch(
     """
     size = len(survival)
     if not size or len(durations) != size or len(fecundity) != size or any(entry is None for entry in durations[:-1]):
-        raise InputError("give each stage a survival rate, a duration and a fecundity; only the last duration may be None.")
+        raise InputError(
+            "give each stage a survival rate, a duration and a fecundity; only the last duration may be None."
+        )
     rates = _Rates({"name": "Lefkovitch model", **options})
     chances = rates.named(survival, "p", 1, "survival in stage", range=[0, 1])
     young = rates.named(fecundity, "f", 1, "fecundity in stage")

@@ -77,7 +77,7 @@ class Draft:
 
     def _declare(self, key: str, given: Any) -> None:
         family = list(members(key))
-        values = given.get("value") if isinstance(given, Mapping) else given
+        values: Any = given.get("value") if isinstance(given, Mapping) else given
         listed = isinstance(values, list | tuple)
         if listed and len(values) != len(family):
             raise InputError(f'{len(values)} values for {len(family)} name(s). A list needs "s[a] for a in 1..5".')

@@ -32,7 +32,9 @@ def as_rows(given: Any) -> list[list[Any]] | None:
         raise InputError('expected a table of "from -> to" = rate, or a list of rows.')
     for number, row in enumerate(rows, 1):
         if len(row) != len(rows):
-            raise InputError(f"the matrix is not square: it has {len(rows)} rows, but row {number} has {len(row)} entries.")
+            raise InputError(
+                f"the matrix is not square: it has {len(rows)} rows, but row {number} has {len(row)} entries."
+            )
     return [list(row) for row in rows]
 
 

@@ -63,7 +63,9 @@ def environments_from_matrices(
             for kind in carried[name]:
                 matrices[name, kind] = rows = _rows(kind, entry[kind])
                 if len(rows) != (size := len(next(iter(matrices.values())))):
-                    raise InputError(f"its matrix is {len(rows)} by {len(rows)}, but that of {first} is {size} by {size}.")
+                    raise InputError(
+                        f"its matrix is {len(rows)} by {len(rows)}, but that of {first} is {size} by {size}."
+                    )
     named = {kind: [["0"] * size for _ in range(size)] for kind in carried[first]}
     values: dict[str, dict[str, Any]] = {name: {} for name in environments}
     for kind, rows in named.items():

@@ -98,7 +98,9 @@ class Model:
                             parameter.with_value(environment.values[symbol])
         members = environments.members if environments else ()
         unset = [one for one in self.parameters if one.value is None and members]
-        self.__dict__["averaged"] = frozenset(one.name for one in unset if all(one.symbol in member.values for member in members))
+        self.__dict__["averaged"] = frozenset(
+            one.name for one in unset if all(one.symbol in member.values for member in members)
+        )
         self.__dict__.update(self._with_averages().__dict__)
         self._check_values()
 
@@ -109,9 +111,16 @@ class Model:
         parameters = dict(self._by_name)
         for name in self.averaged if environments and shares else ():
             symbol = parameters[name].symbol
-            terms = (share * member.values[symbol] for share, member in zip(shares or (), environments.members if environments else ()))
-            mean = exact(self.expand(sympy.Add(*terms)), {key: value for key, value in self.values.items() if key != symbol})
-            parameters[name] = replace(parameters[name], value=mean, meaning=parameters[name].meaning or "mean over the environments")
+            terms = (
+                share * member.values[symbol]
+                for share, member in zip(shares or (), environments.members if environments else ())
+            )
+            mean = exact(
+                self.expand(sympy.Add(*terms)), {key: value for key, value in self.values.items() if key != symbol}
+            )
+            parameters[name] = replace(
+                parameters[name], value=mean, meaning=parameters[name].meaning or "mean over the environments"
+            )
         changed = self.replaced(parameters=tuple(parameters.values()))
         self.__dict__.pop("values", None)
         self.__dict__.pop("_by_name", None)
@@ -156,10 +165,8 @@ class Model:
     def vocabulary(self) -> Vocabulary:
         """A new closed vocabulary of the model's names."""
         vocabulary = Vocabulary()
-        for parameter in self.parameters:
-            vocabulary.add(parameter.name, latex=parameter.latex)
-        for symbol in (*self.definitions, *self.variables):
-            vocabulary.add(symbol.name)
+        for symbol, latex in self.notation().forms.items():
+            vocabulary.add(symbol.name, latex=latex)
         return vocabulary
 
     def notation(self) -> Notation:

@@ -15,7 +15,7 @@ from symbolic.models.parameters import check_keys, exact_number
 class Group(NamedTuple):
     label: str
     stages: tuple[int, ...]
-    count: Fraction
+    number: Fraction
     weight: Fraction
 
 
@@ -60,8 +60,13 @@ def read_observed(model: Any, given: Mapping[str, Any]) -> Observations:
     groups: list[Group] = []
     for label, count in counts.items():
         with located(quoted(label)):
-            group = Group(str(label), _stages_of(str(label).strip(), model.stages), exact_number(count), exact_number(weights.get(label, 1)))
-            if group.count < 0 or group.weight <= 0:
+            group = Group(
+                str(label),
+                _stages_of(str(label).strip(), model.stages),
+                exact_number(count),
+                exact_number(weights.get(label, 1)),
+            )
+            if group.number < 0 or group.weight <= 0:
                 raise InputError("a count cannot be negative, and a weight must be positive.")
             if other := next((one for one in groups if set(one.stages) & set(group.stages)), None):
                 raise InputError(f"it overlaps {quoted(other.label)}.")
@@ -69,7 +74,7 @@ def read_observed(model: Any, given: Mapping[str, Any]) -> Observations:
             groups.append(group)
         else:
             warn(f"the model has no stage of age {label}, so that observation is left out.")
-    if len(groups) < 2 or not any(group.count for group in groups):
+    if len(groups) < 2 or not any(group.number for group in groups):
         raise InputError("a distribution needs at least two stages or ages, and a count above 0.")
     names = given.get("fit") or ()
     if not isinstance(names, list | tuple):

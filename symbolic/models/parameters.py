@@ -180,5 +180,7 @@ def make_parameter(name: str, given: Any) -> Parameter:
     if given.get("value") is None and distribution:
         if distribution.family == "lognormal" and abs(distribution.first) + distribution.second**2 > 500:
             raise InputError("distribution: lognormal takes the mean and the standard deviation of the logarithm.")
-        return parameter.with_value(distribution.mean if distribution.mean.is_Rational else str(distribution.mean.n(12)))
+        return parameter.with_value(
+            distribution.mean if distribution.mean.is_Rational else str(distribution.mean.n(12))
+        )
     return parameter if given.get("value") is None else parameter.with_value(given["value"])

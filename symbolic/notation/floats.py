@@ -26,12 +26,15 @@ def _folded(join: Callable[[Any, Any], Any]) -> Callable[..., Any]:
 _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     sympy.Add: _folded(operator.add), sympy.Mul: _folded(operator.mul), sympy.Pow: np.power, sympy.exp: np.exp,
     sympy.log: np.log, sympy.Abs: np.abs, sympy.sin: np.sin, sympy.cos: np.cos, sympy.tan: np.tan,
-    sympy.tanh: np.tanh, sympy.sign: np.sign, sympy.Heaviside: np.heaviside, sympy.erfc: np.vectorize(math.erfc), sympy.LambertW: _lambert,
+    sympy.tanh: np.tanh, sympy.sign: np.sign, sympy.Heaviside: np.heaviside,
+    sympy.erfc: np.vectorize(math.erfc), sympy.LambertW: _lambert,
     sympy.Min: _folded(np.minimum), sympy.Max: _folded(np.maximum),
 }  # fmt: skip
 
 
-def float_function(expression: Any, constants: Mapping[sympy.Symbol, Any]) -> Callable[[Mapping[sympy.Symbol, Any]], Any]:
+def float_function(
+    expression: Any, constants: Mapping[sympy.Symbol, Any]
+) -> Callable[[Mapping[sympy.Symbol, Any]], Any]:
     """A function of the symbols that are not among the constants. The constant parts are worked out once.
 
     >>> a, x = sympy.symbols("a x")

@@ -64,7 +64,7 @@ def parse(scanner: Scanner, pieces: list[Piece]) -> Any:
     if not pieces:
         raise InputError("the formula is empty.")
     try:
-        return _parser().parse(pieces)  # type: ignore[arg-type]
+        return _parser().parse(pieces)
     except lark.UnexpectedToken as error:
         text, token = scanner.text, error.token
         if token.type == "$END":

@@ -104,7 +104,12 @@ class LatexWriter:
         return rf"\frac{{{top}}}{{{bottom}}}" + (" " + self.factors(beside) if beside else "")
 
     def _call(self, function: str, arguments: tuple[Any, ...], inline: bool) -> str:
-        if function == "exp" and not self.is_name("e") and _leaves(arguments[0]) <= (2 if inline else 8) and "exp" not in repr(arguments[0]):
+        if (
+            function == "exp"
+            and not self.is_name("e")
+            and _leaves(arguments[0]) <= (2 if inline else 8)
+            and "exp" not in repr(arguments[0])
+        ):
             return f"e^{{{self.write(arguments[0], True)}}}"
         if function == "abs":
             return rf"\left|{self.write(arguments[0], inline)}\right|"

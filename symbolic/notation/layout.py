@@ -108,7 +108,9 @@ class Arranger:
     def _rank(self, symbol: Any) -> tuple[int, str]:
         if symbol in self.ranks:
             return (self.ranks[symbol], "")
-        return (2 * 10**9, "") if symbol == LAMBDA else (10**9, re.sub(r"\d+", lambda run: run[0].zfill(6), symbol.name))
+        return (
+            (2 * 10**9, "") if symbol == LAMBDA else (10**9, re.sub(r"\d+", lambda run: run[0].zfill(6), symbol.name))
+        )
 
     def _sum(self, terms: tuple[Any, ...]) -> Sum:
         signed = [(self._signed(term), term) for term in terms]

@@ -43,7 +43,8 @@ _TEXT_ESCAPES = {
         sign: rf"\ensuremath{{{command}}}"
         for sign, command in {
             "−": "-", "≤": r"\le", "≥": r"\ge", "→": r"\to", "≈": r"\approx", "≠": r"\ne", "∞": r"\infty",
-            "′": "'", "⁻": "^-", "Σ": r"\Sigma", "∂": r"\partial", **{digit: f"_{value}" for value, digit in enumerate("₀₁₂₃₄₅₆₇₈₉")},
+            "′": "'", "⁻": "^-",
+            "∂": r"\partial", **{digit: f"_{value}" for value, digit in enumerate("₀₁₂₃₄₅₆₇₈₉")},
         }.items()
     },
 }  # fmt: skip

@@ -18,7 +18,8 @@ from symbolic.notation.vocabulary import Spelling, Vocabulary, spelled_name
 _FUNCTIONS = {
     "exp": sympy.exp, "ln": sympy.log, "log": sympy.log, "log10": lambda value: sympy.log(value) / sympy.log(10),
     "sqrt": sympy.sqrt, "abs": sympy.Abs, "sin": sympy.sin, "cos": sympy.cos, "tan": sympy.tan, "tanh": sympy.tanh,
-    "min": sympy.Min, "max": sympy.Max, "LambertW": sympy.LambertW, "erfc": sympy.erfc, "sign": sympy.sign, "Heaviside": sympy.Heaviside,
+    "min": sympy.Min, "max": sympy.Max, "LambertW": sympy.LambertW,
+    "erfc": sympy.erfc, "sign": sympy.sign, "Heaviside": sympy.Heaviside,
     "lower_LambertW": lambda value: sympy.LambertW(value, -1),
 }  # fmt: skip
 _CONSTANTS = {"e": sympy.E, "pi": sympy.pi, "i": sympy.I}
@@ -172,10 +173,10 @@ class _Reader:
                 for part in subscript.split(",")
             )
 
-        if spelling.index:
-            index = filled(spelling.index)
-            subscript = spelling.key.subscript.removesuffix(spelling.index) + index
-            spelling = spelling._replace(index=index, key=spelling.key._replace(subscript=subscript))
+        if spelling.bracket:
+            index = filled(spelling.bracket)
+            subscript = spelling.key.subscript.removesuffix(spelling.bracket) + index
+            spelling = spelling._replace(bracket=index, key=spelling.key._replace(subscript=subscript))
         else:
             key = spelling.key._replace(subscript=filled(spelling.key.subscript))
             spelling = spelling._replace(key=key, plain=key._replace(primes=0).spelled())
@@ -240,7 +241,7 @@ class _Reader:
             if after_factor and kind in ("NUMBER", "percent") and _kind(items[position - 2]) not in _BRACKETS:
                 raise InputError("an operator is missing before a number.")
             if kind == "series":
-                value, position = self._series(*item.children, body=items[position:]), len(items)
+                value, position = self._series(item.children, items[position:]), len(items)
             elif kind == "FUNCTION":
                 value, position = self._call(item.value, items, position)
             else:
@@ -285,7 +286,8 @@ class _Reader:
             raise InputError(f"{name} needs real numbers.") from None
         return (value if exponent is None else _power(value, self.scalar(exponent))), end
 
-    def _series(self, token: Any, low: Any, high: Any, body: list[Any]) -> Any:
+    def _series(self, head: list[Any], body: list[Any]) -> Any:
+        token, low, high = head
         kind, index = token.value
         first, last = self.scalar(low), self.scalar(high)
         if not (first.is_Integer and last.is_Integer):

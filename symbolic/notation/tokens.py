@@ -12,7 +12,24 @@ from symbolic.errors import InputError, quoted, suggestion
 from symbolic.notation.names import IDENTIFIER, LETTER_COMMANDS
 from symbolic.notation.vocabulary import WORD, Spelling, Vocabulary, spelled_name, spellings
 
-FUNCTIONS = ("exp", "ln", "log", "log10", "sqrt", "abs", "sin", "cos", "tan", "tanh", "min", "max", "LambertW", "erfc", "sign", "Heaviside")
+FUNCTIONS = (
+    "exp",
+    "ln",
+    "log",
+    "log10",
+    "sqrt",
+    "abs",
+    "sin",
+    "cos",
+    "tan",
+    "tanh",
+    "min",
+    "max",
+    "LambertW",
+    "erfc",
+    "sign",
+    "Heaviside",
+)
 CONSTANTS = ("e", "pi", "i")
 
 _SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺ⁿᵗ", "0123456789-+nt"))
@@ -166,7 +183,7 @@ class Scanner:
                 piece = self._known(start, spelling)
                 if piece is None or (indexed and self.text[spelling.end : spelling.end + 1] == "["):
                     continue
-                indexed = indexed or bool(spelling.index)
+                indexed = indexed or bool(spelling.bracket)
                 if WORD.match(self.text, spelling.end) and self.text[spelling.end - 1].isalnum() and len(seen) < 200:
                     found += [[piece, *rest] for rest in self._readings(spelling.end, seen)]
                 else:
@@ -182,7 +199,7 @@ class Scanner:
         name, vocabulary = spelled_name(spelling), self.vocabulary
         if name in self.indices:
             return Piece("INDEXED", spelling, start, spelling.end)
-        varying = spelling.index if vocabulary.is_open and not self.typeset else spelling.key.subscript
+        varying = spelling.bracket if vocabulary.is_open and not self.typeset else spelling.key.subscript
         if self.indices & set(re.findall(r"[^\W\d]+", varying)):
             fits = vocabulary.is_open or vocabulary.has_base(spelling.key.base)
             return Piece("INDEXED", spelling, start, spelling.end) if fits else None

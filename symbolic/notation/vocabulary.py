@@ -37,7 +37,7 @@ class Spelling(NamedTuple):
     end: int
     plain: str
     starred: bool = False
-    index: str = ""
+    bracket: str = ""
 
 
 def group_end(text: str, start: int) -> int | None:
@@ -110,9 +110,9 @@ def _decorated(text: str, name: Spelling, depth: int = 0) -> Iterator[Spelling]:
             ends = [run.end(), *range(min(run.end() - 1, start + 20), start, -1)]
             longer += [subscripted(text[start:end], end) for end in ends if not text[end : end + 1].isdigit()]
     else:
-        if not name.index and (index := _INDEX.match(text, name.end)):
+        if not name.bracket and (index := _INDEX.match(text, name.end)):
             inside = re.sub(r"\s", "", index[1])
-            indexed = subscripted(inside, index.end())._replace(plain=name.plain, index=inside)
+            indexed = subscripted(inside, index.end())._replace(plain=name.plain, bracket=inside)
             yield from _decorated(text, indexed, depth + 1)
         yield name
     for spelling in longer:
@@ -133,6 +133,7 @@ class Vocabulary:
         self.declared: set[str] = set()
         self.used_euler_number = False
         self._keys: dict[NameKey, list[str]] = {}
+        self._typeset: dict[NameKey, str] = {}
         self._loose_keys: dict[NameKey, list[str]] = {}
         for name in names:
             self.add(name)
@@ -144,10 +145,10 @@ class Vocabulary:
             self.mention(name, meaning)
         if latex:
             whole = [one for one in spellings(latex, 0) if one.end == len(latex) and not one.starred]
-            if not whole:
+            if not whole or latex.startswith(r"\text{"):
                 self.literals[latex] = name
-            elif name not in self._keys.setdefault(whole[0].key, []):
-                self._keys[whole[0].key].append(name)
+            else:
+                self._typeset.setdefault(whole[0].key, name)
 
     def mention(self, name: str, meaning: sympy.Expr | None = None) -> None:
         self.meanings[name] = sympy.Symbol(name) if meaning is None else meaning
@@ -158,6 +159,8 @@ class Vocabulary:
     def matches(self, spelling: Spelling, *, typeset: bool = False) -> list[str]:
         """The known names that a spelling could mean."""
         exact = spelled_name(spelling)
+        if spelling.key in self._typeset and (typeset or exact not in self.meanings):
+            return [self._typeset[spelling.key]]
         if exact in self.meanings:
             return [exact]
         if self.is_open and not typeset:
@@ -178,7 +181,7 @@ class Vocabulary:
 
 
 def spelled_name(spelling: Spelling) -> str:
-    return spelling.plain + (f"[{spelling.index}]" if spelling.index else "") + "'" * spelling.key.primes
+    return spelling.plain + (f"[{spelling.bracket}]" if spelling.bracket else "") + "'" * spelling.key.primes
 
 
 def _loose(key: NameKey) -> NameKey:

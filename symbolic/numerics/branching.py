@@ -16,7 +16,9 @@ REPLICATES = 10_000
 
 def _parts(site: Site) -> tuple[Any, Any, Any]:
     size, initial = len(site.model.stages), site.model.initial
-    survival, births = (np.array(dense(matrix_entries(site, kind), size), dtype=float) for kind in ("survival", "reproduction"))
+    survival, births = (
+        np.array(dense(matrix_entries(site, kind), size), dtype=float) for kind in ("survival", "reproduction")
+    )
     if survival.sum(axis=0).max() > 1 + 1e-12:
         raise Undefined("survival out of a stage sums above 1, so it is not a probability")
     if initial is None or any(entry.denominator != 1 for entry in initial):
@@ -35,7 +37,9 @@ def simulated_totals(site: Site, steps: int, seed: int, replicates: int = REPLIC
             left, rest = state[stage], 1.0
             for target in np.flatnonzero(shares):
                 share = min(shares[target] / max(rest, 1e-300), 1.0)
-                moved = np.where(left < 1e14, chance.binomial(np.minimum(left, 1e14).astype(np.int64), share), left * share)
+                moved = np.where(
+                    left < 1e14, chance.binomial(np.minimum(left, 1e14).astype(np.int64), share), left * share
+                )
                 following[target] += moved
                 left, rest = left - moved, rest - shares[target]
         state = following

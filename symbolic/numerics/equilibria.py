@@ -64,7 +64,11 @@ def polished(site: Site, dynamics: Dynamics, start: Sequence[Any]) -> State:
         return [changes[place] / entry for place, entry in zip(present, point)]
 
     try:
-        state = filled(newton(relative, [mpmath.mpf(start[place]) for place in present], 40 if start[1:] else mpmath.mp.prec) if present else [])
+        state = filled(
+            newton(relative, [mpmath.mpf(start[place]) for place in present], 40 if start[1:] else mpmath.mp.prec)
+            if present
+            else []
+        )
     except ZeroDivisionError:
         raise Undefined("there is no equilibrium here") from None
     try:
@@ -72,7 +76,9 @@ def polished(site: Site, dynamics: Dynamics, start: Sequence[Any]) -> State:
     except Undefined:  # A rule such as x ln x has only a limit at 0.
         nearly = _changes(site, dynamics, [entry or mpmath.mpf(10) ** -9000 for entry in state])
         changes = [abs(change) > mpmath.mpf(10) ** -100 for change in nearly]
-    if any(changes[place] for place in range(len(state)) if place not in present) or any(state[place] <= 0 for place in present):
+    if any(changes[place] for place in range(len(state)) if place not in present) or any(
+        state[place] <= 0 for place in present
+    ):
         raise Undefined("there is no equilibrium here")
     return state
 
@@ -126,9 +132,13 @@ def _searched(site: Site, dynamics: Dynamics) -> Iterator[State]:
         for _ in range(60):
             values = relative(points)
             moved = points[:, None, :] + 1e-6 * np.eye(count)[:, :, None]
-            jacobians = np.nan_to_num((relative(moved) - values[:, None, :]).transpose(2, 0, 1) / 1e-6, posinf=0, neginf=0)
+            jacobians = np.nan_to_num(
+                (relative(moved) - values[:, None, :]).transpose(2, 0, 1) / 1e-6, posinf=0, neginf=0
+            )
             scales = np.abs(jacobians).max(axis=2, keepdims=True) + 1e-300
-            steps = np.linalg.solve(jacobians / scales + 1e-13 * np.eye(count), np.nan_to_num(values.T[:, :, None] / scales))[:, :, 0].T
+            steps = np.linalg.solve(
+                jacobians / scales + 1e-13 * np.eye(count), np.nan_to_num(values.T[:, :, None] / scales)
+            )[:, :, 0].T
             sizes = np.abs(steps).max(axis=0)
             points = np.clip(points - np.nan_to_num(steps / np.maximum(sizes / 1.5, 1)), -70, 70)
             if not (sizes > 1e-10).any():
@@ -142,7 +152,9 @@ def _searched(site: Site, dynamics: Dynamics) -> Iterator[State]:
                 yield state.tolist()
 
 
-def find_equilibria(site: Site, dynamics: Dynamics, hints: Sequence[Sequence[Any]] = (), *, search: bool = True) -> list[State]:
+def find_equilibria(
+    site: Site, dynamics: Dynamics, hints: Sequence[Sequence[Any]] = (), *, search: bool = True
+) -> list[State]:
     """The non-negative equilibria in increasing order. `hints` are further places from which to look for one."""
     starts: list[Sequence[Any]] = [[0] * len(dynamics.variables)]
     with np.errstate(all="ignore"):

@@ -46,12 +46,16 @@ class Dominant:
 
     def require_growth(self) -> None:
         if not self.value:
-            raise Undefined(f"λ = 0: the life cycle has no loop, and any population dies out in {self.lifespan()} steps")
+            raise Undefined(
+                f"λ = 0: the life cycle has no loop, and any population dies out in {self.lifespan()} steps"
+            )
 
     def require_simple(self) -> None:
         self.require_growth()
         if len(self.basic) > 1:
-            raise Undefined(f"λ is a {'double' if len(self.basic) == 2 else 'multiple'} root: {self._rivals(self.basic)}")
+            raise Undefined(
+                f"λ is a {'double' if len(self.basic) == 2 else 'multiple'} root: {self._rivals(self.basic)}"
+            )
 
     def _rivals(self, classes: list[tuple[int, ...]]) -> str:
         first, second = (quoted(self.names[stages[0]]) for stages in classes[:2])

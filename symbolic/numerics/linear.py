@@ -20,7 +20,11 @@ Entries = Mapping[Link, Any]
 def restricted(entries: Entries, stages: Sequence[int]) -> dict[Link, Any]:
     """The entries among some stages, numbered from 0 in that order."""
     place = {stage: position for position, stage in enumerate(stages)}
-    return {(place[row], place[column]): entry for (row, column), entry in entries.items() if row in place and column in place}
+    return {
+        (place[row], place[column]): entry
+        for (row, column), entry in entries.items()
+        if row in place and column in place
+    }
 
 
 def fixed(value: Any, bits: int) -> int:
@@ -82,11 +86,11 @@ def determinant(entries: Entries, size: int, shift: Any) -> Any:
         rows[best], rows[column] = rows[column], rows[best]
         pivot = rows[column].pop(column)
         product *= pivot if best == column else -pivot
-        for row in rows[:column]:
-            if factor := row.pop(column, 0):
+        for above in rows[:column]:
+            if factor := above.pop(column, 0):
                 factor /= pivot
                 for other, entry in rows[column].items():
-                    row[other] = row.get(other, 0) - factor * entry
+                    above[other] = above.get(other, 0) - factor * entry
     return product
 
 
@@ -135,7 +139,9 @@ def _refined(entries: Entries, shift: Any, right: list[Any]) -> list[Any] | None
         except np.linalg.LinAlgError:
             return None
     scales = scales.tolist()
-    links = [(row, column, fixed(entry, bits + scales[column] - scales[row])) for (row, column), entry in entries.items()]
+    links = [
+        (row, column, fixed(entry, bits + scales[column] - scales[row])) for (row, column), entry in entries.items()
+    ]
     constants = [fixed(entry, bits - scale) for entry, scale in zip(right, scales)]
 
     def residual(unknowns: list[int]) -> list[int]:

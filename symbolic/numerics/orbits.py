@@ -48,9 +48,16 @@ def attracting_cycle(site: Site, dynamics: Dynamics) -> list[list[Any]]:
         if not np.isfinite(last).all():
             raise Undefined(_ESCAPES)
         gone = np.abs(last[:, 0]) < 1e-9 * np.abs(states[_SETTLING // 2][:, 0]) + 1e-200
-        periods = (period for period in range(1, LONGEST_CYCLE + 1) if np.allclose(states[-1 - period][~gone], last[~gone], rtol=1e-6, atol=0))
+        periods = (
+            period
+            for period in range(1, LONGEST_CYCLE + 1)
+            if np.allclose(states[-1 - period][~gone], last[~gone], rtol=1e-6, atol=0)
+        )
         if (period := next(periods, None)) is None:
-            raise Undefined(f"the orbit settles on no cycle of up to {LONGEST_CYCLE} steps: it is chaotic, quasi-periodic or very slow")
+            raise Undefined(
+                f"the orbit settles on no cycle of up to {LONGEST_CYCLE} steps: it is chaotic, quasi-periodic or"
+                " very slow"
+            )
         rough = [np.where(gone, 0, state[:, 0]).tolist() for state in states[-period:]]
     present = [place for place, entry in enumerate(rough[0]) if entry]
 
@@ -81,11 +88,15 @@ def cycle_exponent(site: Site, dynamics: Dynamics) -> Any:
     return mpmath.log(largest) / len(cycle)
 
 
-def random_orbits(site: Site, dynamics: Dynamics, replicates: int, seed: int, *, spread: float = 0.0) -> Iterator[tuple[Any, Any]]:
+def random_orbits(
+    site: Site, dynamics: Dynamics, replicates: int, seed: int, *, spread: float = 0.0
+) -> Iterator[tuple[Any, Any]]:
     """At each step: the states, and the map of that step."""
     weather = Weather(site, replicates, seed)
     functions = [float_function(rule, weather.constants) for rule in dynamics.rules]
-    state = np.array(starting_state(site))[:, None] * (1 + spread * weather.chance.uniform(-1, 1, (len(functions), replicates)))
+    state = np.array(starting_state(site))[:, None] * (
+        1 + spread * weather.chance.uniform(-1, 1, (len(functions), replicates))
+    )
     for environment in weather.states():
         drawn = weather.values(environment)
 
@@ -112,7 +123,9 @@ def lyapunov_exponent(site: Site, dynamics: Dynamics, steps: int, seed: int, pro
     """The mean growth of a small displacement, which is renormalised at each step."""
     length, totals = max(steps // _REPLICATES, 10), np.zeros(_REPLICATES)
     direction = np.linspace(1, 2, len(dynamics.variables))[:, None] * np.ones(_REPLICATES)
-    for number, (state, step) in zip(range(-500, length), random_orbits(site, dynamics, _REPLICATES, seed, spread=0.01)):
+    for number, (state, step) in zip(
+        range(-500, length), random_orbits(site, dynamics, _REPLICATES, seed, spread=0.01)
+    ):
         size = 1e-6 * (np.abs(state).max(axis=0) + 1e-250)
         direction = (step(state + size * direction) - step(state - size * direction)) / (2 * size)
         stretch = np.abs(direction).max(axis=0)

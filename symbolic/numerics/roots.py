@@ -71,6 +71,6 @@ def bracketed(function: Callable[[Any], Any], low: Any, high: Any) -> Any:
 
 def slope_at(function: Callable[[Any], Any], point: Any) -> Any:
     """A central difference, taken at twice the working precision."""
-    step = (abs(point) or 1) * mpmath.eps ** 0.6
+    step = (abs(point) or 1) * mpmath.eps**0.6
     with mpmath.workprec(2 * mpmath.mp.prec):
         return (function(point + step) - function(point - step)) / (2 * step)

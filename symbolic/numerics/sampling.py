@@ -59,10 +59,12 @@ def _far_draw(parameter: Parameter, chance: random.Random) -> Fraction:
     if low is not None and high is not None:
         return low + (high - low) * Fraction(f"{float(factor / (1 + factor)):.6f}")
     end, direction = (low, 1) if low is not None else (high, -1) if high is not None else (0, chance.choice((-1, 1)))
-    return end + direction * factor * (chance.choice((abs((parameter.value or 0) - end), 1)) or 1)
+    return end + direction * factor * (chance.choice((abs(Fraction(parameter.value or 0) - end), Fraction(1))) or 1)
 
 
-def sample_points(model: Any, keep: Collection[sympy.Symbol] = (), *, far: bool = False, seed: int = 1959) -> Iterator[Point]:
+def sample_points(
+    model: Any, keep: Collection[sympy.Symbol] = (), *, far: bool = False, seed: int = 1959
+) -> Iterator[Point]:
     """Points at which every rate is positive and every assumption holds. Parameters in `keep` keep their values.
 
     `far` points spread much wider, for formulas that may be right in one region and wrong in another.
@@ -78,7 +80,9 @@ def sample_points(model: Any, keep: Collection[sympy.Symbol] = (), *, far: bool 
         point = dict(pinned)
         for parameter in free:
             is_far = far and chance.random() < 0.7
-            point[parameter.symbol] = _far_draw(parameter, chance) if is_far else _draw(parameter, spread, attempt, chance)
+            point[parameter.symbol] = (
+                _far_draw(parameter, chance) if is_far else _draw(parameter, spread, attempt, chance)
+            )
         try:
             if all(is_real(value := value_at(formula, point)) and value > 0 for formula in needs):
                 yield point

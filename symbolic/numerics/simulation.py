@@ -50,9 +50,12 @@ class Weather:
         self.members = model.environments.members if model.environments else ()
         symbols = {symbol for member in self.members for symbol in member.values}
         self.tables = {
-            symbol: np.array([float(site.value(member.values.get(symbol, symbol))) for member in self.members]) for symbol in symbols
+            symbol: np.array([float(site.value(member.values.get(symbol, symbol))) for member in self.members])
+            for symbol in symbols
         }
-        self.constants = {symbol: value for symbol, value in site.values.items() if symbol not in {*symbols, *self.drawn}}
+        self.constants = {
+            symbol: value for symbol, value in site.values.items() if symbol not in {*symbols, *self.drawn}
+        }
 
     def states(self) -> Iterator[Any]:
         """A chain starts from its stationary distribution."""
@@ -60,7 +63,9 @@ class Weather:
         while environments is None or environments.cycle:
             yield from (np.full(self.replicates, place) for place in (environments.cycle if environments else [0]))
         chain = np.array([[float(self.site.value(chance)) for chance in row] for row in environments.chain])
-        shares = np.linalg.lstsq(np.vstack([chain.T - np.eye(len(chain)), np.ones(len(chain))]), np.eye(len(chain) + 1)[-1], rcond=None)[0]
+        shares = np.linalg.lstsq(
+            np.vstack([chain.T - np.eye(len(chain)), np.ones(len(chain))]), np.eye(len(chain) + 1)[-1], rcond=None
+        )[0]
         limits, bounds = np.cumsum(chain, axis=1)[:, :-1].T.copy(), np.cumsum(shares)[:-1, None]
         while True:
             state = (self.chance.random(self.replicates) >= bounds).sum(axis=0)
@@ -95,7 +100,9 @@ class RandomLifeCycle:
         self.site, self.burn_in, self.count = site, burn_in, len(edges)
         self.sources, self.targets = (np.array([edge[end] for edge in edges]) for end in (0, 1))
         self.into, self.out_of = (np.eye(size)[:, ends].copy() for ends in (self.targets, self.sources))
-        self.start, self.worth = (np.array([float(entry / max(vector)) for entry in vector]) for vector in (right, left))
+        self.start, self.worth = (
+            np.array([float(entry / max(vector)) for entry in vector]) for vector in (right, left)
+        )
 
     def run(self, start: Any, replicates: int, seed: int, extra: Sequence[Any] = ()) -> Iterator[tuple[Any, Any, Any]]:
         """At each step: the rates (and any extra formulas), the new proportions, and the growth of the total."""
@@ -103,7 +110,9 @@ class RandomLifeCycle:
         weather = Weather(self.site, replicates, seed)
         for rates in weather.formulas([*self.site.model.rates, *extra]):
             if weather.drawn and not rates[: self.count].min() >= 0:
-                raise Undefined("a distribution made a rate negative; use one that stays in range, such as beta or lognormal")
+                raise Undefined(
+                    "a distribution made a rate negative; use one that stays in range, such as beta or lognormal"
+                )
             flows = state.take(self.sources, axis=0)
             flows *= rates[: self.count]
             state = self.into @ flows
@@ -130,7 +139,9 @@ class RandomLifeCycle:
         totals += np.log(self.worth @ state)
         if not np.isfinite(totals).all():
             raise Undefined("the simulated population left the stages that set the growth rate")
-        return estimate(totals / length), estimate((totals - totals.mean()) ** 2 * replicates / (replicates - 1) / length)
+        return estimate(totals / length), estimate(
+            (totals - totals.mean()) ** 2 * replicates / (replicates - 1) / length
+        )
 
     def elasticities(self, steps: int, seed: int, slopes: Sequence[Any], progress: Progress) -> Any:
         """For each edge and replicate, the mean of v_i(t+1) s(t) w_j(t)/(v(t+1)·A(t) w(t)), with s the edge's slope."""

@@ -57,7 +57,9 @@ class Site:
         return _value(self, expression)
 
 
-def at_site(function: Callable[Concatenate[Site, Arguments], Outcome]) -> Callable[Concatenate[Site, Arguments], Outcome]:
+def at_site(
+    function: Callable[Concatenate[Site, Arguments], Outcome],
+) -> Callable[Concatenate[Site, Arguments], Outcome]:
     """Run a function of a site at the site's precision, and only once."""
 
     @functools.wraps(function)

@@ -104,7 +104,11 @@ def thresholds(site: Site, parameter: sympy.Symbol, extra: tuple[float, ...] = (
         if end is not None and not any(is_close(root, to_mpf(end)) for root in roots):
             inward = float(end) + 1e-7 * (1 if end == limits.bounds[0] else -1) * (abs(end) or 1)
             outward = 2 * float(end) - inward
-            if answers.get(float(end)) is not None and grows(inward) != grows(outward) and _is_root(site, parameter, end):
+            if (
+                answers.get(float(end)) is not None
+                and grows(inward) != grows(outward)
+                and _is_root(site, parameter, end)
+            ):
                 roots.append(to_mpf(end))
     return sorted(roots)
 
@@ -128,7 +132,9 @@ def _polished(site: Site, parameter: sympy.Symbol, low: float, high: float) -> A
 
     for widening in (1, 1e3, 1e7):  # Rounding in float64 may have put the crossing just outside.
         margin = (high - low) * widening
-        ends = [mpmath.mpf(end if limits.allows(end) else own) for end, own in ((low - margin, low), (high + margin, high))]
+        ends = [
+            mpmath.mpf(end if limits.allows(end) else own) for end, own in ((low - margin, low), (high + margin, high))
+        ]
         try:
             if excess(ends[0]) * excess(ends[1]) <= 0:
                 root = bracketed(excess, *ends)

@@ -52,7 +52,14 @@ class Atlas:
 
     def _add_roots(self, pattern: Branch, make: Maker) -> None:
         count = len(_matched(self.reference, self, pattern))
-        for number in range(count or bool(pattern.conditions is not None or len(self.patterns) == 1 and not any(any(one.values) for one in self.explicit))):
+        for number in range(
+            count
+            or bool(
+                pattern.conditions is not None
+                or len(self.patterns) == 1
+                and not any(any(one.values) for one in self.explicit)
+            )
+        ):
             branch = make(number) if number else pattern
             self.roots[branch] = (pattern, number)
 
@@ -94,14 +101,20 @@ class Atlas:
             return self.formula_state(site, branch)
         pattern, number = self.roots[branch]
         states = _matched(site, self, pattern)
-        return states[number] if states and len(states) == max(len(_matched(self.reference, self, pattern)), 1) else None
+        return (
+            states[number] if states and len(states) == max(len(_matched(self.reference, self, pattern)), 1) else None
+        )
 
     def locate(self, site: Site, branch: Branch) -> State:
         """The numerical equilibrium that a branch stands for: the nearest to where its formulas put it."""
         rough, states = self._state_or_none(site, branch), self.numeric(site)
         if rough is None:
             raise Undefined("this equilibrium does not exist at these values")
-        return min(states, key=lambda state: max(abs(one - other) / (one + other or 1) for one, other in zip(state, rough)), default=[mpmath.mpf(-1)] * len(rough))
+        return min(
+            states,
+            key=lambda state: max(abs(one - other) / (one + other or 1) for one, other in zip(state, rough)),
+            default=[mpmath.mpf(-1)] * len(rough),
+        )
 
     def the_positive(self, site: Site) -> State:
         states = [state for state in self.numeric(site) if self.is_positive(state)]
@@ -110,7 +123,10 @@ class Atlas:
         if states[1:]:
             places = [str(place) for place, state in enumerate(self.numeric(site), 1) if state in states]
             listed = ", ".join(number_text(state if state[1:] else state[0]) for state in states[:6])
-            raise Undefined(f"there are {len(states)} positive equilibria ({listed}); choose one with at={' or at='.join(places[:6])}")
+            raise Undefined(
+                f"there are {len(states)} positive equilibria ({listed}); choose one with"
+                f" at={' or at='.join(places[:6])}"
+            )
         return states[0]
 
     def choose(self, at: int | None) -> tuple[Branch | None, Callable[[Site], State], Callable[[Site], bool]]:
@@ -124,7 +140,11 @@ class Atlas:
         existing = [branch for branch in positive if self._state_or_none(self.reference, branch)] or positive
         if len(existing) != 1:
             return None, self.the_positive, lambda _: True
-        return existing[0], self.the_positive, lambda site: not positive[1:] or bool(self._state_or_none(site, existing[0]))
+        return (
+            existing[0],
+            self.the_positive,
+            lambda site: not positive[1:] or bool(self._state_or_none(site, existing[0])),
+        )
 
 
 @at_site
@@ -149,7 +169,9 @@ def _matched(site: Site, atlas: Atlas, pattern: Branch) -> list[State]:
             continue
         try:
             start = rule_values(site, atlas.system, state, pattern.readings)
-            root = newton(lambda point: formula_value(workspace, sides, site, dict(zip(pattern.unknowns, point))), start)
+            root = newton(
+                lambda point: formula_value(workspace, sides, site, dict(zip(pattern.unknowns, point))), start
+            )
         except (Undefined, ZeroDivisionError):
             continue
         own = atlas.formula_state(site, pattern, dict(zip(pattern.unknowns, root)))
@@ -161,5 +183,3 @@ def _matched(site: Site, atlas: Atlas, pattern: Branch) -> list[State]:
 @once
 def atlas_of(study: Study) -> Atlas:
     return Atlas(study)
-
-

@@ -29,7 +29,9 @@ def moved_to(study: Study, site: Site, parameter: sympy.Symbol, value: Any, *, i
     """The site with one parameter changed, which must leave the rates positive and the assumptions true."""
     moved = site.with_values({parameter: Fraction(value)}, is_near=False)
     moved.is_scouting = is_scouting
-    if not all(is_real(margin := moved.value(need)) and margin > 0 for need in _requirements(study) if need.has(parameter)):
+    if not all(
+        is_real(margin := moved.value(need)) and margin > 0 for need in _requirements(study) if need.has(parameter)
+    ):
         raise Undefined("the parameters are out of range")
     return moved
 
@@ -49,10 +51,16 @@ def turning_points(
             return None
 
     own, bounds = float(site.values[parameter]), study.model.parameter(parameter.name).bounds
-    grid = [point for point in scan_grid(site, parameter) if point == own or (point not in bounds and abs(point) < 1e5 * (abs(own) or 1))]
+    grid = [
+        point
+        for point in scan_grid(site, parameter)
+        if point == own or (point not in bounds and abs(point) < 1e5 * (abs(own) or 1))
+    ]
     grid = [point for point in grid if point == own or not 0 < abs(point) < 1e-5 * abs(own)]
     answers: dict[float, Any] = {}
-    pairs = sorted(itertools.pairwise(grid), key=lambda pair: min(abs(grid.index(end) - grid.index(own)) for end in pair))
+    pairs = sorted(
+        itertools.pairwise(grid), key=lambda pair: min(abs(grid.index(end) - grid.index(own)) for end in pair)
+    )
     for pair in pairs:
         answers.update({end: answer(end) for end in pair if end not in answers})
         if {answers[end] for end in pair} == {True, False}:
@@ -60,7 +68,9 @@ def turning_points(
             yield narrowed(answer, near, far, width)
 
 
-def on_both_sides(study: Study, site: Site, condition: Any, numeric: Callable[[Site], Any]) -> tuple[list[Any], list[Any]]:
+def on_both_sides(
+    study: Study, site: Site, condition: Any, numeric: Callable[[Site], Any]
+) -> tuple[list[Any], list[Any]]:
     """The printed condition and the numerical verdict, a millionth to either side of the condition's boundaries.
 
     This is done once, from the first site.
@@ -72,8 +82,16 @@ def on_both_sides(study: Study, site: Site, condition: Any, numeric: Callable[[S
         return bool(formula_value(study.workspace, condition, moved))
 
     is_slow = bool(study.workspace.implicits(condition))
-    symbols = [one.symbol for one in study.model.parameters if (is_slow or one.symbol in study.workspace.inputs(condition)) and one.symbol not in study.pinned]
-    brackets = ((symbol, ends) for symbol in symbols[:8] for ends in itertools.islice(turning_points(study, site, symbol, holds, 1e-6), 2))
+    symbols = [
+        one.symbol
+        for one in study.model.parameters
+        if (is_slow or one.symbol in study.workspace.inputs(condition)) and one.symbol not in study.pinned
+    ]
+    brackets = (
+        (symbol, ends)
+        for symbol in symbols[:8]
+        for ends in itertools.islice(turning_points(study, site, symbol, holds, 1e-6), 2)
+    )
     own, confirmed = [], []
     for symbol, (near, far) in itertools.islice(brackets, 1 if is_slow else _MOST_BOUNDARIES):
         for value in (2 * near - far, 2 * far - near):

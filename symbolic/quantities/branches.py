@@ -44,7 +44,7 @@ class Branch:
     readings: tuple[Any, ...] = ()
     driver: Any = None
     feedback: Callable[[], Any] | None = None
-    restoring: Callable[[], Any] | None = None
+    restoring: Any = None
 
     @cached_property
     def assuming_it_exists(self) -> Simplifier:
@@ -68,7 +68,10 @@ SEARCHED = "They come from a numerical search, which does not prove that there a
 def starred(study: Study, symbol: sympy.Symbol, number: int = 0) -> sympy.Symbol:
     """x*, or x** for a second root of the same equation."""
     name, form = f"{name_part(symbol)}_star{number + 1 if number else ''}", study.notation.latex(symbol)
-    if sympy.Symbol(name) in study.notation.forms and sympy.Symbol(name) not in study.model.vocabulary().meanings.values():
+    if (
+        sympy.Symbol(name) in study.notation.forms
+        and sympy.Symbol(name) not in study.model.vocabulary().meanings.values()
+    ):
         return sympy.Symbol(name)
     form = f"{{{form}}}" if "'" in form or "^" in form else form
     return study.workspace.symbol(name, f"{form}^{{{'*' * (number + 1)}}}")
@@ -91,7 +94,9 @@ def worked(steps: Sequence[Step]) -> Iterator[Any]:
         yield display(step.left, step.right)
 
 
-def solved_with_budget(left: Any, right: Any, unknown: sympy.Symbol, simplify: Simplifier) -> tuple[Solved | None, bool, Text]:
+def solved_with_budget(
+    left: Any, right: Any, unknown: sympy.Symbol, simplify: Simplifier
+) -> tuple[Solved | None, bool, Text]:
     """The roots, whether they are surely all, and otherwise why there is no closed form."""
     if solved := solve_equation(left, right, unknown, simplify):
         return solved, True, ()
@@ -107,10 +112,15 @@ def solved_with_budget(left: Any, right: Any, unknown: sympy.Symbol, simplify: S
     return None, False, say("#", reason)
 
 
-def single_crossing(growth: Any, level: Any, unknown: sympy.Symbol, simplify: Simplifier) -> tuple[bool, list[Any] | None]:
+def single_crossing(
+    growth: Any, level: Any, unknown: sympy.Symbol, simplify: Simplifier
+) -> tuple[bool, list[Any] | None]:
     """Whether `growth` falls steadily; if so, and it ends below `level`, the condition that it starts above."""
     simplify = simplify.assuming([unknown])
-    if simplify.sign(differentiate(growth, unknown)) != -1 and simplify.sign(simplify(differentiate(growth, unknown))) != -1:
+    if (
+        simplify.sign(differentiate(growth, unknown)) != -1
+        and simplify.sign(simplify(differentiate(growth, unknown))) != -1
+    ):
         return False, None
     signed = {symbol: sympy.Dummy(positive=True) for symbol in simplify.positive_symbols(growth) - {unknown}}
     back = {new: old for old, new in signed.items()}
@@ -131,7 +141,11 @@ def jacobian_at(study: Study, values: Sequence[Any], simplify: Simplifier) -> di
             if growth is not None and growth != 0:
                 slope, base = own * differentiate(growth, variable), int(row == column and not system.is_flow)
                 forms += [base + slope] + [base + simplify(slope / growth)] * (not system.is_flow)
-            forms = [form for form in (simplify(form.xreplace(state)) for form in forms[::-1]) if not form.has(sympy.nan, sympy.zoo)]
+            forms = [
+                form
+                for form in (simplify(form.xreplace(state)) for form in forms[::-1])
+                if not form.has(sympy.nan, sympy.zoo)
+            ]
             if not forms:
                 raise Undefined("a rule has no finite slope at this equilibrium")
             if (entry := min(forms, key=size)) != 0:
@@ -141,22 +155,36 @@ def jacobian_at(study: Study, values: Sequence[Any], simplify: Simplifier) -> di
 
 def explicit_branch(study: Study, values: Sequence[Any]) -> Branch | None:
     conditions, system = existence(values, simplifier(study)), dynamics(study)
-    if conditions is None or any(rule.xreplace(dict(zip(system.variables, values))) == sympy.zoo for rule in system.rules):
+    if conditions is None or any(
+        rule.xreplace(dict(zip(system.variables, values))) == sympy.zoo for rule in system.rules
+    ):
         return None
-    branch = Branch(tuple(values), simplifier(study), lambda: jacobian_at(study, values, branch.assuming_it_exists), conditions)
+    branch = Branch(
+        tuple(values), simplifier(study), lambda: jacobian_at(study, values, branch.assuming_it_exists), conditions
+    )
     return branch
 
 
 Maker = Callable[[int], Branch]
 
 
-def _implicit(study: Study, solution: Solution, sides: Sequence[tuple[Any, Any]], conditions: list[Any] | None = None) -> Maker:
+def _implicit(
+    study: Study, solution: Solution, sides: Sequence[tuple[Any, Any]], conditions: list[Any] | None = None
+) -> Maker:
     def make(number: int) -> Branch:
         stars = {variable: starred(study, variable, number) for variable in solution.open}
         values = tuple(solution.values.get(variable, variable).xreplace(stars) for variable in study.model.variables)
         defining = tuple(equal(left.xreplace(stars), right.xreplace(stars)) for left, right in sides)
         simplify = simplifier(study).assuming(stars.values())
-        return Branch(values, simplify, lambda: jacobian_at(study, values, simplify), conditions, tuple(stars.values()), lambda: defining, solution.open)
+        return Branch(
+            values,
+            simplify,
+            lambda: jacobian_at(study, values, simplify),
+            conditions,
+            tuple(stars.values()),
+            lambda: defining,
+            solution.open,
+        )
 
     return make
 
@@ -174,7 +202,10 @@ def one_variable(study: Study) -> tuple[Branches, list[Maker]]:
     growth = per_capita(rule, variable, simplify)
     left, right = (level * variable, rule) if growth is None else (level, growth)
     if growth is not None:
-        steps += [paragraph("One solution is $# = 0$. For any other, divide by #:", variable, variable), display(left, right)]
+        steps += [
+            paragraph("One solution is $# = 0$. For any other, divide by #:", variable, variable),
+            display(left, right),
+        ]
     solved, is_complete, reason = solved_with_budget(left, right, variable, simplify)
     roots = [sympy.S.Zero] * (growth is not None) + (solved.roots if solved else [])
     members = [branch for root in dict.fromkeys(roots) if (branch := explicit_branch(study, [root]))]
@@ -200,25 +231,43 @@ def several_variables(study: Study) -> tuple[Branches, list[Maker]]:
         if len(solution.remaining) < len(solution.open):
             fixed = [f"{variable} = {study.notation.plain(value)}" for variable, value in solution.values.items()]
             fixed += [f"{study.notation.plain(part)} = 0" for part in solution.remaining]
-            raise Undefined(f"the equilibria are not isolated: every state {'with ' * bool(fixed)}{' and '.join(fixed)} is one")
+            raise Undefined(
+                f"the equilibria are not isolated: every state {'with ' * bool(fixed)}{' and '.join(fixed)} is one"
+            )
         if solution.open:
-            makers.append(_implicit(study, solution, [(sympy.S.Zero, part) for part in solution.remaining[: len(solution.open)]]))
+            makers.append(
+                _implicit(study, solution, [(sympy.S.Zero, part) for part in solution.remaining[: len(solution.open)]])
+            )
         elif branch := explicit_branch(study, [solution.values[variable] for variable in system.variables]):
             members.append(branch)
     zero = [sympy.S.Zero] * len(system.variables)
     if makers and all(rule.xreplace(dict(zip(system.variables, zero))) == 0 for rule in system.rules):
-        members += [branch for branch in [explicit_branch(study, zero)] if branch and all(one.values != branch.values for one in members)]
-    factors = [variable for variable, rule in zip(system.variables, system.rules) if per_capita(rule, variable, simplify) is not None]
-    lines = [(sympy.S.Zero if system.is_flow else variable, rule) for variable, rule in zip(system.variables, system.rules)]
+        members += [
+            branch
+            for branch in [explicit_branch(study, zero)]
+            if branch and all(one.values != branch.values for one in members)
+        ]
+    factors = [
+        variable
+        for variable, rule in zip(system.variables, system.rules)
+        if per_capita(rule, variable, simplify) is not None
+    ]
+    lines = [
+        (sympy.S.Zero if system.is_flow else variable, rule) for variable, rule in zip(system.variables, system.rules)
+    ]
     steps = [
         paragraph("At an equilibrium no variable changes:"),
         equations(lines, key="equilibrium-equation"),
         paragraph(
             "#Solving for one variable at a time and substituting gives the equilibria.#",
-            say("# can be taken out as a factor of its own equation, so it is either 0 or makes the other factor vanish. ", say("Each of #", listing(factors)) if factors[1:] else say("The variable #", factors[0])) if factors else (),
+            say(
+                "# can be taken out as a factor of its own equation, so it is either 0 or makes the other factor"
+                " vanish. ",
+                say("Each of #", listing(factors)) if factors[1:] else say("The variable #", factors[0]),
+            )
+            if factors
+            else (),
             " What is then left has no short closed form, and is solved numerically." * bool(makers),
         ),
     ]
     return Branches(members, steps, SEARCHED if makers else ALL_FOUND), makers
-
-

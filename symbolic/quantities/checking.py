@@ -56,7 +56,9 @@ class Outcome(NamedTuple):
         return self if self.value is None else self._replace(value=pick(self.value), interval=pick(self.interval))
 
 
-def formula_value(workspace: Workspace, expression: Any, site: Site, fixed: Mapping[sympy.Symbol, Any] | None = None) -> Any:
+def formula_value(
+    workspace: Workspace, expression: Any, site: Site, fixed: Mapping[sympy.Symbol, Any] | None = None
+) -> Any:
     """Evaluate a formula through its definitions. Each unknown is solved from its printed equation."""
     with site.precision():
         if fixed:
@@ -90,7 +92,9 @@ def _solved(workspace: Workspace, implicit: Implicit, site: Site, values: dict[s
 def run_check(result: Result) -> Outcome:
     study, derived = result.study, result.derived
     assert derived
-    has_second_route = bool(result.expression is not None or derived.symbolic or (derived.extra and not result.has_no_formula))
+    has_second_route = bool(
+        result.expression is not None or derived.symbolic or (derived.extra and not result.has_no_formula)
+    )
 
     def numeric_twice(site: Site) -> tuple[Any, Any]:
         finer = site.with_digits(site.digits + 20)
@@ -110,7 +114,8 @@ def run_check(result: Result) -> Outcome:
             raise NoFormulaValue(str(error)) from None
         return [own, *first], [number, *second]
 
-    value, reason, remark, digits, sampled = None, None, "", [], 0
+    value, reason, remark, sampled = None, None, "", 0
+    digits: list[int] = []
     for site in itertools.islice(study.sites(), TRIES if has_second_route else 1):
         is_given = site is study.given
         try:
@@ -135,7 +140,9 @@ def run_check(result: Result) -> Outcome:
             if value is None and derived.reason:
                 reason = derived.reason(site)
         if not found.agrees and not applies:
-            return Outcome(None, Check("undefined"), "its digits could not be confirmed, even at a much higher precision")
+            return Outcome(
+                None, Check("undefined"), "its digits could not be confirmed, even at a much higher precision"
+            )
         if not found.agrees:
             where = "the model's values" if is_given else describe(site.values)
             detail = (
@@ -166,8 +173,14 @@ def _value_without_all_values(result: Result) -> tuple[Any, str | None]:
     try:
         if derived.exact:
             return derived.exact(), None
-        if expression is not None and not derived.symbolic and study.workspace.inputs(expression) <= study.model.values.keys():
-            return formula_value(study.workspace, expression, Site(study.model, study.model.values, 2 * study.digits)), None
+        if (
+            expression is not None
+            and not derived.symbolic
+            and study.workspace.inputs(expression) <= study.model.values.keys()
+        ):
+            return formula_value(
+                study.workspace, expression, Site(study.model, study.model.values, 2 * study.digits)
+            ), None
     except Undefined as error:
         return None, str(error)
     names = ", ".join(study.missing[:6]) + ", ..." * (len(study.missing) > 6)

@@ -54,7 +54,9 @@ class _Crowding:
         self.study, self.weights, self.anchor = study, weights, anchor
         self.model, self.workspace = study.model, study.workspace
         self.total = self.workspace.symbol(self.workspace.letter("N", "Z"))
-        self.only_total = dict.fromkeys(self.model.variables, sympy.S.Zero) | {self.model.variables[min(weights)]: self.total}
+        self.only_total = dict.fromkeys(self.model.variables, sympy.S.Zero) | {
+            self.model.variables[min(weights)]: self.total
+        }
         self.by_births = {row for row, _ in self.model.entries("reproduction", crowded=True)} == {anchor}
 
     def entries(self, total: Any, kind: str | None = None) -> dict[Link, Any]:
@@ -67,9 +69,13 @@ class _Crowding:
         entries = self.entries(total, kind)
         tag = tag if entries != self.entries(sympy.Dummy(), kind) else ""
         if not self.by_births:
-            vector = eigenvector(self.workspace, entries, sympy.S.One, self.anchor, self.workspace.letter("u", "y"), tag)
+            vector = eigenvector(
+                self.workspace, entries, sympy.S.One, self.anchor, self.workspace.letter("u", "y"), tag
+            )
             return vector.values, vector.renewal
-        times = solve_balance(self.workspace, entries, 1, {self.anchor: sympy.S.One}, self.workspace.letter("ell", "l"), tag).values
+        times = solve_balance(
+            self.workspace, entries, 1, {self.anchor: sympy.S.One}, self.workspace.letter("ell", "l"), tag
+        ).values
         return times, apply(self.entries(total, "reproduction"), times).get(self.anchor, sympy.S.Zero)
 
     def output(self, simplify: Simplifier) -> Any:
@@ -96,22 +102,34 @@ class _Crowding:
         closed = self.workspace.tidy(closed).xreplace({new: old for old, new in whole.items()})
         return closed if size(closed) <= size(expression) + 8 else expression
 
-    def branch(self, root: Any, named: Any, simplify: Simplifier, conditions: list[Any] | None, **implicit: Any) -> Branch:
+    def branch(
+        self, root: Any, named: Any, simplify: Simplifier, conditions: list[Any] | None, **implicit: Any
+    ) -> Branch:
         tag = "_" + named.name.partition("_")[2] if named.is_Symbol else "_star"
         shape = self.shape(named, tag)[0]
         scale = self.workspace.define(self.workspace.letter("W", "Z") + tag, dot(self.weights, shape), above=3)
-        values = tuple(named * self.written_out(share / scale, simplify) for share in as_vector(shape, len(self.model.stages)))
+        values = tuple(
+            named * self.written_out(share / scale, simplify) for share in as_vector(shape, len(self.model.stages))
+        )
 
         def jacobian() -> dict[Link, Any]:
             """A(N) + (A'(N) n) cᵀ."""
             entries = self.entries(self.total)
-            pull = apply({link: differentiate(entry, self.total) for link, entry in entries.items() if entry.has(self.total)}, shape)
+            pull = apply(
+                {link: differentiate(entry, self.total) for link, entry in entries.items() if entry.has(self.total)},
+                shape,
+            )
             for row, amount in pull.items():
                 for column, weight in self.weights.items():
                     entries[row, column] = entries.get((row, column), 0) + amount * self.total * weight / scale
-            return {link: self.written_out(entry.xreplace({self.total: root}), made.assuming_it_exists) for link, entry in entries.items()}
+            return {
+                link: self.written_out(entry.xreplace({self.total: root}), made.assuming_it_exists)
+                for link, entry in entries.items()
+            }
 
-        made = Branch(values, simplify.assuming([scale, *shape.values()][:8]), jacobian, conditions, driver=root, **implicit)
+        made = Branch(
+            values, simplify.assuming([scale, *shape.values()][:8]), jacobian, conditions, driver=root, **implicit
+        )
         return made
 
 
@@ -126,21 +144,33 @@ def crowded_branches(study: Study) -> tuple[Branches, list[Maker]] | None:
     crowding = _Crowding(study, weights, next((stage for stage in looped[0] if stage in born), looped[0][0]))
     total, workspace = crowding.total, study.workspace
     output = crowding.output(simplifier(study))
-    named = sorted(output.free_symbols & workspace.definitions.keys() - workspace.own, key=str) if output is not None else []
+    named = (
+        sorted(output.free_symbols & workspace.definitions.keys() - workspace.own, key=str)
+        if output is not None
+        else []
+    )
     simplify = simplifier(study).assuming([total, *named])
     reading = dot(weights, dict(enumerate(model.variables)))
-    steps = [
+    steps: list[Any] = [
         paragraph(
             "The rates depend on the stages only through the total $# = #$. One equilibrium is 0. At any other the"
             " matrix $A(#)$ has the eigenvalue 1 with a non-negative eigenvector, so ##",
-            total, reading, total,
-            "each individual just replaces itself" if crowding.by_births else say("its renewal equation holds at $\\lambda = 1$"),
+            total,
+            reading,
+            total,
+            "each individual just replaces itself"
+            if crowding.by_births
+            else say("its renewal equation holds at $\\lambda = 1$"),
             "." if output is None else ":",
         )
-    ]  # fmt: skip
+    ]
     solved, is_complete, reason, crossing = None, False, say("The equation is long"), None
     if output is not None:
-        steps.append(display(sympy.S.One, math("R_{0}(#)", total) if crowding.by_births else None, output, key="equilibrium-equation"))
+        steps.append(
+            display(
+                sympy.S.One, math("R_{0}(#)", total) if crowding.by_births else None, output, key="equilibrium-equation"
+            )
+        )
         solved, is_complete, reason = solved_with_budget(sympy.S.One, output, total, simplify)
     members = [branch for branch in [explicit_branch(study, [sympy.S.Zero] * graph.size)] if branch]
     for root in solved.roots if solved else ():
@@ -148,7 +178,7 @@ def crowded_branches(study: Study) -> tuple[Branches, list[Maker]] | None:
             star = root if root.is_Atom else workspace.assign(starred(study, total, len(members) - 1), root)
             members.append(crowding.branch(root, star, simplify, conditions))
             if graph.is_irreducible:
-                members[-1].restoring = lambda root=root: -differentiate(output, total).xreplace({total: root})  # type: ignore[misc]
+                members[-1].restoring = -differentiate(output, total).xreplace({total: root})
     if solved:
         steps += worked(solved.steps)
     else:
@@ -158,7 +188,13 @@ def crowded_branches(study: Study) -> tuple[Branches, list[Maker]] | None:
 
     def make(number: int) -> Branch:
         star = starred(study, total, number + len(members) - 1)
-        right = crowding.shape(star, "_" + star.name.partition("_")[2])[1] if output is None else output.xreplace({total: star})
-        return crowding.branch(star, star, simplify, crossing, unknowns=(star,), equations=lambda: (equal(1, right),), readings=(reading,))
+        right = (
+            crowding.shape(star, "_" + star.name.partition("_")[2])[1]
+            if output is None
+            else output.xreplace({total: star})
+        )
+        return crowding.branch(
+            star, star, simplify, crossing, unknowns=(star,), equations=lambda: (equal(1, right),), readings=(reading,)
+        )
 
     return Branches(members, steps, ALL_FOUND if is_complete else SEARCHED), [make] * (not solved or not is_complete)

@@ -72,7 +72,11 @@ def life_cycles(model: Model) -> str | None:
 def linear(model: Model) -> str | None:
     if isinstance(model, LifeCycle) and model.recruitment:
         return "recruitment depends on the spawning stock, so the model has equilibria and no growth rate"
-    if isinstance(model, LifeCycle) and model.is_density_dependent and any(rate.has(sympy.zoo, sympy.nan) for rate in model.rates):
+    if (
+        isinstance(model, LifeCycle)
+        and model.is_density_dependent
+        and any(rate.has(sympy.zoo, sympy.nan) for rate in model.rates)
+    ):
         return "a rate has no value at zero density"
     return life_cycles(model)
 
@@ -125,18 +129,24 @@ class Quantity(NamedTuple):
 
 # The topics in the order of a derivation, each with its title and the modules that define its quantities.
 TOPICS = {
-    "model": ("The model", ("description",)),
-    "structure": ("Structure of the life cycle", ("structure",)),
-    "growth": ("Long-term growth", ("polynomial", "growth", "spectrum")),
-    "life-history": ("Life history", ("life_history",)),
-    "perturbation": ("Sensitivity analysis", ("perturbation", "entry_perturbation", "threshold")),
-    "equilibria": ("Equilibria", ("solutions", "recruitment", "equilibria", "stability", "equilibrium_sensitivity", "steepness")),
-    "harvest": ("Harvest", ("harvest", "sustainable_yield")),
-    "projection": ("Projection", ("projection", "eigenmodes", "life_table", "orbits")),
-    "ergodicity": ("Ergodicity", ("ergodicity",)),
-    "environments": ("Varying environments", ("environments", "small_noise", "stochastic_growth", "seasons")),
-    "chance": ("Chance", ("random_maps", "demography")),
-    "fitting": ("Fitting", ("fitting",)),
+    "model": ("The model", "description"),
+    "structure": ("Structure of the life cycle", "structure powers"),
+    "growth": ("Long-term growth", "polynomial growth spectrum"),
+    "life-history": ("Life history", "life_history generation_time"),
+    "perturbation": ("Sensitivity analysis", "perturbation entry_perturbation threshold"),
+    "equilibria": (
+        "Equilibria",
+        "solutions recruitment equilibria jacobian stability stability_limit equilibrium_sensitivity steepness",
+    ),
+    "harvest": ("Harvest", "harvest sustainable_yield"),
+    "projection": ("Projection", "projection eigenmodes life_table orbits"),
+    "ergodicity": ("Ergodicity", "ergodicity"),
+    "environments": (
+        "Varying environments",
+        "environments mean_rates small_noise stochastic_growth extinction seasons",
+    ),
+    "chance": ("Chance", "random_maps demography"),
+    "fitting": ("Fitting", "fitting"),
 }
 _REGISTER: list[Quantity] = []
 
@@ -150,7 +160,7 @@ def quantity(
     headline: str = "",
     **options: str,
 ) -> Callable[[Callable[..., Derived]], Callable[..., Derived]]:
-    """Register a quantity. `featured` lists the requests that a derivation shows; `headline` puts them in its summary."""
+    """Register a quantity. `featured` lists the requests that a derivation shows, and `headline` sums them up."""
 
     def register(define: Callable[..., Derived]) -> Callable[..., Derived]:
         shown = [name] if featured is True and all(kind[-1] in "?*" for kind in arguments) else []
@@ -162,7 +172,7 @@ def quantity(
 
 
 def _modules() -> list[str]:
-    return [f"{__package__}.{module}" for _, names in TOPICS.values() for module in names]
+    return [f"{__package__}.{module}" for _, names in TOPICS.values() for module in names.split()]
 
 
 def quantities() -> list[Quantity]:

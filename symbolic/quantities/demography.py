@@ -15,7 +15,7 @@ from symbolic.quantities.estimates import own_values, simulated, with_interval
 from symbolic.quantities.phrases import undefined
 from symbolic.quantities.projection import with_initial
 from symbolic.quantities.result import Result
-from symbolic.quantities.steps import Heading, Number, Reference, paragraph, math, table
+from symbolic.quantities.steps import Heading, Number, Reference, math, paragraph, table
 from symbolic.quantities.study import Study, once
 
 _SHOWN_TIME = 10
@@ -38,7 +38,9 @@ def _totals(study: Study, steps: int) -> Any:
 def _demographic(study: Study, label: Any, steps: int, read: Any, moment: int, text: Any = None) -> Derived:
     if not 1 <= steps <= 10_000:
         raise InputError("t runs from 1 to 10,000.")
-    return simulated(study, label, lambda _: read(_totals(study, steps)), text, lambda site: exact_moments(site, steps)[moment])
+    return simulated(
+        study, label, lambda _: read(_totals(study, steps)), text, lambda site: exact_moments(site, steps)[moment]
+    )
 
 
 def _featured(name: str) -> Any:
@@ -53,11 +55,15 @@ def demographic_mean(study: Study, t: int) -> Derived:
         yield Heading("Demographic stochasticity", "demographic")
         if result.value is not None:
             yield paragraph(
-                "Let each individual survive and move by chance, and have a Poisson number of offspring. The mean then follows"
-                " the matrix, the covariances follow a linear recursion, and generating functions give the chance of dying out."
+                "Let each individual survive and move by chance, and have a Poisson number of offspring. The"
+                " mean then follows"
+                " the matrix, the covariances follow a linear recursion, and generating functions give the"
+                " chance of dying out."
                 " # compares these exact values with # simulated populations (seed #).",
-                Reference("demographic"), f"{REPLICATES:,}", study.seed,
-            )  # fmt: skip
+                Reference("demographic"),
+                f"{REPLICATES:,}",
+                study.seed,
+            )
             titles = ("Mean of the total", "Variance of the total", "Chance of having died out")
             runs = (with_interval(study.result(f"{name}({t})")) for name in _NAMES)
             rows = zip(titles, map(Number, exact_moments(own_values(study), t)), runs)
@@ -82,4 +88,10 @@ def demographic_variance(study: Study, t: int) -> Derived:
 @quantity(_NAMES[2], "chance", _countable, "count", featured=_featured(_NAMES[2]))
 def demographic_extinction(study: Study, t: int) -> Derived:
     """The chance that no one is left after t steps."""
-    return _demographic(study, math(r"\operatorname{P}(N(#) = 0)", t), t, lambda totals: proportion(int((totals == 0).sum()), len(totals)), 2)
+    return _demographic(
+        study,
+        math(r"\operatorname{P}(N(#) = 0)", t),
+        t,
+        lambda totals: proportion(int((totals == 0).sum()), len(totals)),
+        2,
+    )

@@ -14,7 +14,6 @@ from symbolic.numerics.linear import dense
 from symbolic.numerics.site import matrix_entries
 from symbolic.quantities.definition import Derived, life_cycles, quantity
 from symbolic.quantities.phrases import MOST_ROWS
-from symbolic.quantities.result import Result
 from symbolic.quantities.steps import (
     Command,
     Graph,
@@ -41,9 +40,7 @@ def matrix(study: Study) -> Derived:
     model = study.model
     if model.is_density_dependent:
         raise Undefined("the rates depend on density; jacobian gives the matrix that acts near the equilibrium")
-    return Derived(
-        math("A"), lambda: model.matrix, lambda site: dense(matrix_entries(site), len(model.stages))
-    )
+    return Derived(math("A"), lambda: model.matrix, lambda site: dense(matrix_entries(site), len(model.stages)))
 
 
 def model_steps(study: Study) -> Iterator[Any]:
@@ -56,7 +53,9 @@ def model_steps(study: Study) -> Iterator[Any]:
         yield equations(model.definitions.items(), key="definitions")
     yield from _parameters(study)
     if model.environments or any(parameter.distribution for parameter in model.parameters):
-        yield paragraph("Some parameters change from step to step. Until that is taken up below, each is held at one value.")
+        yield paragraph(
+            "Some parameters change from step to step. Until that is taken up below, each is held at one value."
+        )
 
 
 def _life_cycle(study: Study) -> Iterator[Any]:
@@ -94,7 +93,9 @@ def _life_cycle(study: Study) -> Iterator[Any]:
         caption = "The life cycle." + " Dashed arrows are reproduction." * bool(births)
         yield Graph(say("#", caption), model.stages, model.edges)
     if law_of := model.recruitment:
-        yield paragraph("The number of recruits $R$ depends on the spawning stock:" if law_of.spawning else "Each step brings")
+        yield paragraph(
+            "The number of recruits $R$ depends on the spawning stock:" if law_of.spawning else "Each step brings"
+        )
         stock = sympy.Add(*(weight * model.variables[stage] for stage, weight in law_of.spawning.items()))
         yield equations([(math("R"), law_of.law), *([(law_of.stock, stock)] if law_of.spawning else [])], key="law")
         shares = [say("# in #", share * sympy.Symbol("R"), model.stages[stage]) for stage, share in law_of.into.items()]
@@ -116,7 +117,9 @@ def _edges_by_rate(study: Study) -> Iterator[Any]:
             text = f"{names[edge.source]} → {names[edge.target]}"
         groups.setdefault((edge.rate, edge.kind), {})[text] = None
     rows = [(rate, "" if kind == "transitions" else kind, "; ".join(ends)) for (rate, kind), ends in groups.items()]
-    yield paragraph("# lists its #.", Reference("edges"), counted(len(study.model.edges), "non-zero entry", "non-zero entries"))
+    yield paragraph(
+        "# lists its #.", Reference("edges"), counted(len(study.model.edges), "non-zero entry", "non-zero entries")
+    )
     yield table("The transitions of the life cycle.", ("Rate", "Kind", "From → to"), rows[:MOST_ROWS], "lll", "edges")
     if len(rows) > MOST_ROWS:
         yield Command(say("The table shows # of the # rates.", MOST_ROWS, len(rows)), ("matrix",))
@@ -125,7 +128,9 @@ def _edges_by_rate(study: Study) -> Iterator[Any]:
 def _system(study: Study) -> Iterator[Any]:
     model = study.model
     for season in model.seasons:
-        yield paragraph("Within a season, from time # to time #, # changes by", season.begin, season.end, season.variable)
+        yield paragraph(
+            "Within a season, from time # to time #, # changes by", season.begin, season.end, season.variable
+        )
         yield equations(
             [
                 (math(r"\frac{d#}{dt}", season.variable), season.rate),
@@ -138,8 +143,10 @@ def _system(study: Study) -> Iterator[Any]:
         lines = [(math(r"\frac{d#}{dt}", variable), rule) for variable, rule in zip(model.variables, model.rules)]
     else:
         ends = listing(season.variable for season in model.seasons)
-        yield paragraph("With # taken at the season's end, one step of the model is", ends) if model.seasons else paragraph(
-            "One step of the model is"
+        yield (
+            paragraph("With # taken at the season's end, one step of the model is", ends)
+            if model.seasons
+            else paragraph("One step of the model is")
         )
         lines = [(math(r"# \mapsto #", variable, rule),) for variable, rule in zip(model.variables, model.rules)]  # type: ignore[misc]
     yield equations(lines, key="rules")
@@ -172,4 +179,6 @@ def _parameters(study: Study) -> Iterator[Any]:
         " and the values used for the numbers" * bool(model.values),
     )
     rest = f" The first {MOST_ROWS} of {len(rows)} are shown." * (len(rows) > MOST_ROWS)
-    yield table("Parameters." + rest, ("Parameter", "Meaning", "Value", "Range"), rows[:MOST_ROWS], "llrl", "parameters")
+    yield table(
+        "Parameters." + rest, ("Parameter", "Meaning", "Value", "Range"), rows[:MOST_ROWS], "llrl", "parameters"
+    )

@@ -43,7 +43,10 @@ def _component(site: Site, mode: int, vector: list[Any]) -> list[Any]:
         roots = distinct_eigenvalues(fine)
         scale, vector = max(abs(to_mpf(entry)) for entry in vector), list(map(to_mpf, vector))
         for other in roots[:mode] + roots[mode + 1 :]:
-            vector = [(new - other * old) / (roots[mode] - other) for new, old in zip(multiply(matrix_entries(fine), vector), vector)]
+            vector = [
+                (new - other * old) / (roots[mode] - other)
+                for new, old in zip(multiply(matrix_entries(fine), vector), vector)
+            ]
         return [mpmath.chop(entry, scale * mpmath.mpf(10) ** -(3 * site.digits // 2)) for entry in vector]
 
 
@@ -52,7 +55,10 @@ def _constituent(site: Site, mode: int) -> list[list[Any]]:
     size = len(site.model.stages)
     if mode >= len(distinct_eigenvalues(site)):
         raise Undefined(f"the matrix has only {len(distinct_eigenvalues(site))} different eigenvalues")
-    return [list(row) for row in zip(*(_component(site, mode, [int(stage == one) for stage in range(size)]) for one in range(size)))]
+    return [
+        list(row)
+        for row in zip(*(_component(site, mode, [int(stage == one) for stage in range(size)]) for one in range(size)))
+    ]
 
 
 @quantity("constituent_matrix", "projection", fixed_matrix, "count")
@@ -66,7 +72,9 @@ def constituent_matrix(study: Study, k: int) -> Derived:
         roots = eigenvalues[0].expression
         if roots is None or size > 3 or k > len(set(roots)):
             return None
-        named = [study.workspace.define(f"lambda_{number}", root) for number, root in enumerate(dict.fromkeys(roots), 1)]
+        named = [
+            study.workspace.define(f"lambda_{number}", root) for number, root in enumerate(dict.fromkeys(roots), 1)
+        ]
         product = sympy.eye(size)
         for other in named[: k - 1] + named[k:]:
             product = product * (study.model.matrix - other * sympy.eye(size)) / (named[k - 1] - other)
@@ -78,12 +86,21 @@ def constituent_matrix(study: Study, k: int) -> Derived:
         probe = [mpmath.fdot(row, range(2, size + 2)) for row in part]
         images = [[mpmath.fdot(row, probe) + entry for row, entry in zip(rows, probe)] for rows in (matrix, part)]
         weights = range(3, size + 3)
-        return [mpmath.fdot(weights, image) for image in images], [factor * mpmath.fdot(weights, probe) for factor in (distinct_eigenvalues(site)[k - 1] + 1, 2)]
+        return [mpmath.fdot(weights, image) for image in images], [
+            factor * mpmath.fdot(weights, probe) for factor in (distinct_eigenvalues(site)[k - 1] + 1, 2)
+        ]
 
-    return Derived(math("Z_{#}", k), formula, lambda site: _constituent(site, k - 1), extra=extra, holds=eigenvalues[1].holds)
+    return Derived(
+        math("Z_{#}", k), formula, lambda site: _constituent(site, k - 1), extra=extra, holds=eigenvalues[1].holds
+    )
 
 
-@quantity("eigenmodes", "projection", with_initial, featured=lambda study: ["eigenmodes"] * (bool(study.given) and 1 < len(study.model.stages) <= 100))
+@quantity(
+    "eigenmodes",
+    "projection",
+    with_initial,
+    featured=lambda study: ["eigenmodes"] * (bool(study.given) and 1 < len(study.model.stages) <= 100),
+)
 def eigenmodes(study: Study) -> Derived:
     """The vectors m_k in n(t) = Σ λ_k^t m_k, one row for each different eigenvalue."""
     later = derived_of(study, "population(3)")[0]
@@ -94,18 +111,28 @@ def eigenmodes(study: Study) -> Derived:
 
     def extra(site: Site, _: Any) -> tuple[list[Any], list[Any]]:
         cubes = [root**3 for root in distinct_eigenvalues(site)]
-        return formula_value(study.workspace, later.expression, site), [mpmath.fdot(cubes, column) for column in zip(*modes(site))]
+        return formula_value(study.workspace, later.expression, site), [
+            mpmath.fdot(cubes, column) for column in zip(*modes(site))
+        ]
 
     def steps(result: Result) -> Iterator[Any]:
         yield Heading("The modes", "modes")
         if result.value is not None:
             yield paragraph(
-                "The matrix can be diagonalised, so $n(t) = \\sum_{k} \\lambda_{k}^{t} Z_{k} n(0)$, with the constituent matrices"
-                " $Z_{k} = \\prod_{j \\ne k} (A - \\lambda_{j} I)/(\\lambda_{k} - \\lambda_{j})$. # gives each mode's part of the initial total.",
+                "The matrix can be diagonalised, so $n(t) = \\sum_{k} \\lambda_{k}^{t} Z_{k} n(0)$, with the"
+                " constituent matrices"
+                " $Z_{k} = \\prod_{j \\ne k} (A - \\lambda_{j} I)/(\\lambda_{k} - \\lambda_{j})$. # gives each"
+                " mode's part of the initial total.",
                 Reference("modes"),
             )
             rows = zip(range(1, 13), distinct_eigenvalues(study.reference), map(mpmath.fsum, result.value))
-            yield table("The largest modes of the projection.", (say("$k$"), say("$\\lambda_{k}$"), "Part of the total"), rows, "rrr", "modes")
+            yield table(
+                "The largest modes of the projection.",
+                (say("$k$"), say("$\\lambda_{k}$"), "Part of the total"),
+                rows,
+                "rrr",
+                "modes",
+            )
         yield from undefined(result, "The expansion in modes")
 
     return Derived(math("m"), None, modes, steps, extra=extra, index_names=())

@@ -36,7 +36,10 @@ def _entry_matrix(study: Study, *, relative: bool) -> Derived:
         left, right = growth.scaled_eigenvectors(site)
         entries, rate = matrix_entries(site), growth.growth_rate(site)
         return [
-            [worth * share * (entries.get((row, column), 0) / rate if relative else 1) for column, share in enumerate(right)]
+            [
+                worth * share * (entries.get((row, column), 0) / rate if relative else 1)
+                for column, share in enumerate(right)
+            ]
             for row, worth in enumerate(left)
         ]
 
@@ -44,7 +47,9 @@ def _entry_matrix(study: Study, *, relative: bool) -> Derived:
         change, slope = differences.entry_probe(site)
         predicted = formula_value(study.workspace, sympy.Tuple(*(entry(*link) for link in change)), site)
         if relative:
-            predicted = [value * growth.growth_rate(site) / matrix_entries(site)[link] for link, value in zip(change, predicted)]
+            predicted = [
+                value * growth.growth_rate(site) / matrix_entries(site)[link] for link, value in zip(change, predicted)
+            ]
         return [mpmath.fdot(predicted, change.values())], [slope]
 
     def steps(result: Result) -> Iterator[Any]:
@@ -53,12 +58,21 @@ def _entry_matrix(study: Study, *, relative: bool) -> Derived:
             yield paragraph(
                 "The elasticities $e_{ij} = a_{ij} s_{ij}/\\lambda$ sum to 1, so each is an entry's share of growth:"
                 if relative
-                else "The sensitivity to a single entry, even one that is now 0, is $s_{ij} = v_{i} w_{j}/(v \\cdot w)$:"
+                else (
+                    "The sensitivity to a single entry, even one that is now 0, is $s_{ij} = v_{i} w_{j}/(v \\cdot w)$:"
+                )
             )
             yield display(result.label, Number(result.value, 3), key=result.name)
 
     return Derived(
-        math("E" if relative else "S"), formula, numeric, steps, leading.hypotheses, extra=extra, holds=leading.holds, entry=entry
+        math("E" if relative else "S"),
+        formula,
+        numeric,
+        steps,
+        leading.hypotheses,
+        extra=extra,
+        holds=leading.holds,
+        entry=entry,
     )
 
 

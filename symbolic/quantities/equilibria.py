@@ -8,7 +8,6 @@ from typing import Any
 import sympy
 
 from symbolic.algebra.elimination import dot
-from symbolic.algebra.tidy import size
 from symbolic.errors import Undefined
 from symbolic.models.dynamics import spawning_stock
 from symbolic.models.model import Model
@@ -19,11 +18,18 @@ from symbolic.quantities.boundaries import on_both_sides
 from symbolic.quantities.branches import Branch
 from symbolic.quantities.crowding import total_weights
 from symbolic.quantities.definition import Derived, nonlinear, quantity
-from symbolic.quantities.phrases import undefined
 from symbolic.quantities.recruitment import recruited
-from symbolic.quantities.requests import Request
 from symbolic.quantities.result import Result
-from symbolic.quantities.steps import Command, Heading, Reference, Text, counted, equations, listing, math, paragraph, say, table
+from symbolic.quantities.steps import (
+    Heading,
+    Text,
+    counted,
+    equations,
+    listing,
+    math,
+    paragraph,
+    say,
+)
 from symbolic.quantities.study import Study
 
 
@@ -55,7 +61,9 @@ def equilibria(study: Study) -> Derived:
 
     def note(result: Result) -> str:
         absent = len(atlas.branches) - len(result.value or atlas.branches)
-        return atlas.completeness + f" At these values the last {counted(absent, 'formula')} {'gives' if absent == 1 else 'give'} none.".replace("one formula", "formula") * (absent > 0)
+        return atlas.completeness + (
+            f" At these values the last {counted(absent, 'formula')} {'gives' if absent == 1 else 'give'} none."
+        ).replace("one formula", "formula") * (absent > 0)
 
     return Derived(
         math(r"\text{equilibria}"),
@@ -85,9 +93,15 @@ def _branch_steps(study: Study, number: int, branch: Branch) -> Iterator[Any]:
     variables, workspace = study.model.variables, study.workspace
     values = study.result(f"equilibrium(at={number})").value
     values = [None] * len(variables) if values is None else values if variables[1:] else [values]
-    lines = [(math("#^{*}", variable), formula, value) for variable, formula, value in zip(variables, branch.values, values)]
+    lines: list[tuple[Any, ...]] = [
+        (math("#^{*}", variable), formula, value) for variable, formula, value in zip(variables, branch.values, values)
+    ]
     lines = [(line[1], line[2]) if line[1] in branch.unknowns and len(variables) == 1 else line for line in lines]
-    drivers = [symbol for symbol in workspace.needed(sympy.Tuple(*branch.values)) if workspace.definitions[symbol] == branch.driver]
+    drivers = [
+        symbol
+        for symbol in workspace.needed(sympy.Tuple(*branch.values))
+        if workspace.definitions[symbol] == branch.driver
+    ]
     if drivers or (branch.driver is not None and branch.unknowns):
         request = "equilibrium_total" if recruited(study.model) else "recruitment"
         lines.insert(0, ((*drivers, *branch.unknowns)[0], branch.driver, study.result(f"{request}(at={number})").value))
@@ -96,7 +110,11 @@ def _branch_steps(study: Study, number: int, branch: Branch) -> Iterator[Any]:
         lines += [(equation,) for equation in branch.equations()]
     yield equations(lines, key=f"equilibrium-{number}")
     if branch.conditions:
-        yield paragraph("It exists if #.#", listing(branch.conditions), " That fails at the model's values." * bool(study.given and values[0] is None))
+        yield paragraph(
+            "It exists if #.#",
+            listing(branch.conditions),
+            " That fails at the model's values." * bool(study.given and values[0] is None),
+        )
     elif branch.conditions is not None:
         yield paragraph("It exists for all parameter values in range.")
 
@@ -105,16 +123,22 @@ def _of_state(study: Study, at: int | None, label: Any, formula: Any, read: Any,
     branch, locate, holds = atlas_of(study).choose(at)
     conditions = tuple(say("#", condition) for condition in (branch.conditions or () if branch else ()))
     return Derived(
-        label, lambda: formula(branch) if branch else None, lambda site: read(site, locate(site)),
-        hypotheses=conditions, holds=holds, **fields,
-    )  # fmt: skip
+        label,
+        lambda: formula(branch) if branch else None,
+        lambda site: read(site, locate(site)),
+        hypotheses=conditions,
+        holds=holds,
+        **fields,
+    )
 
 
 def _featured(study: Study) -> list[str]:
     if not has_equilibria(study):
         return []
     branches = atlas_of(study).branches
-    return ["equilibrium"] + [f"equilibrium(at={number})" for number, branch in enumerate(branches, 1) if any(branch.values)]
+    return ["equilibrium"] + [
+        f"equilibrium(at={number})" for number, branch in enumerate(branches, 1) if any(branch.values)
+    ]
 
 
 @quantity("equilibrium", "equilibria", nonlinear, "variable?", at="count", featured=_featured, headline="Equilibrium")
@@ -124,7 +148,9 @@ def equilibrium(study: Study, x: sympy.Symbol | None = None, at: int | None = No
     if x is None and variables[1:]:
         return _of_state(study, at, math("n^{*}"), lambda branch: sympy.Tuple(*branch.values), lambda _, state: state)
     place = 0 if x is None else variables.index(x)
-    return _of_state(study, at, math("#^{*}", variables[place]), lambda branch: branch.values[place], lambda _, state: state[place])
+    return _of_state(
+        study, at, math("#^{*}", variables[place]), lambda branch: branch.values[place], lambda _, state: state[place]
+    )
 
 
 def _read(study: Study, formula: Any) -> Any:
@@ -144,16 +170,29 @@ def _with_driver(name: str) -> Any:
     return requests
 
 
-@quantity("recruitment", "equilibria", _with_recruitment, at="count", featured=_with_driver("recruitment"), headline="Recruits")
+@quantity(
+    "recruitment",
+    "equilibria",
+    _with_recruitment,
+    at="count",
+    featured=_with_driver("recruitment"),
+    headline="Recruits",
+)
 def recruitment(study: Study, at: int | None = None) -> Derived:
     """R*, the recruits per step at the positive equilibrium. Without harvest this is the unfished recruitment."""
     model = study.model
     law = model.expand(model.recruitment.law).xreplace({model.recruitment.stock: spawning_stock(model)})
 
     def formula(branch: Branch) -> Any:
-        return branch.driver if branch.driver is not None else model.expand(law).xreplace(dict(zip(model.variables, branch.values)))
+        return (
+            branch.driver
+            if branch.driver is not None
+            else model.expand(law).xreplace(dict(zip(model.variables, branch.values)))
+        )
 
-    return _of_state(study, at, math("#^{*}", sympy.Symbol(study.workspace.letter("R", "r"))), formula, _read(study, law))
+    return _of_state(
+        study, at, math("#^{*}", sympy.Symbol(study.workspace.letter("R", "r"))), formula, _read(study, law)
+    )
 
 
 def _crowded(model: Model) -> str | None:
@@ -161,7 +200,14 @@ def _crowded(model: Model) -> str | None:
     return None if is_crowded else "it belongs to life cycles whose rates depend on density"
 
 
-@quantity("equilibrium_total", "equilibria", _crowded, at="count", featured=_with_driver("equilibrium_total"), headline="Total at equilibrium")
+@quantity(
+    "equilibrium_total",
+    "equilibria",
+    _crowded,
+    at="count",
+    featured=_with_driver("equilibrium_total"),
+    headline="Total at equilibrium",
+)
 def equilibrium_total(study: Study, at: int | None = None) -> Derived:
     """N*, the weighted total that the rates depend on, or else the sum of the stages, at the positive equilibrium."""
     weights = total_weights(study) or dict.fromkeys(range(len(study.model.variables)), sympy.S.One)
@@ -170,7 +216,9 @@ def equilibrium_total(study: Study, at: int | None = None) -> Derived:
     def formula(branch: Branch) -> Any:
         return branch.driver if branch.driver is not None else dot(weights, dict(enumerate(branch.values)))
 
-    return _of_state(study, at, math("#^{*}", sympy.Symbol(study.workspace.letter("N", "Z"))), formula, _read(study, total))
+    return _of_state(
+        study, at, math("#^{*}", sympy.Symbol(study.workspace.letter("N", "Z"))), formula, _read(study, total)
+    )
 
 
 @quantity("exists", "equilibria", nonlinear, at="count", headline="A positive equilibrium exists")
@@ -192,8 +240,8 @@ def exists(study: Study, at: int | None = None) -> Derived:
             return False
 
     return Derived(
-        math(r"\text{exists}"), formula, numeric,
+        math(r"\text{exists}"),
+        formula,
+        numeric,
         extra=(lambda site, printed: on_both_sides(study, site, printed, numeric)) if formula() is not None else None,
-    )  # fmt: skip
-
-
+    )

@@ -33,7 +33,7 @@ def _featured(study: Study) -> list[str]:
 
 @quantity("equilibrium_sensitivities", "equilibria", nonlinear, "variable?", featured=_featured)
 def equilibrium_sensitivities(study: Study, x: sympy.Symbol | None = None) -> Derived:
-    """The sensitivity of a variable at the positive equilibrium to every parameter; by default R* or N* in a life cycle."""
+    """The sensitivity of a variable's equilibrium to every parameter; in a life cycle, by default, that of R* or N*."""
     of = _subject(study, x)
     subject = study.result(of)
     if subject.expression is None and subject.value is None:
@@ -52,14 +52,19 @@ def equilibrium_sensitivities(study: Study, x: sympy.Symbol | None = None) -> De
             if size(slope) <= 60 and len(set(workspace.needed(slope)) - known) <= 1
         ]
         if lines:
-            method = "the equation that defines # implicitly" if workspace.implicits(subject.shown) else "the formula for #"
+            method = (
+                "the equation that defines # implicitly" if workspace.implicits(subject.shown) else "the formula for #"
+            )
             yield paragraph(f"Differentiating {method} gives", subject.label)
             yield equations(lines, key=result.name)
         if len(lines) < len(symbols):
             yield Command(say("The #derivatives of # are long.", "other " * bool(lines), subject.label), (result.name,))
         if result.value is not None:
             relative = study.result(f"elasticities(of={of})").value or [None] * len(symbols)
-            caption, header = say("Sensitivity and elasticity of #.", subject.label), ("Parameter", "Sensitivity", "Elasticity")
+            caption, header = (
+                say("Sensitivity and elasticity of #.", subject.label),
+                ("Parameter", "Sensitivity", "Elasticity"),
+            )
             yield paragraph("# gives the values.", Reference(result.name))
             yield table(caption, header, zip(symbols, result.value, relative), "lrr", result.name)
 

@@ -20,7 +20,7 @@ from symbolic.quantities.leading import leading_growth
 from symbolic.quantities.result import Result
 from symbolic.quantities.steps import counted, display, listing, math, paragraph
 from symbolic.quantities.structure import general_structure
-from symbolic.quantities.study import Study, once
+from symbolic.quantities.study import Study, derived_of, once
 
 
 def _distance(first: Any, second: Any) -> Any:
@@ -30,7 +30,14 @@ def _distance(first: Any, second: Any) -> Any:
     return max(logarithms) - min(logarithms)
 
 
-@quantity("hilbert_distance", "ergodicity", fixed_matrix, "vector?", "vector?", featured=lambda study: ["hilbert_distance"] * bool(study.model.initial and study.given))
+@quantity(
+    "hilbert_distance",
+    "ergodicity",
+    fixed_matrix,
+    "vector?",
+    "vector?",
+    featured=lambda study: ["hilbert_distance"] * bool(study.model.initial and study.given),
+)
 def hilbert_distance(study: Study, x: Any = None, y: Any = None) -> Derived:
     """ln(max(x_i/y_i)/min(x_i/y_i)). By default x is the initial population and y the stable distribution."""
     leading = leading_growth(study)
@@ -45,18 +52,30 @@ def hilbert_distance(study: Study, x: Any = None, y: Any = None) -> Derived:
         return sympy.log(sympy.Max(*ratios, evaluate=is_numeric) / sympy.Min(*ratios, evaluate=is_numeric))
 
     def numeric(site: Site) -> Any:
-        return _distance(list(map(site.value, first)), list(map(site.value, y)) if y else growth.stable_distribution(site))
+        return _distance(
+            list(map(site.value, first)), list(map(site.value, y)) if y else growth.stable_distribution(site)
+        )
 
     def steps(result: Result) -> Iterator[Any]:
         if result.value is not None:
-            yield paragraph("Hilbert's projective distance compares two populations by their proportions alone. From the start to the stable distribution it is")
-            yield display(math("d(n(0), w)"), math(r"\ln \frac{\max_{i} n_{i}(0)/w_{i}}{\min_{i} n_{i}(0)/w_{i}}"), result.value, key="hilbert")
+            yield paragraph(
+                "Hilbert's projective distance compares two populations by their proportions alone. From the"
+                " start to the stable distribution it is"
+            )
+            yield display(
+                math("d(n(0), w)"),
+                math(r"\ln \frac{\max_{i} n_{i}(0)/w_{i}}{\min_{i} n_{i}(0)/w_{i}}"),
+                result.value,
+                key="hilbert",
+            )
 
     return Derived(math("d"), formula, numeric, steps, holds=lambda site: bool(y) or leading.holds(site))
 
 
 def _featured_coefficient(study: Study) -> list[str]:
-    return ["birkhoff_coefficient"] * (bool(study.given) and general_structure(study).is_primitive and 1 < len(study.model.stages) <= 12)
+    return ["birkhoff_coefficient"] * (
+        bool(study.given) and general_structure(study).is_primitive and 1 < len(study.model.stages) <= 12
+    )
 
 
 @quantity("birkhoff_coefficient", "ergodicity", fixed_matrix, "count?", featured=_featured_coefficient)
@@ -72,10 +91,15 @@ def birkhoff_coefficient(study: Study, k: int | None = None) -> Derived:
         """The greatest distance between two columns, with the rows and columns that give it."""
         power = spectrum.matrix_power(site, exponent)
         if not all(map(any, power)) or not all(map(any, zip(*power))):
-            raise Undefined("a row or a column is 0, so distances between positive populations are not defined after it")
+            raise Undefined(
+                "a row or a column is 0, so distances between positive populations are not defined after it"
+            )
         if not all(map(all, power)):
             return mpmath.inf, ()
-        logarithms, found = [[mpmath.log(entry) for entry in column] for column in zip(*power)], [(mpmath.mpf(0), (0, 0, 0, 0))]
+        logarithms, found = (
+            [[mpmath.log(entry) for entry in column] for column in zip(*power)],
+            [(mpmath.mpf(0), (0, 0, 0, 0))],
+        )
         for one, other in itertools.combinations(range(size), 2):
             gaps = [left - right for left, right in zip(logarithms[one], logarithms[other])]
             found.append((max(gaps) - min(gaps), (gaps.index(max(gaps)), gaps.index(min(gaps)), one, other)))
@@ -85,8 +109,7 @@ def birkhoff_coefficient(study: Study, k: int | None = None) -> Derived:
         if not widest(study.reference)[1]:
             return sympy.S.One
         high, low, one, other = widest(study.reference)[1]
-        power = study.result(f"power({exponent})").derived
-        assert power and power.entry
+        power: Any = derived_of(study, f"power({exponent})")[1]
         letter = study.workspace.letter("B", "P")
 
         def entry(row: int, column: int) -> Any:
@@ -94,27 +117,41 @@ def birkhoff_coefficient(study: Study, k: int | None = None) -> Derived:
 
         if size > 12:
             raise TooLarge("the entries of the power are long")
-        ratio = study.workspace.define(f"{study.workspace.letter('varphi', 'psi')}_{exponent}", entry(low, one) * entry(high, other) / (entry(high, one) * entry(low, other)))
+        ratio = study.workspace.define(
+            f"{study.workspace.letter('varphi', 'psi')}_{exponent}",
+            entry(low, one) * entry(high, other) / (entry(high, one) * entry(low, other)),
+        )
         return (1 - sympy.sqrt(ratio)) / (1 + sympy.sqrt(ratio))
 
     def steps(result: Result) -> Iterator[Any]:
         if result.value is not None:
             yield paragraph(
-                "A positive matrix $B$ shrinks Hilbert's projective distance between any two populations at least by Birkhoff's"
-                " coefficient, where $\\varphi$ is the least of the ratios $b_{ik} b_{jl}/(b_{jk} b_{il})$. For $B = A^{#}$ it is", exponent,
-            )  # fmt: skip
-            yield display(result.label, math(r"\frac{1 - \sqrt{\varphi}}{1 + \sqrt{\varphi}}"), result.value, key="birkhoff")
+                "A positive matrix $B$ shrinks Hilbert's projective distance between any two populations at"
+                " least by Birkhoff's"
+                " coefficient, where $\\varphi$ is the least of the ratios $b_{ik} b_{jl}/(b_{jk} b_{il})$. For"
+                " $B = A^{#}$ it is",
+                exponent,
+            )
+            yield display(
+                result.label, math(r"\frac{1 - \sqrt{\varphi}}{1 + \sqrt{\varphi}}"), result.value, key="birkhoff"
+            )
 
     return Derived(
-        math(r"\tau(A^{#})", exponent), formula, lambda site: mpmath.tanh(widest(site)[0] / 4), steps,
+        math(r"\tau(A^{#})", exponent),
+        formula,
+        lambda site: mpmath.tanh(widest(site)[0] / 4),
+        steps,
         holds=lambda site: widest(site)[1] == widest(study.reference)[1],
-    )  # fmt: skip
+    )
 
 
 @once
 def _ergodicity(study: Study) -> Ergodicity:
     model = study.model
-    patterns = [[link for link, entry in entries.items() if model.value_of(entry) != 0] for entries in environment_entries(study)]
+    patterns = [
+        [link for link, entry in entries.items() if model.value_of(entry) != 0]
+        for entries in environment_entries(study)
+    ]
     return ergodicity(len(model.stages), patterns)
 
 
@@ -122,7 +159,9 @@ def _ergodicity(study: Study) -> Ergodicity:
 def _positive_length(site: Site) -> int | None:
     """Multiply out the sign patterns of all products, one length after another, until they repeat."""
     count, size = len(site.model.environments.members), len(site.model.stages)
-    signs = [spectrum.sign_matrix(spectrum.matrix_entries(environment_site(site, place)), size) for place in range(count)]
+    signs = [
+        spectrum.sign_matrix(spectrum.matrix_entries(environment_site(site, place)), size) for place in range(count)
+    ]
     products, seen = {matrix.tobytes(): matrix for matrix in signs}, set()
     for length in itertools.count(1):
         if all(matrix.all() for matrix in products.values()):
@@ -141,14 +180,23 @@ def _witness(study: Study) -> str:
     found, names = _ergodicity(study), study.model.environments.names
     if found.length:
         return f"Every product of {counted(found.length, 'matrix', 'matrices')} is positive."
-    return f"The sequence {', '.join(names[place] for place in found.word)}, however often repeated, never gives a positive product."
+    return (
+        f"The sequence {', '.join(names[place] for place in found.word)}, however often repeated, never gives a"
+        " positive product."
+    )
 
 
 def _about_the_set(study: Study, label: Any, answer: Any, numeric: Any, steps: Any = None) -> Derived:
     return Derived(
-        label, None, numeric, steps, note=_witness(study), symbolic=lambda _: answer, exact=lambda: answer,
+        label,
+        None,
+        numeric,
+        steps,
+        note=_witness(study),
+        symbolic=lambda _: answer,
+        exact=lambda: answer,
         holds=lambda site: all(value or site.values[symbol] == 0 for symbol, value in study.model.values.items()),
-    )  # fmt: skip
+    )
 
 
 @quantity("ergodic", "ergodicity", varying, headline="The environments form an ergodic set")
@@ -158,15 +206,26 @@ def ergodic(study: Study) -> Derived:
 
     def steps(_: Result) -> Iterator[Any]:
         yield paragraph(
-            "A set of matrices is ergodic if every long enough product of them is positive. Populations then forget their"
+            "A set of matrices is ergodic if every long enough product of them is positive. Populations then"
+            " forget their"
             " start, whatever the order of the environments. Primitive members alone are not enough. For # this"
-            " #. #", listing(names), "holds" if found.length else "fails", _witness(study),
-        )  # fmt: skip
+            " #. #",
+            listing(names),
+            "holds" if found.length else "fails",
+            _witness(study),
+        )
 
-    return _about_the_set(study, math(r"\text{ergodic}"), bool(found.length), lambda site: bool(_positive_length(site)), steps)
+    return _about_the_set(
+        study, math(r"\text{ergodic}"), bool(found.length), lambda site: bool(_positive_length(site)), steps
+    )
 
 
-@quantity("ergodic_length", "ergodicity", varying, featured=lambda study: ["ergodic_length"] * (study.result("ergodic").value is True))
+@quantity(
+    "ergodic_length",
+    "ergodicity",
+    varying,
+    featured=lambda study: ["ergodic_length"] * (study.result("ergodic").value is True),
+)
 def ergodic_length(study: Study) -> Derived:
     """The least length at which every product of the environments' matrices is positive."""
     if not _ergodicity(study).length:

@@ -38,7 +38,9 @@ def own_values(study: Study) -> Site:
     return study.given
 
 
-def simulated(study: Study, label: Any, run: Callable[[Site], Estimate], steps: Any = None, exact: Any = None, **fields: Any) -> Derived:
+def simulated(
+    study: Study, label: Any, run: Callable[[Site], Estimate], steps: Any = None, exact: Any = None, **fields: Any
+) -> Derived:
     """Where an `exact` value is known as well, the simulation fails its check if it is five standard errors away."""
 
     def simulate(_: Result) -> Outcome:
@@ -49,7 +51,9 @@ def simulated(study: Study, label: Any, run: Callable[[Site], Estimate], steps: 
         if known is not None:
             detail += f"; the exact value is {float(known):.6g}"
         is_off = known is not None and abs(value - float(known)) > 2.6 * interval + 1e-9 * abs(value)
-        return Outcome(_to_mpmath(value), Check("failed" if is_off else "simulated", detail=detail), interval=_to_mpmath(interval))
+        return Outcome(
+            _to_mpmath(value), Check("failed" if is_off else "simulated", detail=detail), interval=_to_mpmath(interval)
+        )
 
     def numeric(_: Site) -> Any:
         raise Undefined("it is estimated by simulation")

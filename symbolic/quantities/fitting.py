@@ -58,19 +58,42 @@ class Fit:
 def _sentences(found: Identifiability, asked: int, groups: int) -> list[Text]:
     sentences = [say("The shares do not depend on #.", listing(found.unseen, " or "))] if found.unseen else []
     for symbols, product in found.together:
-        sentences.append(say("# enter only together#, and cannot be told apart.", listing(symbols), () if product is None else say(", as #", product)))
+        sentences.append(
+            say(
+                "# enter only together#, and cannot be told apart.",
+                listing(symbols),
+                () if product is None else say(", as #", product),
+            )
+        )
     if found.tangled:
         sentences.append(say("Changes in # can make up for one another.", listing(found.tangled)))
     if len(found.free) == asked:
-        return [say("The # can tell # apart.", counted(groups, "share"), "the parameters" if asked > 1 else "values of the parameter")]
-    return [*sentences, say("In all, the # determine # of the #.", counted(groups, "share"), counted(len(found.free), "combination"), counted(asked, "parameter"))]
+        return [
+            say(
+                "The # can tell # apart.",
+                counted(groups, "share"),
+                "the parameters" if asked > 1 else "values of the parameter",
+            )
+        ]
+    return [
+        *sentences,
+        say(
+            "In all, the # determine # of the #.",
+            counted(groups, "share"),
+            counted(len(found.free), "combination"),
+            counted(asked, "parameter"),
+        ),
+    ]
 
 
 def _evaluator(study: Study, formulas: Sequence[Any], symbols: Sequence[sympy.Symbol]) -> Callable[[Any], list[Any]]:
     """The formulas and their definitions in float64, with λ from the numerical route."""
     workspace, model = study.workspace, study.model
     constants = {symbol: value for symbol, value in model.values.items() if symbol not in symbols}
-    lines = [(symbol, float_function(workspace.definitions[symbol], constants)) for symbol in workspace.needed(sympy.Tuple(*formulas))]
+    lines = [
+        (symbol, float_function(workspace.definitions[symbol], constants))
+        for symbol in workspace.needed(sympy.Tuple(*formulas))
+    ]
     functions = [float_function(formula, constants) for formula in formulas]
 
     def values_at(point: Any) -> list[Any]:
@@ -87,7 +110,9 @@ def fit_distribution(study: Study, observations: Observations, starts: int = 8) 
     from scipy.optimize import least_squares
 
     model, groups = study.model, observations.groups
-    asked = [model.parameter(name).symbol for name in observations.parameters] or [parameter.symbol for parameter in model.parameters]
+    asked = [model.parameter(name).symbol for name in observations.parameters] or [
+        parameter.symbol for parameter in model.parameters
+    ]
     if unknown := [name for name in study.missing if sympy.Symbol(name) not in asked]:
         raise InputError(f"{', '.join(unknown)} must have a value or be fitted.")
     if not asked or not 1 <= starts <= 1_000:
@@ -95,11 +120,14 @@ def fit_distribution(study: Study, observations: Observations, starts: int = 8) 
     shares, slopes = share_formulas(study, observations, asked)
     found = identifiability(study, observations, asked, slopes)
     sentences, free = _sentences(found, len(asked), len(groups)), found.free
-    plain = tuple("".join(part if isinstance(part, str) else study.notation.plain(part.parts[0]) for part in text) for text in sentences)
+    plain = tuple(
+        "".join(part if isinstance(part, str) else study.notation.plain(part.parts[0]) for part in text)
+        for text in sentences
+    )
     held = [symbol for symbol in asked if symbol not in free]
     if not free or any(symbol not in model.values for symbol in held):
         raise InputError(f"{' '.join(plain)} Give a value to {', '.join(map(str, held))}, or fit other parameters.")
-    observed = np.array([float(group.count) for group in groups])
+    observed = np.array([float(group.number) for group in groups])
     observed, roots = observed / observed.sum(), np.sqrt([float(group.weight) for group in groups])
     shares_at = _evaluator(study, shares, free)
     slopes_at = _evaluator(study, [slope for symbol in free for slope in slopes[asked.index(symbol)]], free)
@@ -114,44 +142,97 @@ def fit_distribution(study: Study, observations: Observations, starts: int = 8) 
         return np.nan_to_num(roots[:, None] * np.array(slopes_at(point)).reshape(len(free), -1).T)
 
     ranges = [model.parameter(symbol.name).bounds for symbol in free]
-    low, high = (np.array([sign * np.inf if ends[side] is None else float(ends[side]) for ends in ranges]) for side, sign in ((0, -1), (1, 1)))
-    points = [*([model.values] if study.given else []), *sample_points(model, model.values.keys() - set(free), seed=study.seed)][:starts]
+    low, high = (
+        np.array([sign * np.inf if ends[side] is None else float(ends[side]) for ends in ranges])
+        for side, sign in ((0, -1), (1, 1))
+    )
+    points = [
+        *([model.values] if study.given else []),
+        *sample_points(model, model.values.keys() - set(free), seed=study.seed),
+    ][:starts]
     runs = []
     for number, point in enumerate(points):
         study.progress(f"fitting: start {number + 1} of {len(points)}")
         start = np.array([float(point[symbol]) for symbol in free])
         with np.errstate(all="ignore"):
-            runs.append(least_squares(residuals, start, jacobian, (low, high), x_scale=np.abs(start) + 1e-3, xtol=1e-14, ftol=1e-14, gtol=1e-15, max_nfev=400))
+            runs.append(
+                least_squares(
+                    residuals,
+                    start,
+                    jacobian,
+                    (low, high),
+                    x_scale=np.abs(start) + 1e-3,
+                    xtol=1e-14,
+                    ftol=1e-14,
+                    gtol=1e-15,
+                    max_nfev=400,
+                )
+            )
     best = min(runs, key=lambda run: run.cost)
     spare, errors = len(groups) - 1 - len(free), [None] * len(free)
     if spare > 0:
         inverse = np.linalg.pinv(best.jac * np.abs(best.x)) * np.abs(best.x)[:, None]
         variances = (inverse**2).sum(axis=1) * 2 * best.cost / spare
         errors = [None if bound else float(np.sqrt(variance)) for variance, bound in zip(variances, best.active_mask)]  # type: ignore[misc]
-    values, labels = {symbol.name: float(value) for symbol, value in zip(free, best.x)}, [group.label for group in groups]
+    values, labels = (
+        {symbol.name: float(value) for symbol, value in zip(free, best.x)},
+        [group.label for group in groups],
+    )
     fit = Fit(
-        values, dict(zip(values, errors)), tuple(map(str, held)), plain, dict(zip(labels, observed.tolist())),
-        dict(zip(labels, map(float, shares_at(best.x)))), float(2 * best.cost),
-        (sum(run.cost <= best.cost * (1 + 1e-4) + 1e-18 for run in runs), len(runs)), model.with_values(values),
-    )  # fmt: skip
+        values,
+        dict(zip(values, errors)),
+        tuple(map(str, held)),
+        plain,
+        dict(zip(labels, observed.tolist())),
+        dict(zip(labels, map(float, shares_at(best.x)))),
+        float(2 * best.cost),
+        (sum(bool(run.cost <= best.cost * (1 + 1e-4) + 1e-18) for run in runs), len(runs)),
+        model.with_values(values),
+    )
     return replace(fit, blocks=tuple(_report(fit, sentences, any(group.weight != 1 for group in groups))))
 
 
 def _report(fit: Fit, sentences: list[Text], is_weighted: bool) -> Iterator[Any]:
-    kept = say(" So # kept at the model's value#.", say("# #", listing(map(sympy.Symbol, fit.held)), "are" if fit.held[1:] else "is"), "s" * len(fit.held[1:2])) if fit.held else ()
-    yield paragraph("The stable distribution is compared with the observed shares. ##", tuple(part for text in sentences for part in (*text, " "))[:-1], kept)
+    kept = (
+        say(
+            " So # kept at the model's value#.",
+            say("# #", listing(map(sympy.Symbol, fit.held)), "are" if fit.held[1:] else "is"),
+            "s" * len(fit.held[1:2]),
+        )
+        if fit.held
+        else ()
+    )
     yield paragraph(
-        "# least squares within the parameters' ranges gives the estimates in #, and the shares in #. The sum of squares is #, and # of # starts reached it.",
-        "Weighted" if is_weighted else "Ordinary", Reference("estimates"), Reference("shares"), Number(fit.residual, 3), *fit.starts,
-    )  # fmt: skip
-    rows = [(sympy.Symbol(name), value, None if fit.standard_errors[name] is None else Number(fit.standard_errors[name], 2)) for name, value in fit.values.items()]
+        "The stable distribution is compared with the observed shares. ##",
+        tuple(part for text in sentences for part in (*text, " "))[:-1],
+        kept,
+    )
+    yield paragraph(
+        "# least squares within the parameters' ranges gives the estimates in #, and the shares in #. The sum of"
+        " squares is #, and # of # starts reached it.",
+        "Weighted" if is_weighted else "Ordinary",
+        Reference("estimates"),
+        Reference("shares"),
+        Number(fit.residual, 3),
+        *fit.starts,
+    )
+    rows = [
+        (sympy.Symbol(name), value, None if fit.standard_errors[name] is None else Number(fit.standard_errors[name], 2))
+        for name, value in fit.values.items()
+    ]
     yield table("Estimates.", ("Parameter", "Estimate", "Standard error"), rows, "lrr", "estimates")
-    shares = cut([(label, Number(share, 4), Number(fit.fitted[label], 4)) for label, share in fit.observed.items()], "groups")[0]
+    shares = cut(
+        [(label, Number(share, 4), Number(fit.fitted[label], 4)) for label, share in fit.observed.items()], "groups"
+    )[0]
     yield table("Observed and fitted shares.", ("Group", "Observed", "Fitted"), shares, "lrr", "shares")
 
 
 def _observed(model: Model) -> str | None:
-    return fixed_matrix(model) or (None if getattr(model, "observed", None) else "the model has no [observed] table; `symbolic fit` reads one from a CSV file")
+    return fixed_matrix(model) or (
+        None
+        if getattr(model, "observed", None)
+        else "the model has no [observed] table; `symbolic fit` reads one from a CSV file"
+    )
 
 
 @once
@@ -175,6 +256,11 @@ def estimates(study: Study) -> Derived:
         yield from undefined(result, "The fit") if result.value is None else _own_fit(study).blocks
 
     return Derived(
-        math(r"\hat{p}"), None, numeric, steps, simulate=simulate, index_names=tuple(_own_fit(study).values),
+        math(r"\hat{p}"),
+        None,
+        numeric,
+        steps,
+        simulate=simulate,
+        index_names=tuple(_own_fit(study).values),
         note=" ".join(_own_fit(study).identifiability),
-    )  # fmt: skip
+    )

@@ -55,17 +55,26 @@ def _renewal_steps(study: Study, leading: Leading, result: Result) -> Iterator[A
         yield paragraph(
             "A population that grows by a factor $\\lambda$ at each step without changing its proportions satisfies"
             " the balance #. Set the number in stage # to $# = 1$ and follow the graph.##",
-            balance, names[vector.anchor], anchor,
+            balance,
+            names[vector.anchor],
+            anchor,
             say(
                 " Some of the other stages feed one another, so they are eliminated one at a time; a bar marks a"
                 " rate, and a tilde an inflow, that includes the detours through stages already eliminated."
-            ) if vector.loops_remain else (),
+            )
+            if vector.loops_remain
+            else (),
             " The balance gives each stage from earlier ones:",
-        )  # fmt: skip
+        )
         yield from defining(study, sympy.Tuple(*vector.values.values()), "balance")
     absent = [name for stage, name in enumerate(names) if stage not in vector.values]
     if absent:
-        yield paragraph("Stage # does not lead to #, where $# = 0$.", names[vector.anchor], listing(absent, " or "), math("#_{i}", letter))
+        yield paragraph(
+            "Stage # does not lead to #, where $# = 0$.",
+            names[vector.anchor],
+            listing(absent, " or "),
+            math("#_{i}", letter),
+        )
     closing = sympy.Add(*(term * LAMBDA for term in sympy.Add.make_args(vector.renewal)))
     is_short = len(sympy.Add.make_args(closing)) <= 4
     yield paragraph(
@@ -106,12 +115,18 @@ def _routes(study: Study, leading: Leading) -> Any:
     if len(through) != len(sums[0].args):
         return ()
     name = spoken(study)[leading.right.anchor]
-    return say("The # are the # from # back to #. ", counted(len(through), "term"), counted(len(through), "route"), name, name)
+    return say(
+        "The # are the # from # back to #. ", counted(len(through), "term"), counted(len(through), "route"), name, name
+    )
 
 
 def _growth_steps(study: Study, leading: Leading, result: Result) -> Iterator[Any]:
     if not leading.looped or result.value == 0:
-        yield paragraph("No stage leads back to itself#, so $\\lambda = 0$. #", " at these values" * bool(leading.looped), result.note)
+        yield paragraph(
+            "No stage leads back to itself#, so $\\lambda = 0$. #",
+            " at these values" * bool(leading.looped),
+            result.note,
+        )
         return
     inside = [stage for stage in leading.stages if stage != leading.right.anchor]
     stays = list(dict.fromkeys(leading.entries[stage, stage] for stage in inside if (stage, stage) in leading.entries))
@@ -161,15 +176,21 @@ def stable_distribution(study: Study) -> Derived:
             yield paragraph(
                 "The numbers # are the right eigenvector of $\\lambda$. The stable stage distribution is # divided by"
                 " #.#",
-                math("#_{i}", letter), math("#_{i}", letter), math(r"\sum_{j} #_{j}", letter),
+                math("#_{i}", letter),
+                math("#_{i}", letter),
+                math(r"\sum_{j} #_{j}", letter),
                 " The population approaches it from any start." if leading.graph.is_primitive else "",
-            )  # fmt: skip
+            )
         yield from undefined(result, "The stable distribution")
 
     return Derived(
-        math("w"), formula, growth.stable_distribution, steps, leading.hypotheses,
+        math("w"),
+        formula,
+        growth.stable_distribution,
+        steps,
+        leading.hypotheses,
         holds=lambda site: _right_holds(leading, site),
-    )  # fmt: skip
+    )
 
 
 @quantity("reproductive_value", "growth", linear)
@@ -191,8 +212,10 @@ def reproductive_value(study: Study) -> Derived:
             letter = sympy.Symbol(study.workspace.letter("v", "V"))
             yield paragraph(
                 "The reproductive values are the left eigenvector, #. Set $#_{#} = 1$ and follow the graph backward:",
-                math(r"\lambda #_{j} = \sum_{i} #_{i} a_{ij}", letter, letter), letter, leading.left.anchor + 1,
-            )  # fmt: skip
+                math(r"\lambda #_{j} = \sum_{i} #_{i} a_{ij}", letter, letter),
+                letter,
+                leading.left.anchor + 1,
+            )
             yield from defining(study, sympy.Tuple(*leading.left.values.values()), "left-balance")
         yield from undefined(result, "The reproductive value")
         columns = [study.result("stable_distribution").value, result.value]

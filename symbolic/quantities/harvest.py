@@ -48,13 +48,23 @@ def lambda_after(study: Study, change: Any) -> Derived:
         return Dominant({link: value for link, value in values.items() if value}, model.stages)
 
     symbol = study.workspace.symbol("lambda_after")
-    leading = Leading(study, entries, Structure(len(model.stages), entries), symbol, dominant, (), study.workspace.letter("u", "z"))
+    leading = Leading(
+        study, entries, Structure(len(model.stages), entries), symbol, dominant, (), study.workspace.letter("u", "z")
+    )
 
     def note(result: Result) -> str:
         before = study.result("lambda").value
         return "" if before is None else f"Before the change λ = {mpmath.nstr(before, 11)}."
 
-    return Derived(symbol, lambda: leading.formula, lambda site: dominant(site).value, None, leading.hypotheses, note, holds=leading.holds)
+    return Derived(
+        symbol,
+        lambda: leading.formula,
+        lambda site: dominant(site).value,
+        None,
+        leading.hypotheses,
+        note,
+        holds=leading.holds,
+    )
 
 
 def _harvested(model: Model) -> str | None:
@@ -63,7 +73,9 @@ def _harvested(model: Model) -> str | None:
 
 def _featured_surface(study: Study) -> list[str]:
     harvest = study.model.harvest
-    names = [one.name for one in study.model.parameters if harvest and study.model.expand(harvest.catch).has(one.symbol)]
+    names = [
+        one.name for one in study.model.parameters if harvest and study.model.expand(harvest.catch).has(one.symbol)
+    ]
     return [f"harvest_surface({', '.join(names)})"] * bool(names)
 
 
@@ -86,19 +98,33 @@ def harvest_surface(study: Study, *parameters: sympy.Symbol) -> Derived:
 
     def steps(result: Result) -> Iterator[Any]:
         if result.shown is not None:
-            yield paragraph("A harvest can go on for ever if it leaves $\\lambda = 1$. In terms of #, such schemes lie on the surface", listing(parameters))
+            yield paragraph(
+                "A harvest can go on for ever if it leaves $\\lambda = 1$. In terms of #, such schemes lie on"
+                " the surface",
+                listing(parameters),
+            )
             factors = sorted(sympy.Mul.make_args(result.shown), key=size)
             is_long = any(number.p > 10**6 for number in result.shown.atoms(sympy.Rational))
             if is_long:
                 numbers = [factor for factor in factors if factor.is_number]
-                factors = [*(factor for factor in factors[:-1] if not factor.is_number), rounded(sympy.expand(sympy.Mul(*numbers, factors[-1])))]
+                factors = [
+                    *(factor for factor in factors[:-1] if not factor.is_number),
+                    rounded(sympy.expand(sympy.Mul(*numbers, factors[-1]))),
+                ]
             yield display(sympy.S.Zero, result.label, sympy.Mul(*factors), key="harvest-surface")
-            yield paragraph("#Only the part on which 1 is the dominant eigenvalue counts.", "The coefficients are rounded to six digits. " * is_long)
+            yield paragraph(
+                "#Only the part on which 1 is the dominant eigenvalue counts.",
+                "The coefficients are rounded to six digits. " * is_long,
+            )
 
     return Derived(
-        math(r"\det(A - I)"), formula,
-        lambda site: (-1) ** order * determinant(matrix_entries(site.with_values(kept, is_near=False)), order, mpmath.mpf(1)), steps,
-    )  # fmt: skip
+        math(r"\det(A - I)"),
+        formula,
+        lambda site: (
+            (-1) ** order * determinant(matrix_entries(site.with_values(kept, is_near=False)), order, mpmath.mpf(1))
+        ),
+        steps,
+    )
 
 
 def _featured_yield(study: Study) -> list[str]:
@@ -106,7 +132,14 @@ def _featured_yield(study: Study) -> list[str]:
     return [] if control is None else [f"sustainable_yield({control})"]
 
 
-@quantity("sustainable_yield", "harvest", _harvested, "parameter", featured=_featured_yield, headline="Sustainable yield per head")
+@quantity(
+    "sustainable_yield",
+    "harvest",
+    _harvested,
+    "parameter",
+    featured=_featured_yield,
+    headline="Sustainable yield per head",
+)
 def sustainable_yield(study: Study, p: sympy.Symbol) -> Derived:
     """The yield per step and per head of the stable population, when p is set so that λ = 1."""
     model, workspace = study.model, study.workspace
@@ -131,14 +164,20 @@ def sustainable_yield(study: Study, p: sympy.Symbol) -> Derived:
 
     def numeric(site: Site) -> Any:
         moved = on_surface(site)
-        return evaluate(catch, {**parameter_values(moved), **dict(zip(model.variables, growth.stable_distribution(moved)))})
+        return evaluate(
+            catch, {**parameter_values(moved), **dict(zip(model.variables, growth.stable_distribution(moved)))}
+        )
 
     def steps(result: Result) -> Iterator[Any]:
         if fits(threshold):
             yield paragraph("Solving for # gives", p)
             yield display(starred(study, p), threshold.shown, threshold.value, key="scheme")
         if result.shown is not None:
-            yield paragraph("The population then settles in the proportions of the eigenvector of #. Per head and per step, the yield is", equal(LAMBDA, 1))
+            yield paragraph(
+                "The population then settles in the proportions of the eigenvector of #. Per head and per step,"
+                " the yield is",
+                equal(LAMBDA, 1),
+            )
             yield stated(result)
         yield from undefined(result, "The sustainable yield")
 

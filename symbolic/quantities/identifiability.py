@@ -50,7 +50,9 @@ def share_formulas(study: Study, observations: Observations, symbols: Sequence[s
     if total == 0:
         raise Undefined("the observed stages are empty in the stable distribution")
     shares = sympy.Tuple(*(part / total for part in sums))
-    return shares, sympy.Tuple(*(sympy.Tuple(*(workspace.derivative(share, symbol) for share in shares)) for symbol in symbols))
+    return shares, sympy.Tuple(
+        *(sympy.Tuple(*(workspace.derivative(share, symbol) for share in shares)) for symbol in symbols)
+    )
 
 
 def _confirm(site: Site, observations: Observations, symbol: sympy.Symbol, slopes: list[Any]) -> None:
@@ -84,7 +86,9 @@ def _independent(columns: dict[sympy.Symbol, list[Any]], symbols: Sequence[sympy
     return kept
 
 
-def identifiability(study: Study, observations: Observations, symbols: Sequence[sympy.Symbol], slopes: Any) -> Identifiability:
+def identifiability(
+    study: Study, observations: Observations, symbols: Sequence[sympy.Symbol], slopes: Any
+) -> Identifiability:
     """From the rank of the derivatives by the parameters' logarithms, to 50 digits at seeded points."""
     leading = leading_growth(study)
     sites = list(itertools.islice((site for site in study.samples() if leading.holds(site)), 2))
@@ -94,27 +98,45 @@ def identifiability(study: Study, observations: Observations, symbols: Sequence[
         tables = []
         for site in sites:
             rows = formula_value(study.workspace, slopes, site)
-            tables.append({symbol: [slope * to_mpf(site.values[symbol]) for slope in row] for symbol, row in zip(symbols, rows)})
+            tables.append(
+                {symbol: [slope * to_mpf(site.values[symbol]) for slope in row] for symbol, row in zip(symbols, rows)}
+            )
         for symbol, row in zip(symbols, rows):
             _confirm(site, observations, symbol, row)
         columns = tables[0]
         seen = [symbol for symbol in symbols if mpmath.norm(columns[symbol]) > _NEGLIGIBLE]
         groups: list[list[sympy.Symbol]] = []
         for symbol in seen:
-            home = next((group for group in groups if len(observations.groups) > 2 and len(_independent(columns, [group[0], symbol])) == 1), None)
+            home = next(
+                (
+                    group
+                    for group in groups
+                    if len(observations.groups) > 2 and len(_independent(columns, [group[0], symbol])) == 1
+                ),
+                None,
+            )
             home.append(symbol) if home else groups.append([symbol])
         leaders = [group[0] for group in groups]
         free = _independent(columns, leaders)
-        tangled = [one for one in leaders if len(_independent(columns, [other for other in leaders if other != one])) == len(free)]
+        tangled = [
+            one
+            for one in leaders
+            if len(_independent(columns, [other for other in leaders if other != one])) == len(free)
+        ]
         together = [(tuple(group), _product(group, tables)) for group in groups if group[1:]]
-    return Identifiability(tuple(symbol for symbol in symbols if symbol not in seen), tuple(together), tuple(tangled), tuple(free))
+    return Identifiability(
+        tuple(symbol for symbol in symbols if symbol not in seen), tuple(together), tuple(tangled), tuple(free)
+    )
 
 
 def _product(group: list[sympy.Symbol], tables: list[dict[sympy.Symbol, list[Any]]]) -> Any:
     """The product of powers that a group enters as, if its derivatives keep one ratio at every point."""
     product = sympy.S.One
     for symbol in group:
-        ratios = [mpmath.fdot(table[symbol], table[group[0]]) / mpmath.fdot(table[group[0]], table[group[0]]) for table in tables]
+        ratios = [
+            mpmath.fdot(table[symbol], table[group[0]]) / mpmath.fdot(table[group[0]], table[group[0]])
+            for table in tables
+        ]
         power = Fraction(to_fraction(ratios[0])).limit_denominator(100)
         if any(abs(ratio - to_mpf(power)) > _NEGLIGIBLE for ratio in ratios):
             return None

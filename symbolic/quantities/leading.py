@@ -65,7 +65,9 @@ class Leading:
 
     @cached_property
     def right(self) -> Eigenvector:
-        vector = eigenvector(self.study.workspace, self.entries, self.symbol, self._anchor(left=False), self.letter, self.tag)
+        vector = eigenvector(
+            self.study.workspace, self.entries, self.symbol, self._anchor(left=False), self.letter, self.tag
+        )
         self.study.workspace.add_unknowns(
             Implicit(
                 (self.symbol,),
@@ -81,7 +83,9 @@ class Leading:
     def left(self) -> Eigenvector:
         workspace = self.study.workspace
         anchor = self._anchor(left=True) if self.right else 0
-        return eigenvector(workspace, transposed(dict(self.entries)), self.symbol, anchor, workspace.letter("v", "V"), self.tag)
+        return eigenvector(
+            workspace, transposed(dict(self.entries)), self.symbol, anchor, workspace.letter("v", "V"), self.tag
+        )
 
     @property
     def equation(self) -> Any:
@@ -127,7 +131,9 @@ class Leading:
         return self.symbol
 
     def _is_dominant(self, root: Any) -> bool:
-        site = self.study.site_where(lambda one: one is not self.study.given and self.holds(one)) or self.study.reference
+        site = (
+            self.study.site_where(lambda one: one is not self.study.given and self.holds(one)) or self.study.reference
+        )
         with site.precision():
             return shared_digits(formula_value(self.study.workspace, root, site), self.dominant(site).value, 50) > 30
 

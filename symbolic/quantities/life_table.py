@@ -46,7 +46,9 @@ def intrinsic_rate(study: Study) -> Derived:
         growth.dominant(site).require_growth()
         return mpmath.log(growth.growth_rate(site))
 
-    return Derived(math("r"), lambda: leading.right and sympy.log(LAMBDA), numeric, None, leading.hypotheses, holds=leading.holds)
+    return Derived(
+        math("r"), lambda: leading.right and sympy.log(LAMBDA), numeric, None, leading.hypotheses, holds=leading.holds
+    )
 
 
 @quantity("intrinsic_rate_estimate", "projection", _life_table, featured=_featured("intrinsic_rate_estimate"))
@@ -64,10 +66,18 @@ def intrinsic_rate_estimate(study: Study) -> Derived:
         exact = study.result("intrinsic_rate")
         if result.value is not None and exact.value is not None:
             yield Heading("The life-table estimate", "life-table")
-            yield paragraph("The intrinsic rate of increase $r$, and the estimate that takes all births to happen at the cohort's mean age, are")
-            yield equations([(exact.label, math(r"\ln \lambda"), exact.value), (math(r"\frac{\ln R_{0}}{T_{c}}"), result.value)], key="intrinsic-rate")
+            yield paragraph(
+                "The intrinsic rate of increase $r$, and the estimate that takes all births to happen at the"
+                " cohort's mean age, are"
+            )
+            yield equations(
+                [(exact.label, math(r"\ln \lambda"), exact.value), (math(r"\frac{\ln R_{0}}{T_{c}}"), result.value)],
+                key="intrinsic-rate",
+            )
 
-    return Derived(math(r"\hat{r}"), formula, numeric, steps, holds=lambda site: all(part.holds(site) for part in parts))
+    return Derived(
+        math(r"\hat{r}"), formula, numeric, steps, holds=lambda site: all(part.holds(site) for part in parts)
+    )
 
 
 def _breeding_ages(study: Study) -> tuple[int, int | None]:
@@ -93,7 +103,11 @@ def lambda_bounds(study: Study) -> Derived:
     def formula() -> Any:
         rate = _named(study, "R0", "R_0")
         ends = (rate ** sympy.Rational(1, first), rate ** sympy.Rational(1, last) if last else sympy.S.One)
-        return sympy.Tuple(*ends) if first == last else sympy.Tuple(sympy.Min(*ends, evaluate=False), sympy.Max(*ends, evaluate=False))
+        return (
+            sympy.Tuple(*ends)
+            if first == last
+            else sympy.Tuple(sympy.Min(*ends, evaluate=False), sympy.Max(*ends, evaluate=False))
+        )
 
     def numeric(site: Site) -> list[Any]:
         rate, size = life_history.net_reproductive_rate(site), len(study.model.stages)
@@ -104,8 +118,12 @@ def lambda_bounds(study: Study) -> Derived:
             cohort = multiply(matrix_entries(site, "survival"), cohort)
         if not ages:
             raise Undefined("no newborn lives to breed")
-        bounds = sorted([mpmath.root(rate, ages[0]), mpmath.root(rate, ages[-1]) if ages[-1] <= size else mpmath.mpf(1)])
-        if not bounds[0] * (1 - 1e-30) <= growth.growth_rate(site) <= bounds[1] * (1 + mpmath.mpf(1e-30)) and not growth.is_close(bounds[0], growth.growth_rate(site)):
+        bounds = sorted(
+            [mpmath.root(rate, ages[0]), mpmath.root(rate, ages[-1]) if ages[-1] <= size else mpmath.mpf(1)]
+        )
+        if not bounds[0] * (1 - 1e-30) <= growth.growth_rate(site) <= bounds[1] * (
+            1 + mpmath.mpf(1e-30)
+        ) and not growth.is_close(bounds[0], growth.growth_rate(site)):
             raise Undefined("λ is set by stages that do not breed")
         return bounds
 
@@ -113,7 +131,9 @@ def lambda_bounds(study: Study) -> Derived:
         if result.shown is not None and first != last:
             span = f"from age {first} to age {last}" if last else f"from age {first} on, with no last age"
             ends = (math("R_{0}^{1/#}", first), math("R_{0}^{1/#}", last) if last else 1)
-            yield paragraph("Breeding runs #. So $\\lambda$ lies between # and ##", span, *ends, ":" if result.value else ".")
+            yield paragraph(
+                "Breeding runs #. So $\\lambda$ lies between # and ##", span, *ends, ":" if result.value else "."
+            )
             if result.value:
                 yield display(math(r"# \le \lambda \le #", *result.value), key="lambda-bounds")
 

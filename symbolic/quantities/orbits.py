@@ -48,10 +48,16 @@ def attractor(study: Study) -> Derived:
         if result.value is None:
             yield paragraph("#, #.", setting, curled(result.reason or ""))
         elif len(result.value) == 1:
-            yield paragraph("#, the orbit settles on an equilibrium#.", setting, say(", #", result.value[0]) if not system.variables[1:] else ())
+            yield paragraph(
+                "#, the orbit settles on an equilibrium#.",
+                setting,
+                say(", #", result.value[0]) if not system.variables[1:] else (),
+            )
         else:
             states = say(": #", listing(map(Number, result.value), most=8)) if not system.variables[1:] else ()
-            yield paragraph("#, the orbit settles on a cycle of ##.", setting, counted(len(result.value), "step"), states)
+            yield paragraph(
+                "#, the orbit settles on a cycle of ##.", setting, counted(len(result.value), "step"), states
+            )
 
     return Derived(math(r"\text{cycle}"), None, numeric, steps, index_names=())
 
@@ -64,8 +70,16 @@ def lyapunov_exponent(study: Study, steps: int | None = None) -> Derived:
     def text(result: Result) -> Iterator[Any]:
         if result.value is not None:
             margin = result.interval or mpmath.mpf(10) ** -30
-            meaning = "fade" if result.value < -margin else "grow, which is chaos" if result.value > 3 * margin + 1e-3 else "neither clearly grow nor fade"
-            yield paragraph("Small disturbances #: the Lyapunov exponent# is", meaning, ", by simulation," * bool(result.interval))
+            meaning = (
+                "fade"
+                if result.value < -margin
+                else "grow, which is chaos"
+                if result.value > 3 * margin + 1e-3
+                else "neither clearly grow nor fade"
+            )
+            yield paragraph(
+                "Small disturbances #: the Lyapunov exponent# is", meaning, ", by simulation," * bool(result.interval)
+            )
             yield display(label, with_interval(result), key="lyapunov")
 
     def exact(site: Site) -> Any:
@@ -76,4 +90,6 @@ def lyapunov_exponent(study: Study, steps: int | None = None) -> Derived:
             return Derived(label, None, exact, text)
     except Undefined:
         pass
-    return simulated(study, label, lambda site: orbits.lyapunov_exponent(site, system, count, study.seed, study.progress), text)
+    return simulated(
+        study, label, lambda site: orbits.lyapunov_exponent(site, system, count, study.seed, study.progress), text
+    )

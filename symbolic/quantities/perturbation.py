@@ -9,20 +9,29 @@ import mpmath
 import sympy
 
 from symbolic.algebra.tidy import size
-from symbolic.errors import InputError, TooLarge, Undefined
-from symbolic.models.model import Model
+from symbolic.errors import InputError, Undefined
 from symbolic.notation.evaluation import to_mpf
 from symbolic.notation.layout import LAMBDA
 from symbolic.numerics import differences, growth
-from symbolic.numerics.site import Site, matrix_entries
-from symbolic.quantities.checking import formula_value
+from symbolic.numerics.site import Site
 from symbolic.quantities.definition import Derived, any_model, fixed_matrix, linear, nonlinear, quantity, split
+from symbolic.quantities.generation_time import single_length
 from symbolic.quantities.leading import entry_slopes, growth_slope, leading_growth, scalar_product
-from symbolic.quantities.life_history import single_length
 from symbolic.quantities.phrases import MOST_LINES, cut, fits, undefined
 from symbolic.quantities.requests import Request
 from symbolic.quantities.result import Result
-from symbolic.quantities.steps import Command, Heading, Reference, display, equations, listing, math, paragraph, say, table
+from symbolic.quantities.steps import (
+    Command,
+    Heading,
+    Reference,
+    display,
+    equations,
+    listing,
+    math,
+    paragraph,
+    say,
+    table,
+)
 from symbolic.quantities.study import Study, derived_of, once
 
 GROWTH = Request("lambda")
@@ -81,7 +90,10 @@ def _numeric_slope(study: Study, of: Request, *parameters: sympy.Symbol) -> Call
     def numeric(site: Site) -> Any:
         defined(site)
         derived.smooth(site)
-        if result.expression is not None and LAMBDA in study.workspace.inputs(result.expression) & study.workspace.unknowns.keys():
+        if (
+            result.expression is not None
+            and LAMBDA in study.workspace.inputs(result.expression) & study.workspace.unknowns.keys()
+        ):
             growth.dominant(site).require_simple()
         return nested(site, parameters)
 
@@ -123,7 +135,9 @@ def _elasticity(study: Study, of: Request, parameter: sympy.Symbol) -> Any:
     if slope is None:
         return None
     ratio = parameter * slope / whole
-    return ratio if workspace.implicits(ratio) or set(workspace.needed(ratio)) - workspace.own else workspace.tidy(ratio)
+    return (
+        ratio if workspace.implicits(ratio) or set(workspace.needed(ratio)) - workspace.own else workspace.tidy(ratio)
+    )
 
 
 def _relative(derived: Derived, site: Site, parameter: sympy.Symbol, slope: Any) -> Any:
@@ -208,7 +222,9 @@ def _growth_steps(study: Study, result: Result) -> Iterator[Any]:
         yield paragraph(
             "##",
             say("The sum has several terms for #. ", listing(shared)) if shared else (),
-            say("With $# = v \\cdot w$ this gives", product) if product in study.workspace.definitions else "This gives",
+            say("With $# = v \\cdot w$ this gives", product)
+            if product in study.workspace.definitions
+            else "This gives",
         )
         lines = [(_label(LAMBDA, symbol), slope) for symbol, slope in zip(symbols, result.shown) if size(slope) <= 160]
         if lines := lines[: len(lines) if len(lines) <= MOST_LINES else 8]:
@@ -226,7 +242,11 @@ def elasticities(study: Study, of: Request | None = None) -> Derived:
 
     def steps(result: Result) -> Iterator[Any]:
         subject, key = derived.label, "elasticities" + f"-{of.name}" * (of != GROWTH)
-        lead = say("The elasticity # is the relative change of # per relative change of $p$.", math(r"e_{p} = (p/#)\,\partial #/\partial p", subject, subject), subject)
+        lead = say(
+            "The elasticity # is the relative change of # per relative change of $p$.",
+            math(r"e_{p} = (p/#)\,\partial #/\partial p", subject, subject),
+            subject,
+        )
         if of != GROWTH:
             yield Heading("Elasticity of the net reproductive rate", key)
         yield paragraph("#", lead)
@@ -234,16 +254,30 @@ def elasticities(study: Study, of: Request | None = None) -> Derived:
             groups: dict[Any, list[Any]] = {}
             for symbol, formula in zip(symbols, result.shown):
                 groups.setdefault(formula, []).append(math("e_{#}", symbol))
-            lines = [(*labels[first : first + 6], formula) for formula, labels in groups.items() for first in range(0, len(labels), 6)]
-            yield paragraph("Differentiating the formula for # gives", subject if of != GROWTH else "the renewal equation")
+            lines = [
+                (*labels[first : first + 6], formula)
+                for formula, labels in groups.items()
+                for first in range(0, len(labels), 6)
+            ]
+            yield paragraph(
+                "Differentiating the formula for # gives", subject if of != GROWTH else "the renewal equation"
+            )
             yield equations(lines, key=key)
         if result.value is not None:
             slopes = study.result(Request("sensitivities", options=result.request.options)).value
             rows, rest = cut(list(zip(symbols, slopes, result.value)), "parameters", "sensitivities", "elasticities")
             top = max(map(abs, result.value))
             leaders = [symbol for symbol, value in zip(symbols, result.value) if abs(value) > top * (1 - 1e-12)]
-            yield paragraph("# gives the values. In relative terms # responds most to #.", Reference(key), subject, listing(leaders))
-            yield table(say("Sensitivity and elasticity of #.", subject), ("Parameter", "Sensitivity", "Elasticity"), rows, "lrr", key)
+            yield paragraph(
+                "# gives the values. In relative terms # responds most to #.", Reference(key), subject, listing(leaders)
+            )
+            yield table(
+                say("Sensitivity and elasticity of #.", subject),
+                ("Parameter", "Sensitivity", "Elasticity"),
+                rows,
+                "lrr",
+                key,
+            )
             yield from rest
 
     return Derived(
@@ -273,7 +307,8 @@ def curvatures(study: Study) -> Derived:
             yield Heading("Second derivatives", "curvature")
             yield Command(
                 say(
-                    "Differentiating once more, through $\\lambda$ and through each $v_{i}$ and $w_{j}$, gives the second"
+                    "Differentiating once more, through $\\lambda$ and through each $v_{i}$ and $w_{j}$, gives"
+                    " the second"
                     " derivatives in #. A negative one means diminishing returns. Their formulas, and those of mixed"
                     " derivatives, are left out.",
                     Reference("curvatures"),
@@ -281,7 +316,9 @@ def curvatures(study: Study) -> Derived:
                 (f"sensitivity({symbols[0]}, {symbols[-1]})",),
             )
             header = ("Parameter", say("$\\partial^{2} \\lambda/\\partial p^{2}$"))
-            yield table("Second derivatives of the growth rate.", header, zip(symbols, result.value), "lr", "curvatures")
+            yield table(
+                "Second derivatives of the growth rate.", header, zip(symbols, result.value), "lr", "curvatures"
+            )
 
     return Derived(
         _label(LAMBDA, sympy.Symbol("p"), sympy.Symbol("p")),

@@ -25,6 +25,7 @@ from symbolic.quantities.orbits import is_random, nonlinear_maps
 from symbolic.quantities.projection import projection_rows, stepped
 from symbolic.quantities.recruitment import numeric_spawners, recruited
 from symbolic.quantities.solutions import dynamics
+from symbolic.quantities.steepness import with_law
 from symbolic.quantities.steps import Figure, Plot, Series, Text, as_text, math, say
 from symbolic.quantities.stochastic_growth import random_life_cycles, simulator
 from symbolic.quantities.study import Study
@@ -78,19 +79,27 @@ def _floats(values: Any) -> Any:
 
 @_kind("elasticity", fixed_matrix, "elasticities")
 def _elasticity(study: Study, _: Any) -> Drawn:
-    pairs = sorted(zip(_floats(_value(study, "elasticities")), study.model.parameters), key=lambda pair: -round(abs(pair[0]), 12))[:24]
+    pairs = sorted(
+        zip(_floats(_value(study, "elasticities")), study.model.parameters), key=lambda pair: -round(abs(pair[0]), 12)
+    )[:24]
     if not pairs:
         raise Undefined("the model has no parameters")
     bars = Series("bars", [as_text(parameter.symbol) for _, parameter in pairs], [value for value, _ in pairs])
-    return say("The # of $\\lambda$.", "elasticities" if len(pairs) == len(study.model.parameters) else "largest elasticities"), Plot(say("Elasticity of $\\lambda$"), (), (bars,))
+    return say(
+        "The # of $\\lambda$.", "elasticities" if len(pairs) == len(study.model.parameters) else "largest elasticities"
+    ), Plot(say("Elasticity of $\\lambda$"), (), (bars,))
 
 
 @_kind("sensitivity", fixed_matrix, "sensitivity_matrix")
 def _sensitivity(study: Study, _: Any) -> Drawn:
     left, right = growth.scaled_eigenvectors(own_values(study))
     names = [(name,) for name in study.model.stages]
-    heat = Series("heat", names, names, say("$\\partial \\lambda/\\partial a_{ij}$"), np.outer(_floats(left), _floats(right)))
-    return say("The sensitivity of $\\lambda$ to each entry of the matrix."), Plot(("From",), ("To",), (heat,), square=True)
+    heat = Series(
+        "heat", names, names, say("$\\partial \\lambda/\\partial a_{ij}$"), np.outer(_floats(left), _floats(right))
+    )
+    return say("The sensitivity of $\\lambda$ to each entry of the matrix."), Plot(
+        ("From",), ("To",), (heat,), square=True
+    )
 
 
 @_kind("spectrum", fixed_matrix, "eigenvalues")
@@ -112,10 +121,14 @@ def _with_initial(model: Any) -> str | None:
 @_kind("projection", _with_initial, "population")
 def _projection(study: Study, _: Any) -> Drawn:
     rows, names = _floats(list(projection_rows(study, 30))), study.model.labels
-    series = [Series("line", rows[:, 0], rows[:, place], (name,)) for place, name in enumerate(names, 1) if len(names) <= 6]
+    series = [
+        Series("line", rows[:, 0], rows[:, place], (name,)) for place, name in enumerate(names, 1) if len(names) <= 6
+    ]
     series += [Series("dashed" if series else "line", rows[:, 0], rows[:, -1], ("Total",))] * (len(names) > 1)
     is_logarithmic = not fixed_matrix(study.model) and rows[:, -1].min() > 0
-    return say("The projection from the initial numbers."), Plot(say("Step $t$"), ("Number",), tuple(series), logarithmic=is_logarithmic)
+    return say("The projection from the initial numbers."), Plot(
+        say("Step $t$"), ("Number",), tuple(series), logarithmic=is_logarithmic
+    )
 
 
 def _span(study: Study, parameter: sympy.Symbol, *marks: Any) -> Any:
@@ -124,7 +137,9 @@ def _span(study: Study, parameter: sympy.Symbol, *marks: Any) -> Any:
     points = _floats([study.model.values[parameter], *marks])
     reach = np.abs(points).max() or 1
     start, end = min(points.min() - 0.5 * reach, 0) if points.min() < 0 else 0, points.max() + 0.5 * reach
-    return np.linspace(start if low is None else max(float(low), start), end if high is None else min(float(high), end), 162)[1:-1]
+    return np.linspace(
+        start if low is None else max(float(low), start), end if high is None else min(float(high), end), 162
+    )[1:-1]
 
 
 @_kind("lambda", fixed_matrix, "threshold")
@@ -132,14 +147,20 @@ def _growth(study: Study, parameter: sympy.Symbol | None) -> Drawn:
     symbols = [one.symbol for one in study.model.parameters]
     if not symbols:
         raise Undefined("the model has no parameters")
-    parameter = parameter or next((one for one in symbols[:16] if study.result(f"threshold({one})").value is not None), symbols[0])
+    parameter = parameter or next(
+        (one for one in symbols[:16] if study.result(f"threshold({one})").value is not None), symbols[0]
+    )
     threshold, curve = study.result(f"threshold({parameter})").value, []
     for value in _span(study, parameter, *([] if threshold is None else [threshold]))[::2]:
         with contextlib.suppress(Undefined):
-            curve.append((value, growth.growth_rate(Site(study.model, {**study.model.values, parameter: Fraction(value)}, 3))))
+            curve.append(
+                (value, growth.growth_rate(Site(study.model, {**study.model.values, parameter: Fraction(value)}, 3)))
+            )
     x, y = _floats(curve).reshape(-1, 2).T
     series = [Series("line", x, y), Series("dashed", x, np.ones(len(x)))]
-    series.append(Series("points", [float(study.model.values[parameter])], [float(_value(study, "lambda"))], ("The model",)))
+    series.append(
+        Series("points", [float(study.model.values[parameter])], [float(_value(study, "lambda"))], ("The model",))
+    )
     series += [] if threshold is None else [Series("open_points", [float(threshold)], [1], ("Threshold",))]
     return say("The growth rate against #.", parameter), Plot(as_text(parameter), as_text(LAMBDA), tuple(series))
 
@@ -164,7 +185,9 @@ def _extent(study: Study) -> Any:
 
 
 def _one_variable_map(model: Any) -> str | None:
-    return None if getattr(model, "kind", "") == "map" and len(model.variables) == 1 else "it needs a map of one variable"
+    return (
+        None if getattr(model, "kind", "") == "map" and len(model.variables) == 1 else "it needs a map of one variable"
+    )
 
 
 @_kind("cobweb", _one_variable_map, "attractor")
@@ -181,7 +204,9 @@ def _cobweb(study: Study, _: Any) -> Drawn:
         Series("thin", np.repeat(path, 2)[:-1], np.concatenate([[0], np.repeat(path, 2)[2:]]), ("An orbit",)),
         *_equilibrium_marks(study, lambda state: (state[0], state[0])),
     )
-    return say("The map and an orbit, as a cobweb diagram."), Plot(as_text(math("#(t)", variable)), as_text(math("#(t+1)", variable)), series)
+    return say("The map and an orbit, as a cobweb diagram."), Plot(
+        as_text(math("#(t)", variable)), as_text(math("#(t+1)", variable)), series
+    )
 
 
 @_kind("bifurcation", nonlinear_maps, "stability_limit")
@@ -189,22 +214,35 @@ def _bifurcation(study: Study, parameter: sympy.Symbol | None) -> Drawn:
     system, symbols = dynamics(study), [one.symbol for one in study.model.parameters]
     if not symbols:
         raise Undefined("the model has no parameters")
-    parameter = parameter or next((one for one in symbols[:3] if study.result(f"stability_limit({one})").value is not None), symbols[0])
+    parameter = parameter or next(
+        (one for one in symbols[:3] if study.result(f"stability_limit({one})").value is not None), symbols[0]
+    )
     limit = study.result(f"stability_limit({parameter})").value
     ends = _span(study, parameter, *([] if limit is None else [limit, 2 * limit]))
     values = np.linspace(ends[0], ends[-1], 700)
-    functions = [float_function(rule, {key: value for key, value in study.model.values.items() if key != parameter}) for rule in system.rules]
+    functions = [
+        float_function(rule, {key: value for key, value in study.model.values.items() if key != parameter})
+        for rule in system.rules
+    ]
     state, kept = np.array(orbits.starting_state(own_values(study)))[:, None] + 0 * values, []
     for step in range(900):
-        state = np.array([function({parameter: values, **dict(zip(system.variables, state))}) + 0 * values for function in functions])
+        state = np.array(
+            [function({parameter: values, **dict(zip(system.variables, state))}) + 0 * values for function in functions]
+        )
         kept += [np.where(state.min(axis=0) >= 0, state.sum(axis=0), np.nan)] * (step >= 780)
     if not np.isfinite(kept).any():
         raise Undefined("every orbit grows without bound")
     label = as_text(system.variables[0]) if len(functions) == 1 else ("Total",)
-    return say("The values that the orbit keeps visiting, against #.", parameter), Plot(as_text(parameter), label, (Series("dots", np.tile(values, len(kept)), np.ravel(kept)),))
+    return say("The values that the orbit keeps visiting, against #.", parameter), Plot(
+        as_text(parameter), label, (Series("dots", np.tile(values, len(kept)), np.ravel(kept)),)
+    )
 
 
-@_kind("recruitment", lambda model: recruited(model) or (None if model.recruitment.spawning else "recruitment is constant"), "equilibria")  # type: ignore[attr-defined]
+@_kind(
+    "recruitment",
+    lambda model: recruited(model) or with_law(model),
+    "equilibria",
+)
 def _recruitment(study: Study, _: Any) -> Drawn:
     site, law, model = own_values(study), study.model.recruitment, study.model
     spawners, stock = float(numeric_spawners(site)), float_function(model.expand(spawning_stock(model)), site.values)
@@ -215,8 +253,14 @@ def _recruitment(study: Study, _: Any) -> Drawn:
 
     x = np.linspace(0, 1.5 * place(_extent(study))[0], 400)
     curve = float_function(model.expand(law.law), site.values)({law.stock: x}) + 0 * x
-    series = (Series("line", x, curve, ("Recruitment",)), Series("dashed", x, x / spawners, ("Replacement",)), *_equilibrium_marks(study, place))
-    return say("Recruitment against the spawning stock. The equilibria lie where it meets the replacement line."), Plot(say("Spawning stock #", law.stock), ("Recruits",), series)
+    series = (
+        Series("line", x, curve, ("Recruitment",)),
+        Series("dashed", x, x / spawners, ("Replacement",)),
+        *_equilibrium_marks(study, place),
+    )
+    return say("Recruitment against the spawning stock. The equilibria lie where it meets the replacement line."), Plot(
+        say("Spawning stock #", law.stock), ("Recruits",), series
+    )
 
 
 @_kind("yield", harvestable, "msy")
@@ -224,7 +268,9 @@ def _yield(study: Study, _: Any) -> Drawn:
     site, optimum = own_values(study), optimum_of(study)
     best, most = _floats([_value(study, "msy_effort" if optimum.by_effort else "msy_stock"), _value(study, "msy")])
     rough, curve = Site(study.model, site.values, 5), []
-    for value in _span(study, optimum.choice, 1.6 * best)[::3] if optimum.by_effort else np.linspace(0, 4 * best, 200)[1:]:
+    for value in (
+        _span(study, optimum.choice, 1.6 * best)[::3] if optimum.by_effort else np.linspace(0, 4 * best, 200)[1:]
+    ):
         with contextlib.suppress(Undefined), rough.precision():
             curve.append((value, optimum.height(rough, rough.value(sympy.Rational(float(value))))[0]))
     x, y = _floats([point for point in curve if point[1] >= 0]).reshape(-1, 2).T
@@ -232,27 +278,40 @@ def _yield(study: Study, _: Any) -> Drawn:
     return say("The sustainable yield against #.", optimum.choice), Plot(as_text(optimum.choice), ("Yield",), series)
 
 
-@_kind("phase", lambda model: nonlinear(model) or (None if len(model.variables) == 2 else "it needs two variables"), "equilibria")
+@_kind(
+    "phase",
+    lambda model: nonlinear(model) or (None if len(model.variables) == 2 else "it needs two variables"),
+    "equilibria",
+)
 def _phase(study: Study, _: Any) -> Drawn:
     from scipy.integrate import odeint
 
     system, extent = dynamics(study), _extent(study)
-    rules = float_rules(own_values(study), system)
-    starts = [np.array(orbits.starting_state(own_values(study)))] * bool(study.model.initial) + [extent * (0.35, 0.6), extent * (1.2, 1.3)]
+    rules, (first, second) = float_rules(own_values(study), system), system.variables
+    starts = [np.array(orbits.starting_state(own_values(study)))] * bool(study.model.initial) + [
+        extent * (0.35, 0.6),
+        extent * (1.2, 1.3),
+    ]
     paths = []
     for start in starts:
         if system.is_flow:
             speed = np.abs(rules(np.array(starts).T) / extent[:, None]).max() or 1
-            paths.append(odeint(lambda state, _: rules(state[:, None])[:, 0], start, np.linspace(0, 25 / speed, 1500), rtol=1e-9).T)
+            paths.append(
+                odeint(
+                    lambda state, _: rules(state[:, None])[:, 0], start, np.linspace(0, 25 / speed, 1500), rtol=1e-9
+                ).T
+            )
         else:
-            paths.append(np.hstack(list(itertools.accumulate(range(40), lambda state, _: rules(state), initial=start[:, None]))))
+            paths.append(
+                np.hstack(list(itertools.accumulate(range(40), lambda state, _: rules(state), initial=start[:, None])))
+            )
     paths = [path[:, (np.abs(path) < 6 * extent[:, None]).all(axis=0)] for path in paths]
     top = np.maximum(1.1 * np.hstack(paths).max(axis=1), 1.3 * extent)
     grid = np.array([axis.ravel() for axis in np.meshgrid(*(np.linspace(end / 32, end, 16) for end in top))])
     change = rules(grid) - grid * (not system.is_flow)
     arrows = Series("arrows", *grid, z=np.nan_to_num(change / np.hypot(*(change / top[:, None]))))  # type: ignore[misc]
     series = (arrows, *(Series("thin", *path) for path in paths), *_equilibrium_marks(study, tuple))
-    return say("The phase plane, with some orbits."), Plot(*map(as_text, system.variables), series)  # type: ignore[call-arg]
+    return say("The phase plane, with some orbits."), Plot(as_text(first), as_text(second), series)
 
 
 def _random_with_start(model: Any) -> str | None:
@@ -268,7 +327,14 @@ def _fan(study: Study, _: Any) -> Drawn:
         runs = simulator(study).log_totals(study.model.initial, 50, 2_000, study.seed)
         totals = np.exp(np.clip([np.full(2_000, np.log(float(sum(study.model.initial)))), *runs], -600, 600))
     else:
-        totals = np.array([state.sum(axis=0) for state, _ in itertools.islice(orbits.random_orbits(own_values(study), dynamics(study), 2_000, study.seed), 51)])
+        totals = np.array(
+            [
+                state.sum(axis=0)
+                for state, _ in itertools.islice(
+                    orbits.random_orbits(own_values(study), dynamics(study), 2_000, study.seed), 51
+                )
+            ]
+        )
     steps, levels = np.arange(len(totals)), np.quantile(totals, [0.025, 0.25, 0.5, 0.75, 0.975], axis=1)
     series = (
         Series("band", steps, levels[::4], ("95% of runs",)),
@@ -276,4 +342,6 @@ def _fan(study: Study, _: Any) -> Drawn:
         Series("line", steps, levels[2], ("Median",)),
         Series("thin", steps, totals[:, 0], ("One run",)),
     )
-    return say("The total in 2,000 simulated runs (seed #).", study.seed), Plot(say("Step $t$"), ("Total",), series, logarithmic=is_linear)
+    return say("The total in 2,000 simulated runs (seed #).", study.seed), Plot(
+        say("Step $t$"), ("Total",), series, logarithmic=is_linear
+    )

@@ -14,7 +14,6 @@ from symbolic.algebra.polynomial import characteristic_polynomial, collected
 from symbolic.algebra.structure import Loop, disjoint_sets, loop_links
 from symbolic.algebra.tidy import size
 from symbolic.errors import TooLarge, Undefined
-from symbolic.notation.evaluation import to_fraction
 from symbolic.notation.layout import LAMBDA
 from symbolic.numerics import growth, spectrum
 from symbolic.numerics.linear import determinant
@@ -24,7 +23,18 @@ from symbolic.quantities.definition import Derived, linear, quantity
 from symbolic.quantities.leading import leading_growth
 from symbolic.quantities.phrases import path, rounded
 from symbolic.quantities.result import Result
-from symbolic.quantities.steps import Command, Heading, Reference, counted, display, listing, math, paragraph, say, table
+from symbolic.quantities.steps import (
+    Command,
+    Heading,
+    Reference,
+    counted,
+    display,
+    listing,
+    math,
+    paragraph,
+    say,
+    table,
+)
 from symbolic.quantities.structure import general_structure
 from symbolic.quantities.study import Study, once
 
@@ -120,7 +130,10 @@ def charpoly(study: Study) -> Derived:
         yield paragraph("Expanding the determinant and collecting the powers of $\\lambda$ gives")
         yield display(_LABEL, result.shown, key="charpoly")
         if result.value is not None and study.model.parameters:
-            terms = (sympy.Rational(mpmath.nstr(number, 30)) * LAMBDA**power for power, number in enumerate(result.value[::-1]))
+            terms = (
+                sympy.Rational(mpmath.nstr(number, 30)) * LAMBDA**power
+                for power, number in enumerate(result.value[::-1])
+            )
             exact = sympy.Add(*terms)
             yield paragraph("At the model's values# this is", ", to six digits," * (rounded(exact) != exact))
             yield display(rounded(exact), key="charpoly-values")
@@ -193,15 +206,23 @@ def loops(study: Study) -> Derived:
         yield paragraph(
             "The polynomial can be read off the # of the graph (#). Each set of $m$ loops that share no stage, and"
             " that cover $k$ stages in all, contributes $(-1)^{m} \\lambda^{n-k}$ times the product of their rates#",
-            counted(len(found), "loop"), Reference("loops"), ":" if _is_short(study) else ".",
-        )  # fmt: skip
+            counted(len(found), "loop"),
+            Reference("loops"),
+            ":" if _is_short(study) else ".",
+        )
         if _is_short(study):
             order = general_structure(study).size
             terms = _loop_terms(found, names, 10_000)
             total = sympy.Add(LAMBDA**order, *(sympy.Add(*parts) * LAMBDA ** (order - k) for k, parts in terms.items()))
             if size(total) < 300:
                 yield display(_LABEL, total, key="loop-sum")
-        yield table("The loops of the life cycle.", ("Loop", "Path", "Length", "Product of rates", "Value"), rows, "llrlr", "loops")
+        yield table(
+            "The loops of the life cycle.",
+            ("Loop", "Path", "Length", "Product of rates", "Value"),
+            rows,
+            "llrlr",
+            "loops",
+        )
 
     return Derived(
         math("L"),
@@ -219,7 +240,9 @@ def _long_polynomial(study: Study) -> Iterator[Any]:
     yield Heading("The characteristic polynomial", "polynomial")
     length = f"has {count:,} terms" if count else "is too long to write down"
     yield Command(
-        say("Multiplied out, $\\det(\\lambda I - A)$ #. The renewal equation below has the same dominant root.", length),
+        say(
+            "Multiplied out, $\\det(\\lambda I - A)$ #. The renewal equation below has the same dominant root.", length
+        ),
         ("charpoly",),
     )
 
@@ -256,7 +279,11 @@ def loop_count(study: Study) -> Derived:
             return
         lengths = Counter(map(len, found))
         span = listing(lengths, " or ") if len(lengths) < 4 else say("# to #", min(lengths), max(lengths))
-        text = say("Its terms are products of loops that share no stage. The graph has #, of # steps.", counted(len(found), "loop"), span)
+        text = say(
+            "Its terms are products of loops that share no stage. The graph has #, of # steps.",
+            counted(len(found), "loop"),
+            span,
+        )
         yield Command(text, ("loops",))
 
     return Derived(math(r"\text{loops}"), lambda: sympy.Integer(numeric(study.reference)), numeric, steps, extra=extra)

@@ -34,7 +34,11 @@ _SHOWN_TIMES = (0, 1, 2, 5, 10)
 
 
 def stepped(model: Model) -> str | None:
-    return "a flow has no steps; solution(x, t) gives its value at a time" if getattr(model, "kind", "") == "flow" else None
+    return (
+        "a flow has no steps; solution(x, t) gives its value at a time"
+        if getattr(model, "kind", "") == "flow"
+        else None
+    )
 
 
 def with_initial(model: Model) -> str | None:
@@ -60,15 +64,24 @@ def _formulas(study: Study, steps: int) -> list[Any]:
     letter, entries = workspace.letter("n", "x", "N"), model.entries() if not fixed_matrix(model) else None
     if steps < 0:
         divisor = model.matrix.det(method="berkowitz")
-        entries = {link: workspace.tidy(entry / divisor) for link, entry in model.matrix.adjugate(method="berkowitz").todok().items()}
+        entries = {
+            link: workspace.tidy(entry / divisor)
+            for link, entry in model.matrix.adjugate(method="berkowitz").todok().items()
+        }
     for step in range(1, abs(steps) + 1):
         if entries is None:
             state = [rule.xreplace(dict(zip(model.variables, state))) for rule in dynamics(study).rules]
         else:
             state = list(as_vector(apply(entries, dict(enumerate(state))), len(state)))
-        if any(entry.is_number and (not entry.is_Rational or entry.q > 10**300) and entries is None for entry in state) and step > 3:
+        if (
+            any(entry.is_number and (not entry.is_Rational or entry.q > 10**300) and entries is None for entry in state)
+            and step > 3
+        ):
             raise TooLarge("the exact numbers grow too long")
-        state = [workspace.define(f"{letter}_{place}_{'m' * (steps < 0)}{step}", entry, above=10) for place, entry in enumerate(state, 1)]
+        state = [
+            workspace.define(f"{letter}_{place}_{'m' * (steps < 0)}{step}", entry, above=10)
+            for place, entry in enumerate(state, 1)
+        ]
     return state
 
 
@@ -80,7 +93,9 @@ def advanced(study: Study, site: Site, state: list[Any], steps: int) -> list[Any
             return iterate(fine, dynamics(study), [to_mpf(entry) for entry in state], steps)
     state = [to_mpf(entry) for entry in state]
     if steps < 0 and spectrum.rank(site) < len(state):
-        raise Undefined("the matrix is singular, so different populations lead to the same one and no step can be undone")
+        raise Undefined(
+            "the matrix is singular, so different populations lead to the same one and no step can be undone"
+        )
     if steps > 20 * len(state):
         return [mpmath.fdot(row, state) for row in spectrum.matrix_power(site, steps)]
     for _ in range(abs(steps)):
@@ -115,7 +130,9 @@ def _projected(study: Study, steps: int, label: Any, combine: Any, steps_text: A
             if printed is None:
                 return [], []
             state = probe_state(site)
-            return [formula_value(study.workspace, printed, site, dict(zip(start_of(study), state)))], [combine(advanced(study, site, state, steps))]
+            return [formula_value(study.workspace, printed, site, dict(zip(start_of(study), state)))], [
+                combine(advanced(study, site, state, steps))
+            ]
 
         formula()
         return function_of(label, formula, tuple(start_of(study)), extra)
@@ -124,17 +141,32 @@ def _projected(study: Study, steps: int, label: Any, combine: Any, steps_text: A
         with study.given.precision():
             earlier = advanced(study, study.given, list(model.initial), steps)
         if negative := [quoted(name) for name, entry in zip(model.labels, earlier) if entry < -1e-40]:
-            note = f"Stage {', '.join(negative[:8])} is negative {-steps} step{'s' * (steps < -1)} back: no real population leads to the initial one."
+            note = (
+                f"Stage {', '.join(negative[:8])} is negative {-steps} step{'s' * (steps < -1)} back: no real"
+                " population leads to the initial one."
+            )
             warn(note)
-    has_no_formula = is_linear and abs(steps) <= 1_000 and (abs(steps) * len(model.initial) > _MOST_LINES or steps < 0 < len(model.initial) - 5)
+    has_no_formula = (
+        is_linear
+        and abs(steps) <= 3_000
+        and (abs(steps) * len(model.initial) > _MOST_LINES or steps < 0 < len(model.initial) - 5)
+    )
     return Derived(
-        label, formula, lambda site: combine(advanced(study, site, list(model.initial), steps)), steps_text, note=note,
+        label,
+        formula,
+        lambda site: combine(advanced(study, site, list(model.initial), steps)),
+        steps_text,
+        note=note,
         symbolic=(lambda site: combine(_exactly(site, steps))) if has_no_formula else None,
-    )  # fmt: skip
+    )
 
 
 def _featured(study: Study) -> list[str]:
-    return [f"population({time})" for time in _SHOWN_TIMES[1:]] if study.model.initial and len(study.model.variables) <= 150 else []
+    return (
+        [f"population({time})" for time in _SHOWN_TIMES[1:]]
+        if study.model.initial and len(study.model.variables) <= 150
+        else []
+    )
 
 
 @quantity("population", "projection", stepped, "integer", featured=_featured)
@@ -154,7 +186,9 @@ def population(study: Study, t: int) -> Derived:
             if hasattr(study.model, "stages"):
                 rows.append(("Total", *map(mpmath.fsum, columns)))
             yield Command(say("# follows it further.", Reference("projection")), ("population(20)",))
-            yield table("The projection.", ("", *(math("t = #", time) for time in _SHOWN_TIMES)), rows, "lrrrrr", "projection")
+            yield table(
+                "The projection.", ("", *(math("t = #", time) for time in _SHOWN_TIMES)), rows, "lrrrrr", "projection"
+            )
             yield from rest
 
     label = math("#(#)", study.model.variables[0] if is_single else sympy.Symbol("n"), t)
@@ -164,16 +198,25 @@ def population(study: Study, t: int) -> Derived:
 @quantity("total", "projection", stepped, "integer")
 def total(study: Study, t: int) -> Derived:
     """The sum of the numbers after t steps."""
-    return _projected(study, t, math("N(#)", t), lambda state: sympy.Add(*state) if isinstance(state, sympy.Tuple) else mpmath.fsum(state))
+    return _projected(
+        study,
+        t,
+        math("N(#)", t),
+        lambda state: sympy.Add(*state) if isinstance(state, sympy.Tuple) else mpmath.fsum(state),
+    )
 
 
 def projection_rows(study: Study, steps: int) -> Iterator[list[Any]]:
     """The time, the numbers and their total at each step, with every digit confirmed at a higher precision."""
     last = study.result(f"population({steps})")
     if last.value is None:
-        raise InputError(f"no projection: {last.reason if study.model.initial else 'the model has no initial population'}.")
+        raise InputError(
+            f"no projection: {last.reason if study.model.initial else 'the model has no initial population'}."
+        )
     assert study.given
-    site = study.given.with_digits(study.digits + (min(abs(steps), 4_000) // 2 if fixed_matrix(study.model) or steps < 0 else 0))
+    site = study.given.with_digits(
+        study.digits + (min(abs(steps), 4_000) // 2 if fixed_matrix(study.model) or steps < 0 else 0)
+    )
     state, direction = list(study.model.initial), 1 if steps >= 0 else -1
     for time in range(0, steps + direction, direction):
         with site.precision():
@@ -201,9 +244,24 @@ def limit_population(study: Study) -> Derived:
 
     def steps(result: Result) -> Iterator[Any]:
         if result.shown is not None:
-            yield paragraph("In the long run only the dominant eigenvalue matters, and the start enters through its reproductive value:")
+            yield paragraph(
+                "In the long run only the dominant eigenvalue matters, and the start enters through its"
+                " reproductive value:"
+            )
             is_short = order <= 8 and size(result.shown) < 60
-            yield display(result.label, math(r"\frac{v \cdot n(0)}{v \cdot w}\,w"), result.value if is_short else None, key="limit")
+            yield display(
+                result.label,
+                math(r"\frac{v \cdot n(0)}{v \cdot w}\,w"),
+                result.value if is_short else None,
+                key="limit",
+            )
         yield from undefined(result, say("The limit of $n(t)/\\lambda^{t}$"))
 
-    return Derived(math(r"\lim_{t \to \infty} \frac{n(t)}{\lambda^{t}}"), formula, numeric, steps, leading.hypotheses, holds=leading.holds)
+    return Derived(
+        math(r"\lim_{t \to \infty} \frac{n(t)}{\lambda^{t}}"),
+        formula,
+        numeric,
+        steps,
+        leading.hypotheses,
+        holds=leading.holds,
+    )

@@ -32,10 +32,10 @@ from symbolic.quantities.branches import (
     worked,
 )
 from symbolic.quantities.definition import Derived, quantity
-from symbolic.quantities.phrases import defining, equal, stated, undefined
+from symbolic.quantities.phrases import equal, stated, undefined
 from symbolic.quantities.result import Result
 from symbolic.quantities.solutions import simplifier
-from symbolic.quantities.steps import Heading, display, math, paragraph, say
+from symbolic.quantities.steps import Heading, display, paragraph, say
 from symbolic.quantities.study import Study, once
 
 _MORTAL = say("everyone dies in the end, so that $(I - A)^{-1}$ exists")
@@ -56,7 +56,9 @@ def recruited(model: Model) -> str | None:
 def per_recruit(study: Study) -> dict[int, Any]:
     model = study.model
     try:
-        return solve_balance(study.workspace, model.entries(), 1, model.recruitment.into, study.workspace.letter("y", "z")).values
+        return solve_balance(
+            study.workspace, model.entries(), 1, model.recruitment.into, study.workspace.letter("y", "z")
+        ).values
     except ZeroDivisionError:
         raise Undefined("the population per recruit is infinite, because no one dies in some stage") from None
 
@@ -98,19 +100,25 @@ def population_per_recruit(study: Study) -> Derived:
                 "At an equilibrium $n = A n + r$. Provided that #, this gives $n = (I - A)^{-1} r$. Since $r$ is"
                 " proportional to the number of recruits $R$, so is $n$: write $n = R #$. Following the graph from the"
                 " recruits gives the population per recruit,",
-                _MORTAL, letter,
-            )  # fmt: skip
+                _MORTAL,
+                letter,
+            )
             is_short = len(study.model.stages) <= 12
             yield display(letter, result.shown, result.value if is_short else None, key="per-recruit")
         yield from undefined(result, "The population per recruit")
 
-    return Derived(letter, lambda: as_vector(per_recruit(study), len(study.model.stages)), _numeric_per_recruit, steps, (_MORTAL,))
+    return Derived(
+        letter, lambda: as_vector(per_recruit(study), len(study.model.stages)), _numeric_per_recruit, steps, (_MORTAL,)
+    )
 
 
 @quantity(
-    "spawners_per_recruit", "equilibria", recruited, headline="Spawners per recruit",
+    "spawners_per_recruit",
+    "equilibria",
+    recruited,
+    headline="Spawners per recruit",
     featured=lambda study: ["spawners_per_recruit"] * bool(study.model.recruitment.spawning),
-)  # fmt: skip
+)
 def spawners_per_recruit(study: Study) -> Derived:
     """φ, the spawning stock that one recruit per step would keep up."""
 
@@ -134,12 +142,20 @@ def recruited_branches(study: Study) -> tuple[Branches, list[Maker]]:
 
     def branch(root: Any, named: Any, conditions: list[Any] | None, **implicit: Any) -> Branch:
         def slope() -> Any:
-            forms = [differentiate(law, stock)] + [simplify(stock * differentiate(law, stock) / law) / spawners] * (root != 0 and spawners != 0)
-            return min((made.assuming_it_exists(form.xreplace({stock: spawners * root})) for form in forms[::-1]), key=size)
+            forms = [differentiate(law, stock)] + [simplify(stock * differentiate(law, stock) / law) / spawners] * (
+                root != 0 and spawners != 0
+            )
+            return min(
+                (made.assuming_it_exists(form.xreplace({stock: spawners * root})) for form in forms[::-1]), key=size
+            )
 
         def jacobian() -> dict[Link, Any]:
             entries = model.entries()
-            own = workspace.define(f"{workspace.letter('b', 'g')}{'_0' * (root == 0)}", slope(), above=4) if law.has(stock) else 0
+            own = (
+                workspace.define(f"{workspace.letter('b', 'g')}{'_0' * (root == 0)}", slope(), above=4)
+                if law.has(stock)
+                else 0
+            )
             for row, share in model.recruitment.into.items():
                 for column, weight in model.recruitment.spawning.items():
                     entries[row, column] = entries.get((row, column), 0) + share * weight * own
@@ -147,7 +163,11 @@ def recruited_branches(study: Study) -> tuple[Branches, list[Maker]]:
 
         values = tuple(named * number for number in as_vector(numbers, len(model.stages)))
         made = Branch(values, simplify, jacobian, conditions, driver=root, **implicit)
-        if not law.has(stock) or simplify.sign(differentiate(law, stock)) == 1 or simplify.sign(simplify(differentiate(law, stock))) == 1:
+        if (
+            not law.has(stock)
+            or simplify.sign(differentiate(law, stock)) == 1
+            or simplify.sign(simplify(differentiate(law, stock))) == 1
+        ):
             made.feedback = lambda: spawners * slope()
         return made
 
@@ -155,18 +175,28 @@ def recruited_branches(study: Study) -> tuple[Branches, list[Maker]]:
         star = starred(study, recruits, number)
         defining_equation = equal(left.xreplace({recruits: star}), right.xreplace({recruits: star}))
         reading = law.xreplace({stock: model.expand(dot(model.recruitment.spawning, dict(enumerate(model.variables))))})
-        return branch(star, star, crossing, unknowns=(star,), equations=lambda: (defining_equation,), readings=(reading,))
+        return branch(
+            star, star, crossing, unknowns=(star,), equations=lambda: (defining_equation,), readings=(reading,)
+        )
 
     growth = per_capita(rule, recruits, simplify)
     left, right = (recruits, rule) if growth is None else (sympy.S.One, growth)
     steps: list[Any] = [paragraph("Recruitment is constant, so there is one equilibrium.")]
     if law.has(stock):
         steps = [
-            paragraph("At an equilibrium the spawning stock is $# = # #$, so the recruitment law requires", stock, spawners, recruits),
+            paragraph(
+                "At an equilibrium the spawning stock is $# = # #$, so the recruitment law requires",
+                stock,
+                spawners,
+                recruits,
+            ),
             display(recruits, rule, key="equilibrium-equation"),
         ]
     if growth is not None:
-        steps += [paragraph("One solution is $# = 0$. For any other, divide by #:", recruits, recruits), display(left, right)]
+        steps += [
+            paragraph("One solution is $# = 0$. For any other, divide by #:", recruits, recruits),
+            display(left, right),
+        ]
     solved, is_complete, reason = solved_with_budget(left, right, recruits, simplify)
     members, crossing = [branch(sympy.S.Zero, sympy.S.Zero, [])] * (growth is not None), None
     for root in solved.roots if solved else ():

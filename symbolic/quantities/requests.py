@@ -22,15 +22,21 @@ class Request(NamedTuple):
     name: str
     arguments: tuple[Any, ...] = ()
     options: tuple[tuple[str, Any], ...] = ()
-    index: tuple[str, ...] = ()
+    entry: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         parts = [*map(_spelled, self.arguments), *(f"{key}={_spelled(value)}" for key, value in self.options)]
-        return self.name + f"({', '.join(parts)})" * bool(parts) + f"[{','.join(self.index)}]" * bool(self.index)
+        return self.name + f"({', '.join(parts)})" * bool(parts) + f"[{','.join(self.entry)}]" * bool(self.entry)
 
 
 def _spelled(argument: Any) -> str:
-    return str(list(argument) if isinstance(argument, sympy.Tuple) else argument.tolist() if getattr(argument, "is_Matrix", False) else argument)
+    return str(
+        list(argument)
+        if isinstance(argument, sympy.Tuple)
+        else argument.tolist()
+        if getattr(argument, "is_Matrix", False)
+        else argument
+    )
 
 
 def split_outside_brackets(text: str, separator: str) -> list[str]:

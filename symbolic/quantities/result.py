@@ -133,7 +133,15 @@ class Result:
     def meaningful_digits(self, wanted: int) -> int:
         """Never more than the check confirmed, or than two places below a simulated value's interval."""
         if self.interval and not isinstance(self.value, list) and self.value:
-            return max(1, min(wanted, 2 + int(mpmath.floor(mpmath.log10(abs(self.value)))) - int(mpmath.floor(mpmath.log10(self.interval)))))
+            return max(
+                1,
+                min(
+                    wanted,
+                    2
+                    + int(mpmath.floor(mpmath.log10(abs(self.value))))
+                    - int(mpmath.floor(mpmath.log10(self.interval))),
+                ),
+            )
         if self.interval is not None:
             return min(wanted, 6)
         return min(wanted, self.check.digits) if self.check.status != "failed" and self.check.digits else wanted

@@ -26,7 +26,9 @@ from symbolic.quantities.study import Study, once
 
 
 def _seasonal(model: Model) -> str | None:
-    return varying(model) or (None if model.environments and model.environments.cycle else "the model has no cycle of environments")
+    return varying(model) or (
+        None if model.environments and model.environments.cycle else "the model has no cycle of environments"
+    )
 
 
 def _product(matrices: Sequence[dict[Link, Any]]) -> dict[Link, Any]:
@@ -55,7 +57,10 @@ def _dominant(site: Site) -> Dominant:
 
 @once
 def _root(study: Study) -> Leading:
-    workspace, matrices = study.workspace, [environment_entries(study)[place] for place in study.model.environments.cycle]
+    workspace, matrices = (
+        study.workspace,
+        [environment_entries(study)[place] for place in study.model.environments.cycle],
+    )
     whole = matrices[0]
     for step, matrix in enumerate(matrices[1:], 2):
         tag = f"_{step}" * (step < len(matrices))
@@ -75,7 +80,12 @@ def cycle_matrix(study: Study) -> Derived:
         yield Heading("The cycle of seasons", "seasons")
         is_shown = size <= LARGEST_PRINTED_MATRIX and result.shown is not None
         order = listing((environments.names[place] for place in environments.cycle), most=20)
-        yield paragraph("The seasons follow in the order #. One cycle is the product $B$ of their matrices, with the first on the right#", order, ":" if is_shown else ".")
+        yield paragraph(
+            "The seasons follow in the order #. One cycle is the product $B$ of their matrices, with the first"
+            " on the right#",
+            order,
+            ":" if is_shown else ".",
+        )
         if is_shown:
             yield display(result.label, result.shown, key="cycle-matrix")
 
@@ -95,24 +105,40 @@ def cycle_lambda(study: Study) -> Derived:
     def steps(result: Result) -> Iterator[Any]:
         is_explicit = fits(result, 48) and result.shown != root.symbol
         if is_explicit or result.value is not None:
-            yield paragraph("Its dominant eigenvalue is the growth per cycle, which is the same whichever season starts the cycle:")
+            yield paragraph(
+                "Its dominant eigenvalue is the growth per cycle, which is the same whichever season starts the cycle:"
+            )
             yield display(root.symbol, result.shown if is_explicit else None, result.value, key="cycle_lambda")
 
     return Derived(
-        root.symbol, lambda: root.formula, lambda site: _dominant(site).value, steps, root.hypotheses,
-        holds=root.holds, smooth=lambda site: _dominant(site).require_simple(),
-    )  # fmt: skip
+        root.symbol,
+        lambda: root.formula,
+        lambda site: _dominant(site).value,
+        steps,
+        root.hypotheses,
+        holds=root.holds,
+        smooth=lambda site: _dominant(site).require_simple(),
+    )
 
 
 def _featured(study: Study) -> list[str]:
     seasons = dict.fromkeys(study.model.environments.cycle) if study.given and len(study.model.stages) <= 8 else {}
-    return [f'cycle_sensitivity_matrix("{study.model.environments.names[place]}")' for place in seasons if '"' not in study.model.environments.names[place]][:6]
+    return [
+        f'cycle_sensitivity_matrix("{study.model.environments.names[place]}")'
+        for place in seasons
+        if '"' not in study.model.environments.names[place]
+    ][:6]
 
 
 @quantity("cycle_sensitivity_matrix", "environments", _seasonal, "environment", featured=_featured)
 def cycle_sensitivity_matrix(study: Study, season: int) -> Derived:
     """The sensitivity of the growth per cycle to each entry of one season's matrix."""
-    root, workspace, size, environments = _root(study), study.workspace, len(study.model.stages), study.model.environments
+    root, workspace, size, environments = (
+        _root(study),
+        study.workspace,
+        len(study.model.stages),
+        study.model.environments,
+    )
     turns = [turn for turn, place in enumerate(environments.cycle) if place == season - 1]
     if not turns:
         raise Undefined("that environment is not in the cycle")
@@ -121,16 +147,24 @@ def cycle_sensitivity_matrix(study: Study, season: int) -> Derived:
 
     def carried(vector: dict[int, Any], matrices: list[dict[Link, Any]], letter: str) -> dict[int, Any]:
         for step, matrix in enumerate(matrices, 1):
-            vector = {stage: workspace.define(f"{letter}_{stage + 1}_{step}", entry, above=3) for stage, entry in apply(matrix, vector).items()}
+            vector = {
+                stage: workspace.define(f"{letter}_{stage + 1}_{step}", entry, above=3)
+                for stage, entry in apply(matrix, vector).items()
+            }
         return vector
 
     def formula() -> Any:
         matrices = [environment_entries(study)[place] for place in environments.cycle]
-        product, total = workspace.define(workspace.letter("D", "Z") + "_cycle", dot(root.left.values, root.right.values)), sympy.zeros(size)
+        product, total = (
+            workspace.define(workspace.letter("D", "Z") + "_cycle", dot(root.left.values, root.right.values)),
+            sympy.zeros(size),
+        )
         for turn in turns:
             before = carried(root.right.values, matrices[:turn], workspace.letter("x", "X"))
-            after = carried(root.left.values, [transposed(matrix) for matrix in matrices[:turn:-1]], workspace.letter("y", "Y"))
-            total += sympy.Matrix(size, size, lambda row, column: after.get(row, 0) * before.get(column, 0) / product)  # noqa: B023
+            after = carried(
+                root.left.values, [transposed(matrix) for matrix in matrices[:turn:-1]], workspace.letter("y", "Y")
+            )
+            total += sympy.Matrix(size, size, lambda row, column: after.get(row, 0) * before.get(column, 0) / product)
         return sympy.ImmutableMatrix(total)
 
     def numeric(site: Site) -> list[list[Any]]:
@@ -138,15 +172,23 @@ def cycle_sensitivity_matrix(study: Study, season: int) -> Derived:
         fine, step = site.with_digits(2 * site.digits + 10), mpmath.mpf(10) ** -(site.digits + 5)
 
         def slope(link: Link) -> Any:
-            matrices = [matrix | {link: matrix.get(link, 0) + step} if turn in turns else matrix for turn, matrix in enumerate(_numeric_seasons(fine))]
-            return (Dominant(_product(matrices), study.model.stages, _dominant(fine)).value - _dominant(fine).value) / step
+            matrices = [
+                matrix | {link: matrix.get(link, 0) + step} if turn in turns else matrix
+                for turn, matrix in enumerate(_numeric_seasons(fine))
+            ]
+            return (
+                Dominant(_product(matrices), study.model.stages, _dominant(fine)).value - _dominant(fine).value
+            ) / step
 
         with fine.precision():
             return [[slope((row, column)) for column in range(size)] for row in range(size)]
 
     def steps(result: Result) -> Iterator[Any]:
         if result.value is not None:
-            method = "Carry $w$ forward to the start of a season, and $v$ backward to its end. Their outer product over $v \\cdot w$ gives the sensitivities to that season's entries. " * (turns[0] == 0)
+            method = (
+                "Carry $w$ forward to the start of a season, and $v$ backward to its end. Their outer product"
+                " over $v \\cdot w$ gives the sensitivities to that season's entries. " * (turns[0] == 0)
+            )
             yield paragraph(method + "For # they are", environments.names[season - 1])
             yield display(result.label, Number(result.value, 3), key=result.name)
         yield from undefined(result, "The sensitivity")

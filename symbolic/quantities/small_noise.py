@@ -14,16 +14,14 @@ from symbolic.numerics.linear import multiply, solve_dense
 from symbolic.numerics.site import Site, at_site, matrix_entries
 from symbolic.quantities.definition import Derived, quantity
 from symbolic.quantities.environments import (
-    LARGEST_SYMBOLIC,
     environment_entries,
     environment_sites,
-    mean_root,
     numeric_chain,
-    numeric_mean,
     numeric_shares,
     random_matrices,
     share_symbols,
 )
+from symbolic.quantities.mean_rates import LARGEST_SYMBOLIC, mean_root, numeric_mean
 from symbolic.quantities.phrases import undefined
 from symbolic.quantities.result import Result
 from symbolic.quantities.steps import Heading, display, equations, math, paragraph
@@ -47,7 +45,10 @@ def _terms(site: Site) -> tuple[Any, Any, Any]:
         raise TooLarge("the autocorrelation term is worked out for up to 400 stages times environments")
     # y_f = Σ_e P_ef (g_e + Q y_e): the expected displacement of the stage distribution on entering environment f.
     chain = numeric_chain(site)
-    fading = [[mean.entries.get((row, column), 0) / rate - right[row] * left[column] for column in range(size)] for row in range(size)]
+    fading = [
+        [mean.entries.get((row, column), 0) / rate - right[row] * left[column] for column in range(size)]
+        for row in range(size)
+    ]
     entries = {
         (then * size + row, now * size + column): chance * fading[row][column]
         for now, chances in enumerate(chain)
@@ -56,13 +57,19 @@ def _terms(site: Site) -> tuple[Any, Any, Any]:
         for column in range(size)
     }
     source = [
-        mpmath.fsum(chain[now][then] * shares[now] * (pushes[now][row] - gains[now] * right[row]) for now in range(len(chain)))
+        mpmath.fsum(
+            chain[now][then] * shares[now] * (pushes[now][row] - gains[now] * right[row]) for now in range(len(chain))
+        )
         for then in range(len(chain))
         for row in range(size)
     ]
     (displaced,) = solve_dense(entries, 1, [source])
     parts = [displaced[then * size : (then + 1) * size] for then in range(len(chain))]
-    return rate, variance, mpmath.fsum(mpmath.fdot(left, multiply(matrix, part)) for matrix, part in zip(matrices, parts))
+    return (
+        rate,
+        variance,
+        mpmath.fsum(mpmath.fdot(left, multiply(matrix, part)) for matrix, part in zip(matrices, parts)),
+    )
 
 
 def _formula(study: Study) -> Any:
@@ -71,8 +78,13 @@ def _formula(study: Study) -> Any:
     shares, matrices = share_symbols(study), environment_entries(study)
     product = workspace.define(workspace.letter("D", "Z") + "_mean", dot(left, right))
     images = [apply(entries, right) for entries in matrices]
-    gains = [workspace.define(f"{workspace.letter('delta', 'd')}_{place}", dot(left, image) / product - rate) for place, image in enumerate(images, 1)]
-    variance = workspace.define(workspace.letter("V", "Q") + "_env", sympy.Add(*(share * gain**2 for share, gain in zip(shares, gains))))
+    gains = [
+        workspace.define(f"{workspace.letter('delta', 'd')}_{place}", dot(left, image) / product - rate)
+        for place, image in enumerate(images, 1)
+    ]
+    variance = workspace.define(
+        workspace.letter("V", "Q") + "_env", sympy.Add(*(share * gain**2 for share, gain in zip(shares, gains)))
+    )
     formula = sympy.log(rate) - variance / (2 * rate**2)
     if environments.independent or size == 1:
         return formula
@@ -89,7 +101,10 @@ def _formula(study: Study) -> Any:
                 kick = images[now].get(row, 0) - (rate + gains[now]) * entry
                 source[then * size + row] = source.get(then * size + row, 0) + chance * shares[now] * kick
     displaced = solve_balance(workspace, entries, 1, source, workspace.letter("y", "z"), "_env").values
-    parts = [{row: displaced[then * size + row] for row in range(size) if then * size + row in displaced} for then in range(len(shares))]
+    parts = [
+        {row: displaced[then * size + row] for row in range(size) if then * size + row in displaced}
+        for then in range(len(shares))
+    ]
     lagged = sympy.Add(*(dot(left, apply(matrix, part)) for matrix, part in zip(matrices, parts))) / product
     return formula + workspace.define(workspace.letter("theta", "Theta"), lagged) / rate**2
 
@@ -105,16 +120,30 @@ def small_noise(study: Study) -> Derived:
     def steps(result: Result) -> Iterator[Any]:
         yield Heading("The small-noise approximation", "small-noise")
         if result.value is not None or result.shown is not None:
-            _, variance, lagged = _terms(study.given) if study.given and result.value is not None else (None, None, None)
+            _, variance, lagged = (
+                _terms(study.given) if study.given and result.value is not None else (None, None, None)
+            )
             yield paragraph(
-                "Write $H_{t} = A_{t} - \\bar{A}$, and take the eigenvectors of $\\bar{A}$ with $v \\cdot w = 1$. To second order in"
+                "Write $H_{t} = A_{t} - \\bar{A}$, and take the eigenvectors of $\\bar{A}$ with $v \\cdot w ="
+                " 1$. To second order in"
                 " $H$, the stochastic growth rate is Tuljapurkar's"
             )
-            yield display(result.label, math(r"\ln \bar{\lambda} - \frac{\tau^{2}}{2 \bar{\lambda}^{2}} + \frac{\theta}{\bar{\lambda}^{2}}"), result.value, key="small-noise", end=",")
+            yield display(
+                result.label,
+                math(r"\ln \bar{\lambda} - \frac{\tau^{2}}{2 \bar{\lambda}^{2}} + \frac{\theta}{\bar{\lambda}^{2}}"),
+                result.value,
+                key="small-noise",
+                end=",",
+            )
             yield paragraph("where, with $Q = \\bar{A}/\\bar{\\lambda} - w v^{\\top}$,")
             general = math(r"\sum_{k \ge 1} \operatorname{E}[v \cdot H_{t+k} Q^{k-1} (I - w v^{\top}) H_{t} w]")
             is_absent = study.model.environments.independent or len(study.model.stages) == 1
-            yield equations([(math(r"\tau^{2}"), math(r"\operatorname{E}[(v \cdot H_{t} w)^{2}]"), variance), (math(r"\theta"), general, 0 if is_absent else lagged)])
+            yield equations(
+                [
+                    (math(r"\tau^{2}"), math(r"\operatorname{E}[(v \cdot H_{t} w)^{2}]"), variance),
+                    (math(r"\theta"), general, 0 if is_absent else lagged),
+                ]
+            )
         yield from undefined(result, "The approximation")
 
     return Derived(math(r"a_{2}"), lambda: _formula(study), numeric, steps, holds=mean_root(study).holds)

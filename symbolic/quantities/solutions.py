@@ -87,9 +87,15 @@ def function_of(label: Any, formula: Any, free: tuple[Any, ...], extra: Any, ste
     """A quantity that is a formula in further variables, and so has no single value."""
     names = " and ".join(map(str, free))
     return Derived(
-        label, formula, lambda _: None, steps, symbolic=lambda _: None, extra=extra, free=free,
+        label,
+        formula,
+        lambda _: None,
+        steps,
+        symbolic=lambda _: None,
+        extra=extra,
+        free=free,
         reason=lambda _: f"it is a function of {names}",
-    )  # fmt: skip
+    )
 
 
 @quantity("map", "equilibria", _maps, featured=lambda study: ["map"] * bool(study.model.seasons))
@@ -106,10 +112,16 @@ def one_step(study: Study) -> Derived:
         yield Heading("From the season to the map", "season")
         for season in study.model.seasons:
             end, method = _season_ends(study)[season.variable]
-            yield paragraph("Within the season only # changes. #, so it can be solved exactly. At the season's end", season.variable, method)
+            yield paragraph(
+                "Within the season only # changes. #, so it can be solved exactly. At the season's end",
+                season.variable,
+                method,
+            )
             yield display(math("#(#)", season.variable, season.end), end, key=f"season-end-{season.variable}")
         yield paragraph("Putting this into the step gives the map")
-        yield equations([(math(r"# \mapsto #", variable, rule),) for variable, rule in zip(variables, rules)], key="map")
+        yield equations(
+            [(math(r"# \mapsto #", variable, rule),) for variable, rule in zip(variables, rules)], key="map"
+        )
 
     return function_of(math("f"), lambda: sympy.Tuple(*rules) if rules[1:] else rules[0], variables, extra, steps)
 
@@ -117,7 +129,9 @@ def one_step(study: Study) -> Derived:
 @once
 def time_symbols(study: Study) -> tuple[sympy.Symbol, list[sympy.Symbol]]:
     """t, and each variable's starting value."""
-    return study.workspace.symbol("t"), [study.workspace.symbol(f"{variable}_0".replace("'", "")) for variable in study.model.variables]
+    return study.workspace.symbol("t"), [
+        study.workspace.symbol(f"{variable}_0".replace("'", "")) for variable in study.model.variables
+    ]
 
 
 @once
@@ -213,7 +227,9 @@ def conserved(study: Study) -> Derived:
     def extra(site: Site, printed: Any) -> tuple[list[Any], list[Any]]:
         state = probe_state(site)
         ends = (state, trajectory_end(site, system, state, short_time(site, system, state)))
-        before, after = (formula_value(study.workspace, printed, site, dict(zip(system.variables, end))) for end in ends)
+        before, after = (
+            formula_value(study.workspace, printed, site, dict(zip(system.variables, end))) for end in ends
+        )
         return [before], [after]
 
     def steps(result: Result) -> Iterator[Any]:

@@ -46,7 +46,9 @@ def _radicals(study: Study) -> sympy.Tuple | None:
         roots += (found[0] if found[1] == 1 else [sympy.sqrt(found[0][0]), -sympy.sqrt(found[0][0])]) * power
     values = formula_value(study.workspace, sympy.Tuple(*roots), study.reference)
     with study.reference.precision():
-        return sympy.Tuple(*(root for _, root in sorted(zip(values, roots), key=lambda pair: spectrum.modulus_order(pair[0]))))
+        return sympy.Tuple(
+            *(root for _, root in sorted(zip(values, roots), key=lambda pair: spectrum.modulus_order(pair[0])))
+        )
 
 
 def _in_order(study: Study, site: Site) -> bool:
@@ -82,7 +84,9 @@ def _spectral(study: Study, label: Any, formula: Any, numeric: Any, steps: Any) 
 
 
 def _featured(name: str) -> Any:
-    return lambda study: [name] * (1 < len(study.model.stages) <= _LARGEST_FEATURED and bool(study.given or _radicals(study)))
+    return lambda study: (
+        [name] * (1 < len(study.model.stages) <= _LARGEST_FEATURED and bool(study.given or _radicals(study)))
+    )
 
 
 @quantity("eigenvalues", "growth", fixed_matrix, featured=_featured("eigenvalues"))

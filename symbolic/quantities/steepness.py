@@ -50,7 +50,9 @@ def _numeric_steepness(study: Study, site: Site) -> Any:
     return evaluate(law, {**parameter_values(site), stock: spawners(site) * recruits / 5}) / recruits
 
 
-@quantity("steepness", "equilibria", with_law, featured=lambda study: ["steepness"] * (not isinstance(study.model, Map)))
+@quantity(
+    "steepness", "equilibria", with_law, featured=lambda study: ["steepness"] * (not isinstance(study.model, Map))
+)
 def steepness(study: Study) -> Derived:
     """h, the share of the equilibrium recruitment that a fifth of the equilibrium stock gives."""
     law, stock, spawners, _ = law_of(study)
@@ -58,16 +60,22 @@ def steepness(study: Study) -> Derived:
 
     def formula() -> Any:
         branch = atlas_of(study).choose(None)[0]
-        return branch and branch.assuming_it_exists(law.xreplace({stock: spawners * recruits.expression / 5}) / recruits.expression)
+        return branch and branch.assuming_it_exists(
+            law.xreplace({stock: spawners * recruits.expression / 5}) / recruits.expression
+        )
 
     def steps(result: Result) -> Iterator[Any]:
         if fits(result):
             yield Heading("Steepness", "steepness")
-            yield paragraph("The steepness is the share of the equilibrium recruitment that a fifth of the equilibrium stock gives:")
+            yield paragraph(
+                "The steepness is the share of the equilibrium recruitment that a fifth of the equilibrium stock gives:"
+            )
             yield stated(result)
 
     label = sympy.Symbol(study.workspace.letter("h", "z"))
-    return Derived(label, formula, lambda site: _numeric_steepness(study, site), steps, derived.hypotheses, holds=derived.holds)
+    return Derived(
+        label, formula, lambda site: _numeric_steepness(study, site), steps, derived.hypotheses, holds=derived.holds
+    )
 
 
 @once
@@ -79,11 +87,24 @@ def _symbols(study: Study) -> tuple[sympy.Symbol, sympy.Symbol]:
 
 def _featured(study: Study) -> list[str]:
     own = [one.name for one in study.model.parameters if law_of(study)[0].has(one.symbol)]
-    return [f"from_steepness({', '.join(own)})"] * (len(own) == 2 and not isinstance(study.model, Map) and fits(study.result("steepness")))
+    return [f"from_steepness({', '.join(own)})"] * (
+        len(own) == 2 and not isinstance(study.model, Map) and fits(study.result("steepness"))
+    )
 
 
-@quantity("from_steepness", "equilibria", with_law, "parameter", "parameter", steepness="number", unfished="number", featured=_featured)
-def from_steepness(study: Study, p: sympy.Symbol, q: sympy.Symbol, steepness: Any = None, unfished: Any = None) -> Derived:
+@quantity(
+    "from_steepness",
+    "equilibria",
+    with_law,
+    "parameter",
+    "parameter",
+    steepness="number",
+    unfished="number",
+    featured=_featured,
+)
+def from_steepness(
+    study: Study, p: sympy.Symbol, q: sympy.Symbol, steepness: Any = None, unfished: Any = None
+) -> Derived:
     """Two parameters of the law in terms of the steepness h and the unfished recruitment R_0.
 
     Without `steepness` and `unfished`, the values are those for the model's own h and R_0.
@@ -108,7 +129,11 @@ def from_steepness(study: Study, p: sympy.Symbol, q: sympy.Symbol, steepness: An
     @once
     def formula(_: Study) -> Any:
         simplify = simplifier(study).assuming([share, recruits, spawners])
-        found = [one for one in solve_system(conditions(spawners), (p, q), simplify) if not one.open and all(one.values.values())]
+        found = [
+            one
+            for one in solve_system(conditions(spawners), (p, q), simplify)
+            if not one.open and all(one.values.values())
+        ]
         return sympy.Tuple(found[0].values[p], found[0].values[q]) if len(found) == 1 else None
 
     def numeric(site: Site) -> list[Any]:
@@ -119,7 +144,10 @@ def from_steepness(study: Study, p: sympy.Symbol, q: sympy.Symbol, steepness: An
         for step in range(1, 13) if wanted != own else ():
             values = {**parameter_values(site), stand_in: numeric_spawners_at(site)}
             values |= {key: own[key] * (wanted[key] / own[key]) ** (mpmath.mpf(step) / 12) for key in own}
-            logarithms = newton(lambda trial: evaluate(equations_of, {**values, p: mpmath.exp(trial[0]), q: mpmath.exp(trial[1])}), list(map(mpmath.log, point)))  # noqa: B023
+            logarithms = newton(
+                lambda trial: evaluate(equations_of, {**values, p: mpmath.exp(trial[0]), q: mpmath.exp(trial[1])}),
+                list(map(mpmath.log, point)),
+            )
             point = list(map(mpmath.exp, logarithms))
         if any(isinstance(entry, mpmath.mpc) for entry in point):
             raise Undefined("no positive parameters give this steepness")
@@ -127,11 +155,20 @@ def from_steepness(study: Study, p: sympy.Symbol, q: sympy.Symbol, steepness: An
 
     def steps(result: Result) -> Iterator[Any]:
         if result.shown is not None:
-            yield paragraph("In turn, the steepness # and the equilibrium recruitment, written #, determine the law:", share, recruits)
+            yield paragraph(
+                "In turn, the steepness # and the equilibrium recruitment, written #, determine the law:",
+                share,
+                recruits,
+            )
             yield equations(zip((p, q), result.shown), key="from-steepness")
 
     return Derived(
-        math("(#, #)", p, q), lambda: formula(study), numeric, steps,
-        symbolic=(lambda site: formula_value(study.workspace, formula(study), site, targets(site))) if formula(study) else None,
+        math("(#, #)", p, q),
+        lambda: formula(study),
+        numeric,
+        steps,
+        symbolic=(lambda site: formula_value(study.workspace, formula(study), site, targets(site)))
+        if formula(study)
+        else None,
         index_names=(p.name, q.name),
-    )  # fmt: skip
+    )

@@ -40,7 +40,9 @@ def plain_form(latex: str) -> str:
         return f"({text})" if re.search(r"[-+ ,]", re.sub(r"\([^()]*\)", "", text)) else text
 
     while True:
-        shorter = re.sub(r"frac\{([^{}]*)\}\{([^{}]*)\}", lambda match: f"{grouped(match[1])}/{grouped(match[2])}", plain)
+        shorter = re.sub(
+            r"frac\{([^{}]*)\}\{([^{}]*)\}", lambda match: f"{grouped(match[1])}/{grouped(match[2])}", plain
+        )
         shorter = re.sub(r"(?<=[_^])\{([^{}]*)\}", lambda match: grouped(match[1]), shorter)
         shorter = re.sub(r"(?<!frac)(?<![_^}])\{([^{}]*)\}", r"\1", shorter)
         if shorter == plain:
@@ -173,7 +175,9 @@ def equations(lines: Iterable[Sequence[Any]], key: str = "", end: str = ".") -> 
 
 def _restates(side: Any, before: Any) -> bool:
     """A value that follows the whole number or short decimal that it equals."""
-    return isinstance(side, Number) and isinstance(before, sympy.Rational) and 10**6 % before.q == 0 and before.p < 10**6
+    return (
+        isinstance(side, Number) and isinstance(before, sympy.Rational) and 10**6 % before.q == 0 and before.p < 10**6
+    )
 
 
 @dataclass(frozen=True)
@@ -220,7 +224,10 @@ class Command:
 
 @dataclass(frozen=True)
 class Series:
-    """`style` is line, thin, dashed, points, open_points, crosses, dots, bars, band (y holds lows, then highs), arrows or heat."""
+    """`style` is line, thin, dashed, points, open_points, crosses, dots, bars, band, arrows or heat.
+
+    For a band, y holds the lows and then the highs.
+    """
 
     style: str
     x: Sequence[Any]

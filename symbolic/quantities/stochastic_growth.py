@@ -1,4 +1,4 @@
-"""The stochastic growth rate, its variance and elasticities, and the risk of quasi-extinction."""
+"""The stochastic growth rate, its variance and its elasticities."""
 
 from __future__ import annotations
 
@@ -11,16 +11,14 @@ import mpmath
 import numpy as np
 import sympy
 
-from symbolic import limits
 from symbolic.algebra.elimination import solve_balance
 from symbolic.algebra.ring import is_identically_zero
 from symbolic.algebra.workspace import differentiate
-from symbolic.errors import InputError, Undefined
+from symbolic.errors import Undefined
 from symbolic.models.model import Model
-from symbolic.notation.evaluation import evaluate, to_mpf
 from symbolic.numerics import growth
 from symbolic.numerics.linear import dense, solve_dense
-from symbolic.numerics.simulation import Estimate, RandomLifeCycle, estimate, proportion
+from symbolic.numerics.simulation import Estimate, RandomLifeCycle, estimate
 from symbolic.numerics.site import Site
 from symbolic.quantities.definition import Derived, fixed_matrix, quantity
 from symbolic.quantities.environments import (
@@ -29,16 +27,16 @@ from symbolic.quantities.environments import (
     environment_roots,
     environment_sites,
     numeric_chain,
-    numeric_mean,
     numeric_shares,
     random_matrices,
     share_symbols,
 )
 from symbolic.quantities.estimates import own_values, simulated, step_count, with_interval
+from symbolic.quantities.mean_rates import numeric_mean
 from symbolic.quantities.orbits import is_random
 from symbolic.quantities.phrases import cut, path, undefined
 from symbolic.quantities.result import Result
-from symbolic.quantities.steps import Heading, Number, Reference, display, equations, math, paragraph, say, table
+from symbolic.quantities.steps import Heading, Number, Reference, equations, math, paragraph, say, table
 from symbolic.quantities.study import Study, derived_of, once
 
 _RATE, _VARIANCE = math(r"\ln \lambda_{s}"), math(r"\sigma^{2}")
@@ -46,7 +44,13 @@ _RATE, _VARIANCE = math(r"\ln \lambda_{s}"), math(r"\sigma^{2}")
 
 def random_life_cycles(model: Model) -> str | None:
     has_draws = any(parameter.distribution for parameter in model.parameters)
-    return fixed_matrix(model) or (None if has_draws else chained(model) if is_random(model) else "the model has no [environments] and no distributions")
+    return fixed_matrix(model) or (
+        None
+        if has_draws
+        else chained(model)
+        if is_random(model)
+        else "the model has no [environments] and no distributions"
+    )
 
 
 @once
@@ -72,7 +76,9 @@ def _is_scalar_noise(study: Study) -> bool:
     first, *others = environment_entries(study)
     pivot = next(iter(first), None)
     return all(
-        pivot and entries.keys() == first.keys() and all(is_identically_zero(entries[link] * first[pivot] - entries[pivot] * first[link]) for link in first)
+        pivot
+        and entries.keys() == first.keys()
+        and all(is_identically_zero(entries[link] * first[pivot] - entries[pivot] * first[link]) for link in first)
         for entries in others
     )
 
@@ -93,26 +99,44 @@ def log_lambda_s(study: Study, steps: int | None = None) -> Derived:
         yield Heading("The stochastic growth rate", "stochastic-growth")
         spread = study.result("sigma_squared")
         if result.value is not None or result.shown is not None:
-            lead = say("In almost every run, $\\ln N(t)$ grows at one rate $\\ln \\lambda_{s}$, with a variance that grows by $\\sigma^{2}$ at each step.")
+            lead = say(
+                "In almost every run, $\\ln N(t)$ grows at one rate $\\ln \\lambda_{s}$, with a variance that"
+                " grows by $\\sigma^{2}$ at each step."
+            )
             if _is_scalar_noise(study):
                 yield paragraph("# The environments scale the whole matrix, so both are exact:", lead)
                 lagged = math(r"\sum_{k} \operatorname{Cov}(\ln \lambda_{t}, \ln \lambda_{t+k})")
-                yield equations([(_RATE, math(r"\ln \lambda_{G}"), result.value), (_VARIANCE, lagged, spread.value)], key="log_lambda_s")
+                yield equations(
+                    [(_RATE, math(r"\ln \lambda_{G}"), result.value), (_VARIANCE, lagged, spread.value)],
+                    key="log_lambda_s",
+                )
                 if study.given and (run := study.result("log_lambda_s_simulated")).value is not None:
                     yield paragraph("A simulation gives #.", with_interval(run))
             else:
                 yield paragraph(
-                    "# They have no closed form here. A simulation of # steps (seed #) gives the values below. The 95% intervals"
-                    " come from independent runs, and so allow for autocorrelation.", lead, f"{step_count(steps):,}", study.seed,
-                )  # fmt: skip
-                yield equations([(_RATE, with_interval(result)), (_VARIANCE, with_interval(spread))], key="log_lambda_s")
+                    "# They have no closed form here. A simulation of # steps (seed #) gives the values below."
+                    " The 95% intervals"
+                    " come from independent runs, and so allow for autocorrelation.",
+                    lead,
+                    f"{step_count(steps):,}",
+                    study.seed,
+                )
+                yield equations(
+                    [(_RATE, with_interval(result)), (_VARIANCE, with_interval(spread))], key="log_lambda_s"
+                )
         yield from undefined(result, "The stochastic growth rate")
 
     closed = derived_of(study, "log_lambda_G")[1] if _is_scalar_noise(study) else log_lambda_s_simulated(study, steps)
     return replace(closed, label=_RATE, steps=text)
 
 
-@quantity("log_lambda_s_simulated", "environments", random_life_cycles, steps="count", featured=_featured_simulation("log_lambda_s_simulated"))
+@quantity(
+    "log_lambda_s_simulated",
+    "environments",
+    random_life_cycles,
+    steps="count",
+    featured=_featured_simulation("log_lambda_s_simulated"),
+)
 def log_lambda_s_simulated(study: Study, steps: int | None = None) -> Derived:
     """log λ_s by simulation, even where there is a closed form."""
     count = step_count(steps)
@@ -128,19 +152,34 @@ def sigma_squared(study: Study, steps: int | None = None) -> Derived:
 
     def formula() -> Any:
         shares, logarithms = share_symbols(study), [sympy.log(root.formula) for root in environment_roots(study)]
-        mean = workspace.define(workspace.letter("a", "A") + "_env", sympy.Add(*(share * one for share, one in zip(shares, logarithms))))
-        gaps = [workspace.define(f"{workspace.letter('epsilon', 'g')}_{place}", one - mean) for place, one in enumerate(logarithms, 1)]
+        mean = workspace.define(
+            workspace.letter("a", "A") + "_env", sympy.Add(*(share * one for share, one in zip(shares, logarithms)))
+        )
+        gaps = [
+            workspace.define(f"{workspace.letter('epsilon', 'g')}_{place}", one - mean)
+            for place, one in enumerate(logarithms, 1)
+        ]
         if study.model.environments.independent:
             return sympy.Add(*(share * gap**2 for share, gap in zip(shares, gaps)))
-        entries = {(now, then): chance for now, row in enumerate(chain) for then, chance in enumerate(row) if chance != 0}
-        ahead = solve_balance(workspace, entries, 1, dict(enumerate(gaps)), workspace.letter("h", "k"), without=(0,)).values
-        return sympy.Add(*(share * gap * (2 * ahead.get(place, 0) - gap) for place, (share, gap) in enumerate(zip(shares, gaps))))
+        entries = {
+            (now, then): chance for now, row in enumerate(chain) for then, chance in enumerate(row) if chance != 0
+        }
+        ahead = solve_balance(
+            workspace, entries, 1, dict(enumerate(gaps)), workspace.letter("h", "k"), without=(0,)
+        ).values
+        return sympy.Add(
+            *(share * gap * (2 * ahead.get(place, 0) - gap) for place, (share, gap) in enumerate(zip(shares, gaps)))
+        )
 
     def numeric(site: Site) -> Any:
         """By the fundamental matrix (I − P + 1π)⁻¹ of the chain."""
         shares, mean = numeric_shares(site), derived_of(study, "log_lambda_G")[1].numeric(site)
         gaps = [mpmath.log(growth.growth_rate(one)) - mean for one in environment_sites(site)]
-        entries = {(now, then): chance - shares[then] for now, row in enumerate(numeric_chain(site)) for then, chance in enumerate(row)}
+        entries = {
+            (now, then): chance - shares[then]
+            for now, row in enumerate(numeric_chain(site))
+            for then, chance in enumerate(row)
+        }
         (ahead,) = solve_dense(entries, 1, [gaps])
         return mpmath.fsum(share * gap * (2 * later - gap) for share, gap, later in zip(shares, gaps, ahead))
 
@@ -154,7 +193,13 @@ def sigma_squared_simulated(study: Study, steps: int | None = None) -> Derived:
     return simulated(study, _VARIANCE, lambda _: _growth(study, count)[1])
 
 
-@quantity("stochastic_elasticity_matrix", "environments", random_life_cycles, steps="count", featured=lambda study: ["stochastic_elasticity_matrix"] * (bool(study.given) and 1 < len(study.model.stages) <= 12))
+@quantity(
+    "stochastic_elasticity_matrix",
+    "environments",
+    random_life_cycles,
+    steps="count",
+    featured=lambda study: ["stochastic_elasticity_matrix"] * (bool(study.given) and 1 < len(study.model.stages) <= 12),
+)
 def stochastic_elasticity_matrix(study: Study, steps: int | None = None) -> Derived:
     """The elasticity of λ_s to each entry, changed in proportion in every environment. The entries sum to 1."""
     model, count = study.model, step_count(steps) // (10 if steps is None else 1)
@@ -168,10 +213,26 @@ def stochastic_elasticity_matrix(study: Study, steps: int | None = None) -> Deri
     def text(result: Result) -> Iterator[Any]:
         if result.value is not None:
             links = sorted(model.entries(), key=lambda link: -result.value[link[0]][link[1]])
-            rows = [(path(study, link[::-1]), Number(result.value[link[0]][link[1]], 3), Number(result.interval[link[0]][link[1]], 1)) for link in links]
+            rows = [
+                (
+                    path(study, link[::-1]),
+                    Number(result.value[link[0]][link[1]], 3),
+                    Number(result.interval[link[0]][link[1]], 1),
+                )
+                for link in links
+            ]
             rows, rest = cut(rows, "entries", result.name)
-            yield paragraph("# gives the simulated elasticity of $\\lambda_{s}$ to each entry of the matrix.", Reference("stochastic-elasticities"))
-            yield table("Stochastic elasticities.", ("Transition", "Elasticity", say("$\\pm$")), rows, "lrr", "stochastic-elasticities")
+            yield paragraph(
+                "# gives the simulated elasticity of $\\lambda_{s}$ to each entry of the matrix.",
+                Reference("stochastic-elasticities"),
+            )
+            yield table(
+                "Stochastic elasticities.",
+                ("Transition", "Elasticity", say("$\\pm$")),
+                rows,
+                "lrr",
+                "stochastic-elasticities",
+            )
             yield from rest
 
     return simulated(study, math("E_{s}"), run, text)
@@ -180,96 +241,18 @@ def stochastic_elasticity_matrix(study: Study, steps: int | None = None) -> Deri
 @quantity("stochastic_elasticity", "environments", random_life_cycles, "parameter", steps="count")
 def stochastic_elasticity(study: Study, p: sympy.Symbol, steps: int | None = None) -> Derived:
     """The elasticity of λ_s to a parameter, changed in proportion in every environment."""
-    slopes, count = [p * differentiate(rate, p) for rate in study.model.rates], step_count(steps) // (10 if steps is None else 1)
-    if any(value.has(p) for member in (study.model.environments.members if study.model.environments else ()) for value in member.values.values()):
+    slopes, count = (
+        [p * differentiate(rate, p) for rate in study.model.rates],
+        step_count(steps) // (10 if steps is None else 1),
+    )
+    if any(
+        value.has(p)
+        for member in (study.model.environments.members if study.model.environments else ())
+        for value in member.values.values()
+    ):
         raise Undefined(f"the environments' own values depend on {p}; ask for the parameter that they set")
-    return simulated(study, math("e_{#}", p), lambda _: estimate(simulator(study).elasticities(count, study.seed, slopes, study.progress).sum(axis=0)))
-
-
-def _distance(study: Study, threshold: Any, horizon: int | None) -> Any:
-    """ln of the initial total over the threshold."""
-    if study.model.initial is None:
-        raise Undefined("the model has no initial population")
-    total = sympy.Rational(sum(study.model.initial))
-    if not 0 < threshold < total or (horizon is not None and not 1 <= horizon <= limits.STEPS):
-        raise InputError(f"the threshold must lie between 0 and the initial total, {float(total):g}, and t between 1 and {limits.STEPS:,}.")
-    return sympy.log(total / threshold)
-
-
-def _first_passage(rate: Any, variance: Any, distance: Any, horizon: int | None) -> Any:
-    """The chance that a Brownian motion with this drift and variance falls by `distance`, by a time or ever."""
-    eventual = sympy.exp(-2 * rate * distance / variance)
-    if horizon is None:
-        return sympy.Min(1, eventual, evaluate=False)
-    spread = sympy.sqrt(2 * variance * horizon)
-    return (sympy.erfc((distance + rate * horizon) / spread) + eventual * sympy.erfc((distance - rate * horizon) / spread)) / 2
-
-
-def _featured_risk(name: str) -> Any:
-    return lambda study: [f"{name}({sympy.Rational(sum(study.model.initial)) / 10}, 50)"] if study.given and any(study.model.initial or ()) else []
-
-
-@quantity("extinction_probability", "environments", random_life_cycles, "number", "count?", featured=_featured_risk("extinction_probability"))
-def extinction_probability(study: Study, threshold: Any, t: int | None = None) -> Derived:
-    """The chance that the total falls to the threshold within t steps, or ever, by the lognormal approximation."""
-    distance, label = _distance(study, threshold, t), math("q")
-    (rate, rate_of), (variance, variance_of) = derived_of(study, "log_lambda_s"), derived_of(study, "sigma_squared")
-    beside = None if t is None else study.result(f"extinction_probability_simulated({threshold}, {t})")
-    drift, spread = sympy.Dummy(), sympy.Dummy()
-
-    def chance(mean: Any, noise: Any) -> Any:
-        if not noise > 1e-30:
-            raise Undefined("σ² is 0, so the path is not random")
-        return evaluate(_first_passage(drift, spread, distance, t), {drift: mean, spread: noise})
-
-    def run(_: Site) -> Estimate:
-        if rate.value is None or variance.value is None:
-            raise Undefined(rate.reason or variance.reason)
-        value = chance(rate.value, variance.value)
-        shifts = (chance(rate.value + rate.interval, variance.value), chance(rate.value, variance.value + variance.interval))
-        return Estimate(float(value), floats.hypot(*(float(shifted - value) for shifted in shifts)))
-
-    def numeric(site: Site) -> Any:
-        """By integrating the density of the first passage."""
-        mean, noise, gap = rate_of.numeric(site), variance_of.numeric(site), site.value(distance)
-        if t is None or not noise > 1e-30:
-            return chance(mean, noise)
-        return mpmath.quad(lambda time: gap * mpmath.npdf(-gap, mean * time, mpmath.sqrt(noise * time)) / time, mpmath.linspace(0, t, 9))
-
-    def text(result: Result) -> Iterator[Any]:
-        if result.value is not None and beside:
-            yield Heading("Quasi-extinction", "quasi-extinction")
-            yield paragraph(
-                "Treat $\\ln N$ as a Brownian motion with drift $a = \\ln \\lambda_{s}$ and variance $\\sigma^{2}$. The chance that it falls"
-                " by $d = \\ln 10$, to a tenth of the start, within $t = #$ steps is", t,
-            )  # fmt: skip
-            normal = r"\Phi\left(\frac{-d - a t}{\sigma \sqrt{t}}\right) + e^{-2 a d/\sigma^{2}} \Phi\left(\frac{-d + a t}{\sigma \sqrt{t}}\right)"
-            yield display(label, math(normal), with_interval(result), key="quasi-extinction")
-            if beside.value is not None:
-                yield paragraph("Direct simulation, which counts only at whole steps and includes the transient, gives #.", with_interval(beside))
-
-    def note(_: Result) -> str:
-        return f"Direct simulation gives {float(beside.value):.3g} ± {float(beside.interval):.2g}." if beside and beside.value is not None else ""
-
-    if rate_of.simulate:
-        return simulated(study, label, run, text, note=note)
-
-    def formula() -> Any:
-        return _first_passage(study.workspace.define("a_s", rate.expression), study.workspace.define("V_s", variance.expression), distance, t)
-
-    return Derived(label, formula, numeric, text, note=note, holds=rate_of.holds)
-
-
-@quantity("extinction_probability_simulated", "environments", random_life_cycles, "number", "count", featured=_featured_risk("extinction_probability_simulated"))
-def extinction_probability_simulated(study: Study, threshold: Any, t: int) -> Derived:
-    """The share of 10,000 simulated populations whose total is at or below the threshold within t steps."""
-    _distance(study, threshold, t)
-
-    def run(_: Site) -> Estimate:
-        has_fallen = np.zeros(10_000, dtype=bool)
-        for step, totals in enumerate(simulator(study).log_totals(study.model.initial, t, len(has_fallen), study.seed)):
-            has_fallen |= totals <= float(mpmath.log(to_mpf(threshold)))
-            study.progress(f"simulating: {100 * step // t}%")
-        return proportion(int(has_fallen.sum()), len(has_fallen))
-
-    return simulated(study, math("q"), run)
+    return simulated(
+        study,
+        math("e_{#}", p),
+        lambda _: estimate(simulator(study).elasticities(count, study.seed, slopes, study.progress).sum(axis=0)),
+    )

@@ -7,11 +7,9 @@ from typing import Any
 
 import sympy
 
-from symbolic import limits
-from symbolic.algebra.polynomial import generic_rank, power_column
+from symbolic.algebra.polynomial import power_column
 from symbolic.algebra.structure import Structure
-from symbolic.algebra.tidy import gathered
-from symbolic.errors import InputError, TooLarge, Undefined
+from symbolic.errors import TooLarge, Undefined
 from symbolic.numerics import spectrum
 from symbolic.numerics.site import Site
 from symbolic.quantities.definition import Derived, linear, quantity
@@ -71,10 +69,24 @@ def _structural(
 
     def formula() -> Any:
         answer = read(general)
-        return None if isinstance(answer, list) else sympy.true if answer is True else sympy.false if answer is False else sympy.Integer(answer)
+        return (
+            None
+            if isinstance(answer, list)
+            else sympy.true
+            if answer is True
+            else sympy.false
+            if answer is False
+            else sympy.Integer(answer)
+        )
 
     def symbolic(site: Site) -> Any:
-        return read(particular if site.values == study.model.values or study.pinned and particular.links == sorted(spectrum.matrix_entries(site)) else general)
+        return read(
+            particular
+            if site.values == study.model.values
+            or study.pinned
+            and particular.links == sorted(spectrum.matrix_entries(site))
+            else general
+        )
 
     def note(_: Result) -> str:
         if described(general) == described(particular):
@@ -100,7 +112,9 @@ def irreducible(study: Study) -> Derived:
         )
         yield from _irreducibility(study, general_structure(study))
 
-    return _structural(study, math(r"\text{irreducible}"), lambda graph: graph.is_irreducible, spectrum.is_irreducible, steps)
+    return _structural(
+        study, math(r"\text{irreducible}"), lambda graph: graph.is_irreducible, spectrum.is_irreducible, steps
+    )
 
 
 def _irreducibility(study: Study, graph: Structure) -> Iterator[Any]:
@@ -122,11 +136,17 @@ def _irreducibility(study: Study, graph: Structure) -> Iterator[Any]:
     yield paragraph(
         "No walk leads from # to #, so entry $(#, #)$ of $(I + A)^{#}$ is 0 and $A$ is reducible. The stages fall"
         " into # of stages that lead to one another.##",
-        names[source], names[target], target + 1, source + 1, last,
+        names[source],
+        names[target],
+        target + 1,
+        source + 1,
+        last,
         counted(len(graph.classes), "class", "classes"),
-        say(" Loops lie in #.", listing((say("{#}", stage_names(study, one)) for one in looped), most=6)) if looped else (),
+        say(" Loops lie in #.", listing((say("{#}", stage_names(study, one)) for one in looped), most=6))
+        if looped
+        else (),
         say(" No loop passes through #.", listing((names[stage] for stage in passing), " or ", 16)) if passing else (),
-    )  # fmt: skip
+    )
     yield paragraph("Ordered by class, $A$ is block triangular, and its eigenvalues are those of the classes.")
 
 
@@ -162,8 +182,11 @@ def _primitivity(study: Study, graph: Structure) -> Iterator[Any]:
             "The length of every loop is a multiple of #, and the population passes in turn through #. So $A$ has"
             " period # and is not primitive: # eigenvalues share the largest modulus, and the stage distribution"
             " cycles instead of converging.",
-            graph.period, listing(groups), graph.period, graph.period,
-        )  # fmt: skip
+            graph.period,
+            listing(groups),
+            graph.period,
+            graph.period,
+        )
         return
     index, names = graph.index, spoken(study)
     if index > 1:
@@ -173,10 +196,15 @@ def _primitivity(study: Study, graph: Structure) -> Iterator[Any]:
         is_drawn = graph.size <= LARGEST_PRINTED_MATRIX
         yield paragraph(
             "No walk of exactly # leads from # to #, so entry $(#, #)$ of $A^{#}$ is 0. It is ##",
-            counted(index - 1, "step"), names[column], names[row], row + 1, column + 1, index - 1,
+            counted(index - 1, "step"),
+            names[column],
+            names[row],
+            row + 1,
+            column + 1,
+            index - 1,
             "the only zero" if len(zeros) == 1 else f"one of {counted(len(zeros), 'zero')}",
             say("; with $+$ for a positive entry,") if is_drawn else ".",
-        )  # fmt: skip
+        )
         if is_drawn:
             rows = (" & ".join("+" if mask >> place & 1 else "0" for place in range(graph.size)) for mask in pattern)
             yield display(math("A^{#}", index - 1), _pattern(list(rows)), key="pattern")
@@ -197,7 +225,7 @@ def _pattern(rows: list[str]) -> Any:
 
 def _positive_power(study: Study, graph: Structure) -> Iterator[Any]:
     index, size, entries = graph.index, graph.size, study.model.entries()
-    shown = _printed_power(study)
+    shown = printed_power(study)
     if shown:
         whole = len(shown) == size**2
         yield paragraph("In $A^{#}$ every entry is positive#", index, ":" if whole else ". Its first column is")
@@ -212,17 +240,24 @@ def _positive_power(study: Study, graph: Structure) -> Iterator[Any]:
         )
         corners = dict.fromkeys([(0, 0), (size - 1, 0), (0, size - 1)])
         gains = {corner: sympy.Mul(*(entries[link] for link in graph.walk(*corner[::-1], index))) for corner in corners}
-        bounds = [(math(r"(A^{#})_{#,#} \ge #", index, row + 1, column + 1, gain),) for (row, column), gain in gains.items()]
+        bounds = [
+            (math(r"(A^{#})_{#,#} \ge #", index, row + 1, column + 1, gain),) for (row, column), gain in gains.items()
+        ]
         yield equations(bounds, key="positive-power")
     if len(shown) < size**2:
         yield Command(say("The other entries are left out."), (f"power({index})" + "[1,1]" * (not shown),))
 
 
 @once
-def _printed_power(study: Study) -> list[tuple[int, int]]:
+def printed_power(study: Study) -> list[tuple[int, int]]:
     """The entries of the first positive power that are short enough to print: all, the first column or none."""
     graph = general_structure(study)
-    if not graph.is_primitive or graph.size > LARGEST_PRINTED_MATRIX or study.model.stages[0].isdigit() and study.model.stages[0] != "1":
+    if (
+        not graph.is_primitive
+        or graph.size > LARGEST_PRINTED_MATRIX
+        or study.model.stages[0].isdigit()
+        and study.model.stages[0] != "1"
+    ):
         return []
     try:
         terms = [
@@ -242,15 +277,23 @@ def period(study: Study) -> Derived:
 
 
 @quantity(
-    "primitivity_index", "structure", linear, headline="Index of primitivity",
+    "primitivity_index",
+    "structure",
+    linear,
+    headline="Index of primitivity",
     featured=lambda study: ["primitivity_index"] * general_structure(study).is_primitive,
-)  # fmt: skip
+)
 def primitivity_index(study: Study) -> Derived:
     """The least k for which every entry of A^k is positive."""
     return _structural(study, math("k"), lambda graph: graph.index, spectrum.primitivity_index)
 
 
-@quantity("components", "structure", linear, featured=lambda study: ["components"] * (not general_structure(study).is_irreducible))
+@quantity(
+    "components",
+    "structure",
+    linear,
+    featured=lambda study: ["components"] * (not general_structure(study).is_irreducible),
+)
 def components(study: Study) -> Derived:
     """The classes of stages that lead to one another, as lists of names."""
 
@@ -258,62 +301,8 @@ def components(study: Study) -> Derived:
         return [[study.model.stages[stage] for stage in stages] for stages in sorted(classes)]
 
     return _structural(
-        study, math(r"\text{classes}"), lambda graph: named(graph.classes), lambda site: named(spectrum.components(site))
-    )
-
-
-def _featured_power(study: Study) -> list[str]:
-    shown = _printed_power(study)
-    return [f"power({general_structure(study).index})[{row},{column}]" for row, column in shown]
-
-
-@quantity("power", "structure", linear, "count", featured=_featured_power)
-def power(study: Study, k: int) -> Derived:
-    """The matrix A^k."""
-    if k > limits.POWER:
-        raise InputError(f"powers go up to {limits.POWER:,}.")
-    size = len(study.model.stages)
-
-    def column_of(column: int, most: int, rows: Any) -> list[Any]:
-        ring, vector = power_column(study.model.entries(), k, column, most)
-        written = [ring.expression(vector[row]) if row in vector else sympy.S.Zero for row in rows]
-        if any(max(abs(number.p), number.q).bit_length() > 3_000 for one in written for number in one.atoms(sympy.Rational)):
-            raise TooLarge("its exact entries have more than 900 digits")
-        return [gathered(entry) if len(entry.args) < 20 else entry for entry in written]
-
-    def formula() -> Any:
-        most = limits.PRINTED_TERMS // size + size
-        return sympy.ImmutableMatrix([column_of(column, most, range(size)) for column in range(size)]).T
-
-    return Derived(
-        math("A^{#}", k),
-        formula,
-        lambda site: spectrum.matrix_power(site, k),
-        entry=lambda row, column: column_of(column, limits.POLYNOMIAL_TERMS, [row])[0],
-    )
-
-
-@quantity("rank", "structure", linear, featured=False)
-def rank(study: Study) -> Derived:
-    """The rank of A."""
-    model = study.model
-    entries = {link: model.expand(entry) for link, entry in model.entries().items()}
-    exact_values = {symbol: sympy.Rational(value) for symbol, value in model.values.items()}
-
-    def rank_of(matrix: dict[Any, Any]) -> int:
-        if all(entry.is_Symbol for entry in matrix.values()) and len(set(matrix.values())) == len(matrix):
-            return Structure(len(model.stages), matrix).matching_size()
-        return generic_rank(matrix)
-
-    def with_values(values: dict[Any, Any]) -> int:
-        return rank_of({link: own for link, entry in entries.items() if (own := entry.xreplace(values)) != 0})
-
-    general, particular = with_values({key: exact_values[key] for key in study.pinned}), with_values(exact_values)
-    return Derived(
-        math(r"\operatorname{rank} A"),
-        lambda: sympy.Integer(general),
-        spectrum.rank,
-        note=f"For other parameter values the rank is {general}." * (general != particular),
-        symbolic=lambda site: particular if site.values == model.values else general,
-        exact=lambda: particular,
+        study,
+        math(r"\text{classes}"),
+        lambda graph: named(graph.classes),
+        lambda site: named(spectrum.components(site)),
     )

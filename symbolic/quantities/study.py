@@ -47,7 +47,10 @@ class Study:
         self.memory: dict[Any, Any] = {}
         self.missing = [parameter.name for parameter in model.parameters if parameter.value is None]
         self.given = None if self.missing else Site(model, model.values, self.digits)
-        self._points = sample_points(model, pinned)
+        usual = sample_points(model, pinned)  # Far points come in between, for conditions that fail nearby.
+        self._points = itertools.chain(
+            itertools.islice(usual, 36), itertools.islice(sample_points(model, pinned, far=True), 24), usual
+        )
         self._samples: list[Site] = []
 
     def samples(self) -> Iterator[Site]:
@@ -105,8 +108,8 @@ class Study:
         return self.memory[request]
 
     def _result(self, request: Request) -> Result:
-        if request.index:
-            return _entry_of(self.result(request._replace(index=())), request)
+        if request.entry:
+            return _entry_of(self.result(request._replace(entry=())), request)
         found = find_quantity(request.name, self.model)
         assert found
         try:
@@ -127,10 +130,10 @@ def _entry_of(whole: Result, request: Request) -> Result:
     shape = [len(study.model.variables)] * 2 if derived.entry else _shape(whole)
     if shape is None:
         return Result(study, request, None, whole.reason)
-    if len(request.index) > len(shape) or (derived.entry and len(request.index) != 2):
+    if len(request.entry) > len(shape) or (derived.entry and len(request.entry) != 2):
         raise InputError(f"{request.name} takes {('no index', 'one index', 'two indices')[len(shape)]}.")
     names = study.model.labels if derived.index_names is None else derived.index_names
-    places = [position(text, names, size) for text, size in zip(request.index, shape)]
+    places = [position(text, names, size) for text, size in zip(request.entry, shape)]
 
     def pick(value: Any) -> Any:
         for place in places:
@@ -179,7 +182,9 @@ def _shape(result: Result) -> list[int] | None:
     return shape
 
 
-def once(function: Callable[Concatenate[Study, Arguments], Outcome]) -> Callable[Concatenate[Study, Arguments], Outcome]:
+def once(
+    function: Callable[Concatenate[Study, Arguments], Outcome],
+) -> Callable[Concatenate[Study, Arguments], Outcome]:
     """Work a function of a study out only once."""
 
     @functools.wraps(function)

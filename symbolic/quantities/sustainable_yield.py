@@ -27,7 +27,7 @@ from symbolic.quantities.boundaries import moved_to
 from symbolic.quantities.branches import worked
 from symbolic.quantities.checking import formula_value
 from symbolic.quantities.definition import Derived, nonlinear, quantity
-from symbolic.quantities.phrases import equal, fits, stated, undefined
+from symbolic.quantities.phrases import equal, fits, undefined
 from symbolic.quantities.result import Result
 from symbolic.quantities.solutions import dynamics, simplifier
 from symbolic.quantities.steepness import law_of, with_law
@@ -81,16 +81,26 @@ class Optimum:
     @cached_property
     def slope(self) -> Any:
         is_plain = all(self.choice not in self.workspace.inputs(symbol) for symbol in self.workspace.needed(self.curve))
-        return self.simplify(differentiate(self.curve, self.choice)) if is_plain else self.workspace.derivative(self.curve, self.choice)
+        return (
+            self.simplify(differentiate(self.curve, self.choice))
+            if is_plain
+            else self.workspace.derivative(self.curve, self.choice)
+        )
 
     @cached_property
     def simplify(self) -> Any:
-        return simplifier(self.study).assuming([self.choice, *sorted(self.curve.free_symbols & self.workspace.definitions.keys(), key=str)][:8])
+        return simplifier(self.study).assuming(
+            [self.choice, *sorted(self.curve.free_symbols & self.workspace.definitions.keys(), key=str)][:8]
+        )
 
     @cached_property
     def solved(self) -> Solved | None:
         is_plain = all(self.choice not in self.workspace.inputs(symbol) for symbol in self.workspace.needed(self.slope))
-        return solve_equation(self.slope, sympy.S.Zero, self.choice, self.simplify) if is_plain and size(self.slope) < 150 else None
+        return (
+            solve_equation(self.slope, sympy.S.Zero, self.choice, self.simplify)
+            if is_plain and size(self.slope) < 150
+            else None
+        )
 
     @cached_property
     def best(self) -> Any:
@@ -101,7 +111,10 @@ class Optimum:
         for root in self.solved.roots if self.solved else ():
             try:
                 with site.precision():
-                    if is_real(value := formula_value(self.workspace, root, site)) and shared_digits(value, self.numeric(site)[0], 30) > 20:
+                    if (
+                        is_real(value := formula_value(self.workspace, root, site))
+                        and shared_digits(value, self.numeric(site)[0], 30) > 20
+                    ):
                         return root
             except Undefined:
                 continue
@@ -123,14 +136,22 @@ class Optimum:
             law, _, _, spawners = law_of(self.study)
             return evaluate(law, values) - value / spawners(site), [value]
         atlas = atlas_of(self.study)
-        moved = moved_to(self.study, Site(site.model, site.values, mpmath.mp.dps), self.choice, to_fraction(value), is_scouting=True)
+        moved = moved_to(
+            self.study, Site(site.model, site.values, mpmath.mp.dps), self.choice, to_fraction(value), is_scouting=True
+        )
         state = atlas.the_positive(moved) if start is None else polished(moved, atlas.system, start)
         return rule_values(moved, atlas.system, state, [self.catch])[0], state
 
     def rough_curve(self, site: Site) -> tuple[Any, Any, list[Any]]:
         """Choices, their yields and their states, to a few digits."""
         if not self.by_effort:
-            constants = {**site.values, **{symbol: law_of(self.study)[3](site) for symbol in self.catch.free_symbols & self.workspace.definitions.keys()}}
+            constants = {
+                **site.values,
+                **{
+                    symbol: law_of(self.study)[3](site)
+                    for symbol in self.catch.free_symbols & self.workspace.definitions.keys()
+                },
+            }
             with np.errstate(all="ignore"):
                 return SCAN, float_function(self.catch, constants)({self.choice: SCAN}) + 0 * SCAN, [None] * len(SCAN)
         points, heights, states = scan_grid(site, self.choice), [], []
@@ -191,7 +212,12 @@ def msy_stock(study: Study) -> Derived:
     """The stock that gives the maximum sustainable yield: the spawning stock, or else the sum of the variables."""
     optimum, model = optimum_of(study), study.model
     if not optimum.by_effort:
-        return _at_optimum(study, math(r"#_{\mathrm{MSY}}", optimum.choice), lambda: optimum.best, lambda _, choice, amount, state: choice)
+        return _at_optimum(
+            study,
+            math(r"#_{\mathrm{MSY}}", optimum.choice),
+            lambda: optimum.best,
+            lambda _, choice, amount, state: choice,
+        )
     law = getattr(model, "recruitment", None)
     weights = law.spawning if law and law.spawning else dict.fromkeys(range(len(model.variables)), 1)
     stock = model.expand(sympy.Add(*(weight * model.variables[stage] for stage, weight in weights.items())))
@@ -212,16 +238,24 @@ def msy(study: Study) -> Derived:
         best = study.result("msy_effort" if optimum.by_effort else "msy_stock")
         if result.shown is not None:
             if optimum.by_effort:
-                yield paragraph("At the equilibrium, the yield # depends on # as", study.model.harvest.catch, optimum.choice)
+                yield paragraph(
+                    "At the equilibrium, the yield # depends on # as", study.model.harvest.catch, optimum.choice
+                )
             else:
                 what = "recruits beyond those that replace it" if not isinstance(study.model, System) else "growth"
                 yield paragraph("A harvest that holds the stock at # can take its #,", optimum.choice, what)
             yield display(math("Y(#)", optimum.choice), optimum.curve, key="yield")
-            if size(optimum.slope) <= 100 and len(study.workspace.needed(optimum.slope)) == len(study.workspace.needed(optimum.curve)):
+            if size(optimum.slope) <= 100 and len(study.workspace.needed(optimum.slope)) == len(
+                study.workspace.needed(optimum.curve)
+            ):
                 yield paragraph("It is greatest where its slope is 0:")
                 yield display(sympy.S.Zero, optimum.slope)
             if optimum.best in study.workspace.unknowns:
-                yield paragraph("Solving $Y'(#) = 0$ numerically gives", optimum.choice) if best.value is not None else paragraph("")
+                yield (
+                    paragraph("Solving $Y'(#) = 0$ numerically gives", optimum.choice)
+                    if best.value is not None
+                    else paragraph("")
+                )
             else:
                 yield from worked(optimum.solved.steps if optimum.solved else [])
                 yield paragraph("So the maximum sustainable yield and the choice that gives it are")
@@ -235,4 +269,10 @@ def msy(study: Study) -> Derived:
             yield equations(lines, key="msy")
         yield from undefined(result, "The maximum sustainable yield")
 
-    return _at_optimum(study, math(r"Y_{\mathrm{MSY}}"), lambda: optimum.at_best(optimum.curve), lambda _, choice, amount, state: amount, steps)
+    return _at_optimum(
+        study,
+        math(r"Y_{\mathrm{MSY}}"),
+        lambda: optimum.at_best(optimum.curve),
+        lambda _, choice, amount, state: amount,
+        steps,
+    )

@@ -69,11 +69,15 @@ class _Threshold:
                 continue
             ends = [to_mpf(end) for end in self.limits.bounds if end is not None]
             if is_real(value):
-                values[root] = next((end for end in ends if abs(value - end) < 10**6 * mpmath.eps * (abs(end) or 1)), value)
+                values[root] = next(
+                    (end for end in ends if abs(value - end) < 10**6 * mpmath.eps * (abs(end) or 1)), value
+                )
         return values
 
     def _objection(self, site: Site, value: Any) -> str | None:
-        if not (self.limits.allows(value) or any(end is not None and to_mpf(end) == value for end in self.limits.bounds)):
+        if not (
+            self.limits.allows(value) or any(end is not None and to_mpf(end) == value for end in self.limits.bounds)
+        ):
             return f"is outside its range {self.limits.range_text()}"
         try:
             rate = growth.growth_rate(site.with_values({self.parameter: to_fraction(value)}, is_near=False))
@@ -89,7 +93,11 @@ class _Threshold:
     def accepted(self, site: Site) -> list[Any]:
         if self.roots is not None:
             values = sorted(value for value, objection in self.judged(site).values() if objection is None)
-            return [one for one, other in zip(values, [*values[1:], None]) if other is None or not growth.is_close(one, other)]
+            return [
+                one
+                for one, other in zip(values, [*values[1:], None])
+                if other is None or not growth.is_close(one, other)
+            ]
         sides = sympy.Tuple(*self.equation.args)
 
         def residual(point: list[Any]) -> list[Any]:
@@ -137,12 +145,17 @@ class _Threshold:
     def note(self, result: Result) -> str:
         site, remarks = self.study.given, []
         if self.roots is None:
-            remarks.append(f"There is no short closed form: it is the {self.parameter} that solves the equation at λ = 1.")
+            remarks.append(
+                f"There is no short closed form: it is the {self.parameter} that solves the equation at λ = 1."
+            )
         if site and result.value is not None:
             with site.precision():
                 others = [value for value in self.scanned(site) if not growth.is_close(value, result.value)]
             if others:
-                remarks.append(f"λ is also 1 at {', '.join(map(number_text, others))}; the value is the nearest to the model's own.")
+                remarks.append(
+                    f"λ is also 1 at {', '.join(map(number_text, others))}; the value is the nearest to the"
+                    " model's own."
+                )
         return " ".join(remarks)
 
 
@@ -178,7 +191,9 @@ def threshold(study: Study, p: sympy.Symbol) -> Derived:
 
 def _steps(study: Study) -> Iterator[Any]:
     results = [study.result(request) for request in _featured(study)]
-    short = [one for one in results if fits(one, 60) and not set(study.workspace.needed(one.shown)) - study.workspace.own]
+    short = [
+        one for one in results if fits(one, 60) and not set(study.workspace.needed(one.shown)) - study.workspace.own
+    ]
     yield Heading("Thresholds", "thresholds")
     yield paragraph(
         "The population just holds its own where $\\lambda = 1$, which requires $\\det(I - A) = 0$. A root of this"
@@ -191,12 +206,20 @@ def _steps(study: Study) -> Iterator[Any]:
     if others := [one.name for one in results if one not in short and (one.shown is not None or one.equations)]:
         yield Command(say("For the other parameters the root is long, or has no closed form."), tuple(others[:1]))
     if study.given:
-        yield paragraph("# gives the thresholds, each with the other parameters at their values.", Reference("thresholds"))
+        yield paragraph(
+            "# gives the thresholds, each with the other parameters at their values.", Reference("thresholds")
+        )
         rows = [
             (parameter.symbol, Number(sympy.Rational(parameter.value)), one.value, _remark(one))
             for parameter, one in zip(study.model.parameters, results)
         ]
-        yield table(say("Values at which $\\lambda = 1$."), ("Parameter", "Value", "Threshold", "Remark"), rows, "lrrl", "thresholds")
+        yield table(
+            say("Values at which $\\lambda = 1$."),
+            ("Parameter", "Value", "Threshold", "Remark"),
+            rows,
+            "lrrl",
+            "thresholds",
+        )
 
 
 def _remark(result: Result) -> str:
@@ -204,4 +227,9 @@ def _remark(result: Result) -> str:
     name = result.request.arguments[0].name
     if result.reason is None:
         return result.note.partition("λ is also")[1] + result.note.partition("λ is also")[2].partition(";")[0]
-    return curled(result.reason).replace(f" for every {name} in range", "").replace(f"root {name} =", "root").removeprefix(f"{name} ")
+    return (
+        curled(result.reason)
+        .replace(f" for every {name} in range", "")
+        .replace(f"root {name} =", "root")
+        .removeprefix(f"{name} ")
+    )

@@ -57,7 +57,9 @@ def read_sheet(content: bytes | str, sheet: str | None = None, cells: str | None
     else:
         found = text_sheet(text := decode(content) if isinstance(content, bytes) else content)
     rows = found.rows if cells is None else _cut(found.rows, cells)
-    return found._replace(rows=_with_points(rows, is_continental=";" in text), workbook=found.workbook or cells is not None)
+    return found._replace(
+        rows=_with_points(rows, is_continental=";" in text), workbook=found.workbook or cells is not None
+    )
 
 
 def _numbered(rows: Any) -> Rows:
@@ -77,10 +79,18 @@ def text_sheet(text: str) -> Sheet:
     data = [line for line in lines if re.search(r"\d", line)] or lines
 
     def is_used(mark: str) -> bool:
-        return 2 * sum(mark in line.strip(" " + "\t" * (mark == "\t" and "," in line and "\t" not in line.strip())) for line in data) > len(data)
+        return 2 * sum(
+            mark in line.strip(" " + "\t" * (mark == "\t" and "," in line and "\t" not in line.strip()))
+            for line in data
+        ) > len(data)
 
     separator = stated[1] if stated else next(filter(is_used, ("\t", ";", "|", ",")), None)
-    if separator == "," and not stated and 2 * sum(bool(re.search(r"\d[ ]+\d+,\d|\d,\d+[ ]+\d", line)) and ", " not in line for line in data) > len(data):
+    if (
+        separator == ","
+        and not stated
+        and 2 * sum(bool(re.search(r"\d[ ]+\d+,\d|\d,\d+[ ]+\d", line)) and ", " not in line for line in data)
+        > len(data)
+    ):
         separator = None  # Decimal commas between spaces.
     if separator is None:
         rows = ([word.strip('"') for word in re.findall(r'"[^"]*"|\S+', line)] for line in text.split("\n"))
@@ -100,7 +110,9 @@ def _workbook(content: bytes, name: str | None) -> list[list[str]]:
     try:
         if sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(content)).infolist()) > 20 * limits.FILE_BYTES:
             raise InputError(f"the workbook unpacks to more than {20 * limits.FILE_BYTES // 10**6} MB.")
-        values, formulas = (openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=only) for only in (True, False))
+        values, formulas = (
+            openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=only) for only in (True, False)
+        )
         titles = [sheet.title for sheet in values.worksheets]
         if name is not None and name not in titles:
             if not (name.isdecimal() and len(name) < 5 and 1 <= int(name) <= len(titles)):
@@ -112,7 +124,9 @@ def _workbook(content: bytes, name: str | None) -> list[list[str]]:
     except Exception as error:  # openpyxl has no error class of its own for a damaged file.
         raise InputError(f"this is not a readable xlsx workbook ({type(error).__name__}).") from None
     filled = {title: rows for title, rows in sheets.items() if any(map(any, rows))}
-    numeric = {title: rows for title, rows in filled.items() if sum(any(map(NUMBER.fullmatch, row)) for row in rows) > 1} or filled
+    numeric = {
+        title: rows for title, rows in filled.items() if sum(any(map(NUMBER.fullmatch, row)) for row in rows) > 1
+    } or filled
     if len(numeric) > 1:
         raise InputError(f"the sheets {', '.join(map(quoted, numeric))} all hold data. Choose one with --sheet.")
     return next(iter(numeric.values()), [])
@@ -136,8 +150,16 @@ def _sheet_rows(values: Any, formulas: Any) -> Iterator[list[str]]:
 
 def _cut(rows: Rows, cells: str) -> Rows:
     match = re.fullmatch(r"\$?([A-Z]{1,3})\$?(\d{1,7}):\$?([A-Z]{1,3})\$?(\d{1,7})", cells.strip().upper())
-    left, right = (sum((ord(letter) - 64) * 26**place for place, letter in enumerate(match[group][::-1])) for group in (1, 3)) if match else (0, 0)
-    if not match or not (0 < int(match[2]) <= int(match[4]) and left <= right) or (right - left + 1) * (int(match[4]) - int(match[2]) + 1) > _MOST_CELLS:
+    left, right = (
+        (sum((ord(letter) - 64) * 26**place for place, letter in enumerate(match[group][::-1])) for group in (1, 3))
+        if match
+        else (0, 0)
+    )
+    if (
+        not match
+        or not (0 < int(match[2]) <= int(match[4]) and left <= right)
+        or (right - left + 1) * (int(match[4]) - int(match[2]) + 1) > _MOST_CELLS
+    ):
         raise InputError(f"the range {quoted(cells)} is not like B2:H8, or is too large.")
 
     def cell(row: int, column: int) -> Cell:
@@ -158,7 +180,10 @@ def _with_points(rows: Rows, *, is_continental: bool) -> Rows:
         else [cell for cell in commas if re.fullmatch(r"\d+,\d{3}", cell.text)] * (not points)
     )
     if doubtful:
-        raise InputError(f"{doubtful[0].place}: {quoted(doubtful[0].text)} could be a decimal or have a thousands mark. Write it without grouping.")
+        raise InputError(
+            f"{doubtful[0].place}: {quoted(doubtful[0].text)} could be a decimal or have a thousands mark. Write"
+            " it without grouping."
+        )
 
     def pointed(cell: Cell) -> Cell:
         if "," not in cell.text:
@@ -167,7 +192,11 @@ def _with_points(rows: Rows, *, is_continental: bool) -> Rows:
             return cell._replace(text=cell.text.replace(",", ""))
         if _COMMA_NUMBER.fullmatch(cell.text):
             return cell._replace(text=re.sub("[. ']", "", cell.text).replace(",", "."))
-        is_formula = has_decimal_commas and re.search(r"[*/^]|[a-z] ?[-+]|[-+] ?[a-z]", cell.text) and "[" not in cell.text
-        return cell._replace(text=re.sub(r"(?<![\w,])(\d+),(\d+)(?![\d,])", r"\1.\2", cell.text)) if is_formula else cell
+        is_formula = (
+            has_decimal_commas and re.search(r"[*/^]|[a-z] ?[-+]|[-+] ?[a-z]", cell.text) and "[" not in cell.text
+        )
+        return (
+            cell._replace(text=re.sub(r"(?<![\w,])(\d+),(\d+)(?![\d,])", r"\1.\2", cell.text)) if is_formula else cell
+        )
 
     return [list(map(pointed, row)) for row in rows] if cells else rows

@@ -8,7 +8,9 @@ from symbolic.errors import InputError
 from symbolic.readers.cells import Cell, Rows
 
 _BRACKETED = re.compile(r"\s*(?:[\w.]+\s*=\s*)?\[(.*)\]\s*;?\s*", re.DOTALL)
-_ENVIRONMENT = re.compile(r"\\begin\{([pb]?matrix|smallmatrix|array)\}(?:(?<=array\})\{[^{}]*\})?(.*?)\\end\{\1\}", re.DOTALL)
+_ENVIRONMENT = re.compile(
+    r"\\begin\{([pb]?matrix|smallmatrix|array)\}(?:(?<=array\})\{[^{}]*\})?(.*?)\\end\{\1\}", re.DOTALL
+)
 
 
 def _entries(row: str) -> list[str]:
@@ -34,7 +36,14 @@ def read_literal(text: str) -> Rows | None:
         if found[1:]:
             raise InputError(f"there are {len(found)} matrices here. Keep one.")
         lines = re.split(r"\\\\(?:\[[^\]]*\])?", found[0][1].replace("\\hline", ""))
-        rows = [[f"{{{cell.strip()}}}" if re.search(r"[^\W\d]", cell) else cell.strip().replace("{,}", ".") for cell in line.split("&")] for line in lines if line.strip()]
+        rows = [
+            [
+                f"{{{cell.strip()}}}" if re.search(r"[^\W\d]", cell) else cell.strip().replace("{,}", ".")
+                for cell in line.split("&")
+            ]
+            for line in lines
+            if line.strip()
+        ]
     elif match := _BRACKETED.fullmatch(text):
         body = re.sub(r"\.\.\..*\n", " ", match[1])
         nested = re.fullmatch(r"\s*\[(.*)\]\s*,?\s*", body, re.DOTALL)
@@ -42,4 +51,6 @@ def read_literal(text: str) -> Rows | None:
         rows = [_entries(line) for line in lines if line.strip()]
     else:
         return None
-    return [[Cell(entry, row, column) for column, entry in enumerate(entries, 1)] for row, entries in enumerate(rows, 1)]
+    return [
+        [Cell(entry, row, column) for column, entry in enumerate(entries, 1)] for row, entries in enumerate(rows, 1)
+    ]

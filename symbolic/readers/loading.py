@@ -27,16 +27,24 @@ def _find(source: FilePath) -> Path:
     if not os.path.exists(path):
         beside = [str(other) for other in sorted(path.parent.iterdir())[:500]] if os.path.isdir(path.parent) else []
         hint = suggestion(str(source), [*beside, *examples, *[""] * 15])
-        raise InputError(f"{source}: there is no such file or example.{hint or ' `symbolic examples` lists the examples.'}")
+        raise InputError(
+            f"{source}: there is no such file or example.{hint or ' `symbolic examples` lists the examples.'}"
+        )
     return path
 
 
 def is_typed_matrix(source: FilePath) -> bool:
-    return isinstance(source, str) and bool(re.match(r"\s*(\w+\s*=\s*)?\[|.*\\begin\{", source)) and not os.path.isfile(source)
+    return (
+        isinstance(source, str)
+        and bool(re.match(r"\s*(\w+\s*=\s*)?\[|.*\\begin\{", source))
+        and not os.path.isfile(source)
+    )
 
 
 def _holds_a_model(path: Path, content: bytes) -> bool:
-    return path.suffix.lower() == ".toml" or bool(re.search(rb"(?m)^\[(survival|reproduction|transitions|map|flow)\]", content))
+    return path.suffix.lower() == ".toml" or bool(
+        re.search(rb"(?m)^\[(survival|reproduction|transitions|map|flow)\]", content)
+    )
 
 
 def is_model_file(source: FilePath) -> bool:
@@ -63,13 +71,17 @@ def load(
     """
     births = [str(reproduction)] if isinstance(reproduction, str | int) else list(map(str, reproduction))
     path = None if is_typed_matrix(source) else _find(source)
-    with located(quoted(source, 30) if path is None else str(source) if path.parent in example_folders().values() else str(path)):
+    with located(
+        quoted(source, 30) if path is None else str(source) if path.parent in example_folders().values() else str(path)
+    ):
         content = str(source).encode(errors="replace") if path is None else read_bytes(path)
         is_text = not content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
         text = decode(content) if is_text else ""
         if path and _holds_a_model(path, content):
             if sheet or cells or births or transposed:
-                raise InputError("a model file says all this itself, so it takes no sheet, range, reproduction or transposed.")
+                raise InputError(
+                    "a model file says all this itself, so it takes no sheet, range, reproduction or transposed."
+                )
             model: Model = read_model_file(text, path.stem)
         else:
             from symbolic.readers.cells import read_sheet

@@ -10,7 +10,9 @@ from symbolic.errors import InputError, quoted, warn
 from symbolic.notation.names import LETTER_COMMANDS
 from symbolic.readers.cells import NUMBER, Cell, Rows, Sheet
 
-_MISSING = re.compile(r"(?i)n/?a|nan|null|none|-?inf|missing|\?+|[-–—.]+|#.*|true|false|\((?:the date|a formula with).*")
+_MISSING = re.compile(
+    r"(?i)n/?a|nan|null|none|-?inf|missing|\?+|[-–—.]+|#.*|true|false|\((?:the date|a formula with).*"
+)
 _MOST_NOTES = 40  # Rows or columns beside the matrix.
 
 
@@ -25,8 +27,15 @@ def _is_number(cell: Cell) -> bool:
 
 def _is_word(cell: Cell) -> bool:
     """Text that reads as a label or a note rather than as a rate."""
-    words = [word for word in re.findall(r"(?<![\w\\])[^\W\d_]{3,}(?![\w(\[])", cell.text) if word not in LETTER_COMMANDS]
-    return bool(words) and not re.search(r"[*/^]|\w\(", cell.text) and not _MISSING.fullmatch(cell.text) or cell.text.endswith(":")
+    words = [
+        word for word in re.findall(r"(?<![\w\\])[^\W\d_]{3,}(?![\w(\[])", cell.text) if word not in LETTER_COMMANDS
+    ]
+    return (
+        bool(words)
+        and not re.search(r"[*/^]|\w\(", cell.text)
+        and not _MISSING.fullmatch(cell.text)
+        or cell.text.endswith(":")
+    )
 
 
 def _key(cell: Cell) -> str:
@@ -42,7 +51,9 @@ def _can_be_labels(cells: Sequence[Cell]) -> bool:
     """Numbers are labels only if they count upward, as ages do."""
     texts = [cell.text for cell in cells]
     numbers = [text for text in texts if NUMBER.fullmatch(text)]
-    counts_up = all(text.isdecimal() and len(text) < 9 for text in numbers) and all(int(one) < int(other) for one, other in zip(numbers, numbers[1:]))
+    counts_up = all(text.isdecimal() and len(text) < 9 for text in numbers) and all(
+        int(one) < int(other) for one, other in zip(numbers, numbers[1:])
+    )
     return all(texts) and len(set(texts)) == len(texts) and counts_up
 
 
@@ -57,7 +68,11 @@ def _labelled_blocks(rows: Rows) -> Iterator[tuple[Block, list[Cell]]]:
                     continue
                 size = best = 0
                 across, down = set(), set()
-                while top + 1 + size < len(rows) and _at(header, start + size).text and _at(rows[top + 1 + size], left).text:
+                while (
+                    top + 1 + size < len(rows)
+                    and _at(header, start + size).text
+                    and _at(rows[top + 1 + size], left).text
+                ):
                     across.add(_key(_at(header, start + size)))
                     down.add(_key(_at(rows[top + 1 + size], left)))
                     size += 1
@@ -68,10 +83,18 @@ def _labelled_blocks(rows: Rows) -> Iterator[tuple[Block, list[Cell]]]:
                 body, heads = rows[top + 1 : top + 1 + best], header[start : start + best]
                 labels = [row[left] for row in body]
                 is_plain = best > 1 and all(map(_is_number, labels)) and start == left
-                if best > 1 - _is_word(first) and not is_plain and _can_be_labels(labels) and len({*map(_key, labels)}) == best:
+                if (
+                    best > 1 - _is_word(first)
+                    and not is_plain
+                    and _can_be_labels(labels)
+                    and len({*map(_key, labels)}) == best
+                ):
                     order = [[*map(_key, heads)].index(_key(label)) for label in labels]
                     cells = [[_at(row, left + 1 + place) for place in order] for row in body]
-                    yield Block(cells, [label.text for label in labels]), [*heads, *labels, *(cell for row in cells for cell in row)]
+                    yield (
+                        Block(cells, [label.text for label in labels]),
+                        [*heads, *labels, *(cell for row in cells for cell in row)],
+                    )
                     break
 
 
@@ -83,17 +106,41 @@ def _unlabelled(sheet: Sheet, rows: Rows) -> tuple[Block, list[Cell]] | None:
         return _is_word(filled[0]) and (len(filled) == 1 or not any(map(_is_number, filled)) and not _is_header(row))
 
     def _is_header(row: list[Cell]) -> bool:
-        return sum(bool(cell.text) for cell in row) >= widest - 1 > 0 and len(rows) > 1 and (not sheet.spaced or len(row) in (widest, widest - 1))
+        return (
+            sum(bool(cell.text) for cell in row) >= widest - 1 > 0
+            and len(rows) > 1
+            and (not sheet.spaced or len(row) in (widest, widest - 1))
+        )
 
     numeric = [row for row in rows if any(map(_is_number, row))] or rows
     left = min(next(place for place, cell in enumerate(row) if cell.text) for row in numeric)
-    last = max(place for row in numeric for place, cell in enumerate(row) if cell.text and not _is_word(cell) or place == left)
+    last = max(
+        place for row in numeric for place, cell in enumerate(row) if cell.text and not _is_word(cell) or place == left
+    )
     widest = last - left + 1
     data = [place for place, row in enumerate(rows) if not is_note(row)]
     if not data:
         return None
-    headers = [place for place in data if place + 1 in data and not any(map(_is_number, rows[place])) and any(map(_is_word, rows[place]))]
-    first = max([data[0], *(place for place in headers if all(_is_word(next(cell for cell in rows[other] if cell.text)) for other in data if other < place and rows[other] in numeric) and place <= data[len(data) // 2])])
+    headers = [
+        place
+        for place in data
+        if place + 1 in data and not any(map(_is_number, rows[place])) and any(map(_is_word, rows[place]))
+    ]
+    first = max(
+        [
+            data[0],
+            *(
+                place
+                for place in headers
+                if all(
+                    _is_word(next(cell for cell in rows[other] if cell.text))
+                    for other in data
+                    if other < place and rows[other] in numeric
+                )
+                and place <= data[len(data) // 2]
+            ),
+        ]
+    )
     region = rows[first : data[-1] + 1]
     while len(region) > 1 and not any(map(_is_number, region[-1])) and any(map(_is_word, region[-1][left + 1 :])):
         region = region[:-1]
@@ -103,21 +150,44 @@ def _unlabelled(sheet: Sheet, rows: Rows) -> tuple[Block, list[Cell]] | None:
         offset = start if not sheet.spaced or len(region[0]) > size else 0
         heads, names = [_at(region[0], offset + place) for place in range(size)], [_at(row, left) for row in body]
         beyond = [cell for row in body for cell in row[start + size :] if cell.text and not _is_word(cell)]
-        reaches = last == start + size - 1 or (last < start + size - 1 and not sheet.spaced and (has_header or all(len(row) >= start + size for row in body)))
+        reaches = last == start + size - 1 or (
+            last < start + size - 1
+            and not sheet.spaced
+            and (has_header or all(len(row) >= start + size for row in body))
+        )
         if not size or beyond or not (reaches or all(_at(row, start + size - 1).text for row in body)):
             continue
         counted = [cell.text for cell in names] == [str(number + 1) for number in range(size)]
         is_numbered = [cell.text for cell in heads] == [str(number + 1) for number in range(size)] and size > 2
-        looks_named = [any(map(_is_word, cells)) or all(re.fullmatch(r"[A-Z]\d+", cell.text) for cell in cells) for cells in (heads, names)]
-        if has_header and not (_can_be_labels(heads) and (is_numbered or not any(map(_is_number, heads))) and (looks_named[0] or not has_names or looks_named[1])):
+        looks_named = [
+            any(map(_is_word, cells)) or all(re.fullmatch(r"[A-Z]\d+", cell.text) for cell in cells)
+            for cells in (heads, names)
+        ]
+        if has_header and not (
+            _can_be_labels(heads)
+            and (is_numbered or not any(map(_is_number, heads)))
+            and (looks_named[0] or not has_names or looks_named[1])
+        ):
             continue
-        if has_header and not has_names and not looks_named[0] and not all(_is_number(cell) or not cell.text for row in body for cell in row[start : start + size]):
+        if (
+            has_header
+            and not has_names
+            and not looks_named[0]
+            and not all(_is_number(cell) or not cell.text for row in body for cell in row[start : start + size])
+        ):
             continue
-        if has_names and not (_can_be_labels(names) and (looks_named[1] or has_header and counted or not has_header and not any(map(_is_number, names)))):
+        if has_names and not (
+            _can_be_labels(names)
+            and (looks_named[1] or has_header and counted or not has_header and not any(map(_is_number, names)))
+        ):
             continue
         cells = [[_at(row, start + place) for place in range(size)] for row in body]
         stages = names if has_names and not counted else heads if has_header else None
-        return Block(cells, stages and [cell.text for cell in stages]), [*heads * has_header, *names * has_names, *(cell for row in cells for cell in row)]  # type: ignore[arg-type]
+        return Block(cells, [cell.text for cell in stages] if stages else None), [
+            *heads * has_header,
+            *names * has_names,
+            *(cell for row in cells for cell in row),
+        ]
     return None
 
 
@@ -126,7 +196,11 @@ def _with_blank_rows(sheet: Sheet) -> tuple[Block, list[Cell]] | None:
     rows = [row for row in sheet.rows if len(row) > 1]
     cells = [cell for row in rows for cell in row]
     is_square = all(len(row) == len(rows) for row in rows) and all(_is_number(cell) or not cell.text for cell in cells)
-    return (Block(rows, None), cells) if rows and is_square and all(len(row) != 1 or not row[0].text for row in sheet.rows) else None
+    return (
+        (Block(rows, None), cells)
+        if rows and is_square and all(len(row) != 1 or not row[0].text for row in sheet.rows)
+        else None
+    )
 
 
 def find_matrix(sheet: Sheet) -> Block:
@@ -135,7 +209,11 @@ def find_matrix(sheet: Sheet) -> Block:
         raise InputError("the file is empty.")
     labelled = sorted(_labelled_blocks(rows), key=lambda found: -len(found[1]))
     found = labelled[0] if labelled else None
-    if found and 2 * sum(map(_is_number, found[1])) <= sum(_is_number(cell) for row in rows for cell in row) and not any(map(_is_word, found[1])):
+    if (
+        found
+        and 2 * sum(map(_is_number, found[1])) <= sum(_is_number(cell) for row in rows for cell in row)
+        and not any(map(_is_word, found[1]))
+    ):
         found = _unlabelled(sheet, rows) or found  # Rates that happen to repeat looked like labels.
     found = found or _unlabelled(sheet, rows) or _with_blank_rows(sheet)
     if found is None:
@@ -149,7 +227,10 @@ def require_rates(cells: Iterable[Cell]) -> None:
     """NA, a spreadsheet's error or a note would otherwise be read as a parameter's name."""
     for cell in (cell for cell in cells if cell.text and not cell.text[0].isdigit()):
         if _MISSING.fullmatch(cell.text):
-            raise InputError(f"{cell.place}: {quoted(cell.text.strip('()'))} is not a rate. Write 0, or leave it blank, for no transition.")
+            raise InputError(
+                f"{cell.place}: {quoted(cell.text.strip('()'))} is not a rate. Write 0, or leave it blank, for no"
+                " transition."
+            )
         if _is_word(cell) and " " in cell.text and not re.search(r"[-+\\{]", cell.text):
             raise InputError(f"{cell.place}: {quoted(cell.text)} is text, where a rate should be.")
 
@@ -159,13 +240,27 @@ def _check_rest(sheet: Sheet, rows: Rows, block: Block, covered: set[tuple[int, 
     lengths = {row[0].row: len(row) for row in rows}
     for row in block.cells if not sheet.workbook else ():
         if (short := max(cell.column for cell in row) - lengths.get(row[0].row, len(row))) > 0:
-            raise InputError(f"line {row[0].row} has {len(row) - short} entries, but the matrix has {len(row)} columns.")
+            raise InputError(
+                f"line {row[0].row} has {len(row) - short} entries, but the matrix has {len(row)} columns."
+            )
     stray = [[cell for cell in row if (cell.row, cell.column) not in covered and _is_number(cell)] for row in rows]
     stray = [row for row in stray if row]
-    if sum(len(row) >= max(2, len(block.cells) // 2) for row in stray) >= 2 and not sheet.spaced or sum(len(row) >= len(block.cells) > 1 for row in stray) >= 2:
+    if (
+        sum(len(row) >= max(2, len(block.cells) // 2) for row in stray) >= 2
+        and not sheet.spaced
+        or sum(len(row) >= len(block.cells) > 1 for row in stray) >= 2
+    ):
         second = next(row for row in stray if row[1:])[0]
-        raise InputError(f"there seem to be two matrices, at {block.cells[0][0].place} and {second.place}. Choose one with --range.")
-    beside = [row[0] for row in stray if any(line[0].row == row[0].row and row[0].column == max(cell.column for cell in line) + 1 for line in block.cells)]
+        raise InputError(
+            f"there seem to be two matrices, at {block.cells[0][0].place} and {second.place}. Choose one with --range."
+        )
+    beside = [
+        row[0]
+        for row in stray
+        if any(
+            line[0].row == row[0].row and row[0].column == max(cell.column for cell in line) + 1 for line in block.cells
+        )
+    ]
     if beside and not sheet.workbook and len(beside) < len(block.cells):
         raise InputError(f"line {beside[0].row} has more entries than the matrix has columns ({beside[0].place}).")
     if stray:
@@ -179,8 +274,16 @@ def _why_not_square(rows: Rows) -> str:
     if gap and len(numeric) >= 2 * (max(widths) - 1) and len(numeric) > 3:
         return f"there seem to be two matrices, at {numeric[0][0].place} and {gap[0].place}. Choose one with --range."
     usual = max(set(widths), key=widths.count)
-    odd = next((f" Line {row[0].row} has {width} entries, and most have {usual}." for row, width in zip(numeric, widths) if width != usual), "")
+    odd = next(
+        (
+            f" Line {row[0].row} has {width} entries, and most have {usual}."
+            for row, width in zip(numeric, widths)
+            if width != usual
+        ),
+        "",
+    )
     return (
-        f"no square matrix was found: from {numeric[0][0].place} there are {len(numeric)} rows of up to {max(widths)} entries.{odd}"
+        f"no square matrix was found: from {numeric[0][0].place} there are {len(numeric)} rows of up to"
+        f" {max(widths)} entries.{odd}"
         " If the file holds more than the matrix, choose its cells with --range."
     )

@@ -13,7 +13,18 @@ from symbolic.models.parameters import check_keys
 from symbolic.models.systems import Flow, Map
 
 FORMAT = 1
-_SHARED = ("name", "note", "parameters", "definitions", "assume", "initial", "harvest", "environments", "years", "cycle")
+_SHARED = (
+    "name",
+    "note",
+    "parameters",
+    "definitions",
+    "assume",
+    "initial",
+    "harvest",
+    "environments",
+    "years",
+    "cycle",
+)
 _LIFE_CYCLE = (*KINDS, "stages", "recruitment", "observed")
 _SYSTEM = ("map", "flow", "within_season")
 
@@ -48,7 +59,10 @@ def _parse(text: str) -> dict:
     # In double quotes TOML turns the \f of \frac and the \b of \beta into control characters.
     for number, line in enumerate(text.split("\n"), 1):
         for string in re.finditer(r"""'[^']*'|#.*|("(?:[^"\\]|\\.)*")""", line):
-            if re.search(r"\\(?:frac|beta|bar|times|theta|tau|text|tilde|tanh?|rho|right|nu)\b", (string[1] or "").replace("\\\\", "")):
+            if re.search(
+                r"\\(?:frac|beta|bar|times|theta|tau|text|tilde|tanh?|rho|right|nu)\b",
+                (string[1] or "").replace("\\\\", ""),
+            ):
                 raise InputError(f"line {number}: {_BACKSLASH}")
     return content
 

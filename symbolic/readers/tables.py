@@ -51,8 +51,12 @@ def _cell(row: list[Cell], place: int | None) -> Cell:
 
 def _edge_list(sheet: Sheet) -> tuple[list[str], Edges] | None:
     rows = _filled(sheet)
-    is_bare = bool(rows) and all(len(row) == 4 and row[3].text and row[3].text.casefold() in _KINDS and len(row[3].text) > 1 for row in rows)
-    found = _columns(rows, ("from", "to", "rate", "kind"), 3) or (({"from": 0, "to": 1, "rate": 2, "kind": 3}, rows) if is_bare else None)
+    is_bare = bool(rows) and all(
+        len(row) == 4 and row[3].text and row[3].text.casefold() in _KINDS and len(row[3].text) > 1 for row in rows
+    )
+    found = _columns(rows, ("from", "to", "rate", "kind"), 3) or (
+        ({"from": 0, "to": 1, "rate": 2, "kind": 3}, rows) if is_bare else None
+    )
     if found is None:
         return None
     stages: dict[str, int] = {}
@@ -65,10 +69,20 @@ def _edge_list(sheet: Sheet) -> tuple[list[str], Edges] | None:
             if not cell.text:
                 raise InputError(f"{cell.place} is blank, but an edge needs its two stages and its rate.")
         if kind.text.casefold() not in _KINDS or (edges and (not kind.text) != (next(iter(edges))[2] == "transitions")):
-            raise InputError(f"{kind.place}: give every edge the kind survival or reproduction, not {quoted(kind.text)}.{suggestion(kind.text, ('survival', 'reproduction', *[''] * 15))}")
-        key = (stages.setdefault(source.text, len(stages)), stages.setdefault(target.text, len(stages)), _KINDS[kind.text.casefold()])
+            raise InputError(
+                f"{kind.place}: give every edge the kind survival or reproduction, not"
+                f" {quoted(kind.text)}.{suggestion(kind.text, ('survival', 'reproduction', *[''] * 15))}"
+            )
+        key = (
+            stages.setdefault(source.text, len(stages)),
+            stages.setdefault(target.text, len(stages)),
+            _KINDS[kind.text.casefold()],
+        )
         if key in edges:
-            raise InputError(f"{rate.place}: the edge {quoted(f'{source.text} -> {target.text}')} is repeated from line {edges[key].row}.")
+            raise InputError(
+                f"{rate.place}: the edge {quoted(f'{source.text} -> {target.text}')} is repeated from line"
+                f" {edges[key].row}."
+            )
         edges[key] = rate
     require_rates(edges.values())
     return list(stages), [(source, target, rate, kind) for (source, target, kind), rate in edges.items()]
@@ -89,7 +103,11 @@ def _births(specifications: Sequence[str], stages: Sequence[str], edges: Edges) 
     for text in specifications:
         with located(f"--reproduction {quoted(text)}"):
             if entry := re.fullmatch(r"\[?\s*(\d{1,6})\s*,\s*(\d{1,6})\s*\]?", text):
-                chosen = [(source, target) for source, target, _, _ in edges if (target + 1, source + 1) == (int(entry[1]), int(entry[2]))]
+                chosen = [
+                    (source, target)
+                    for source, target, _, _ in edges
+                    if (target + 1, source + 1) == (int(entry[1]), int(entry[2]))
+                ]
             elif "->" in text and text not in stages:
                 chosen = [edge[:2] for edge in edges if edge[:2] == tuple(map(stage, text.split("->", 1)))]
             else:
@@ -103,13 +121,22 @@ def _births(specifications: Sequence[str], stages: Sequence[str], edges: Edges) 
 def _warn_if_odd(edges: Edges, numbers: Mapping[Cell, Any], stages: Sequence[str]) -> None:
     """Life runs down the matrix and births sit in its first row. A transposed one has it the other way round."""
     links = {edge[:2] for edge in edges}
-    down, up = (sum((stage + step, stage + 1 - step) in links for stage in range(1, len(stages) - 1)) for step in (0, 1))
+    down, up = (
+        sum((stage + step, stage + 1 - step) in links for stage in range(1, len(stages) - 1)) for step in (0, 1)
+    )
     into_first, out_of_first = (sum(link[end] == 0 and link[1 - end] > 1 for link in links) for end in (1, 0))
     large = [(source, target) for source, target, cell, _ in edges if numbers.get(cell, 0) > 1 and source != target]
-    by_size = bool(large) and all(source < target for source, target in large) and any(source == 0 for source, _ in large) and (len(stages) == 2 or down <= up)
+    by_size = (
+        bool(large)
+        and all(source < target for source, target in large)
+        and any(source == 0 for source, _ in large)
+        and (len(stages) == 2 or down <= up)
+    )
     if (up > down and out_of_first >= into_first) or by_size:
         warn('the matrix looks transposed: its columns should be "from" and its rows "to". If so, add --transposed.')
-    elif all(target in (0, source, source + 1) for source, target in links) and (high := [link for link in large if link[1]]):
+    elif all(target in (0, source, source + 1) for source, target in links) and (
+        high := [link for link in large if link[1]]
+    ):
         warn(f"survival out of stage {quoted(stages[high[0][0]])} is above 1.")
 
 
@@ -121,10 +148,18 @@ def life_cycle_from(sheet: Sheet | Rows, name: str, reproduction: Sequence[str],
         block = find_matrix(sheet) if isinstance(sheet, Sheet) else Block(sheet, None)
         for number, row in enumerate(block.cells, 1):
             if len(row) != len(block.cells):
-                raise InputError(f"the matrix is not square: it has {len(block.cells)} rows, but row {number} has {len(row)} entries.")
+                raise InputError(
+                    f"the matrix is not square: it has {len(block.cells)} rows, but row {number} has {len(row)}"
+                    " entries."
+                )
             require_rates(row)
         stages = block.stages or [str(number + 1) for number in range(len(block.cells))]
-        edges = [(source, target, cell, "transitions") for target, row in enumerate(block.cells) for source, cell in enumerate(row) if cell.text.strip("0.") or cell.text == "."]
+        edges = [
+            (source, target, cell, "transitions")
+            for target, row in enumerate(block.cells)
+            for source, cell in enumerate(row)
+            if cell.text.strip("0.") or cell.text == "."
+        ]
     numbers = {}
     for cell in (edge[2] for edge in edges):
         with located(cell.place if isinstance(sheet, Sheet) else f"row {cell.row}, column {cell.column}"):
@@ -133,16 +168,23 @@ def life_cycle_from(sheet: Sheet | Rows, name: str, reproduction: Sequence[str],
                 numbers[cell] = value
                 if value < 0:
                     raise InputError(f"the rate is {cell.text}, but a rate cannot be negative.")
-    edges = [(*(edge[1::-1] if transposed else edge[:2]), *edge[2:]) for edge in edges if numbers.get(edge[2]) != 0]  # type: ignore[misc]
+    edges = [edge for edge in edges if numbers.get(edge[2]) != 0]
+    if transposed:
+        edges = [(target, source, cell, kind) for source, target, cell, kind in edges]
     if reproduction:
         births = _births(reproduction, stages, edges)
-        edges = [(source, target, cell, "reproduction" if (source, target) in births else "survival") for source, target, cell, _ in edges]
+        edges = [
+            (source, target, cell, "reproduction" if (source, target) in births else "survival")
+            for source, target, cell, _ in edges
+        ]
     elif not listed and not transposed:
         _warn_if_odd(edges, numbers, stages)
     parts: dict[str, Any] = {kind: {} for *_, kind in edges} or {"transitions": {}}
     parameters, is_numeric = {}, all(edge[2] in numbers for edge in edges)
     for source, target, cell, kind in edges:
-        parts[kind][stages[source], stages[target]] = rate = entry_name(kind, target, source) if is_numeric else cell.text
+        parts[kind][stages[source], stages[target]] = rate = (
+            entry_name(kind, target, source) if is_numeric else cell.text
+        )
         if is_numeric:
             parameters[rate] = numbers[cell]
     return LifeCycle(**parts, stages=stages, parameters=parameters, name=name)
@@ -154,7 +196,12 @@ def read_values(path: Path) -> dict[str, tuple[Any, str]]:
     with located(str(path)):
         for row in _filled(read_sheet(read_bytes(path))):
             name, value = ([cell for cell in row if cell.text] + [Cell("", row[0].row, 2)])[:2]
-            if not values and not re.search(r"\d", value.text) and value.text.casefold() not in ("na", "nan") or (not value.text and " " in name.text):
+            if (
+                not values
+                and not re.search(r"\d", value.text)
+                and value.text.casefold() not in ("na", "nan")
+                or (not value.text and " " in name.text)
+            ):
                 continue
             with located(value.place):
                 if name.text in values:
@@ -176,7 +223,9 @@ def read_observed_table(path: Path) -> dict[str, Any]:
                 raise InputError("with more than two columns, head them stage (or age), count, and weight or sd.")
         counts, weights = {}, {}
         for row in body:
-            label, count, spread = (_cell(row, places.get(name)) for name in ("group", "count", "weight" if "weight" in places else "sd"))
+            label, count, spread = (
+                _cell(row, places.get(name)) for name in ("group", "count", "weight" if "weight" in places else "sd")
+            )
             with located(count.place):
                 if label.text in counts:
                     raise InputError(f"{quoted(label.text)} is given twice.")

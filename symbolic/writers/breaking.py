@@ -105,7 +105,11 @@ class Breaker:
         if math_width(top) <= limit - 1:
             return [rf"\frac{{{top}}}{{{bottom}}}"]
         kept = 0
-        while kept < len(above) and not isinstance(above[kept], Sum) and math_width(writer.factors(above[: kept + 1])) < limit / 2:
+        while (
+            kept < len(above)
+            and not isinstance(above[kept], Sum)
+            and math_width(writer.factors(above[: kept + 1])) < limit / 2
+        ):
             kept += 1
         first, *rest = self._factors(above[kept:], limit)
         joint = r"\cdot " if first[0].isdigit() else _JOINT
@@ -152,7 +156,11 @@ def _filled(groups: list[list[str]], limit: float) -> list[str]:
 def _narrowed(line: tuple[Any, ...], notation: Notation, digits: int) -> Iterator[tuple[Any, ...]]:
     """A line whose matrix is too wide, as blocks of columns if it holds numbers and otherwise entry by entry."""
     widths = [math_width(to_latex(side, notation, digits=digits)) for side in line]
-    wide = [side for side, width in zip(line, widths) if (cells := matrix_cells(side)) and (width > PAGE - widths[0] - 1 or len(cells) > _MOST_ROWS)]
+    wide = [
+        side
+        for side, width in zip(line, widths)
+        if (cells := matrix_cells(side)) and (width > PAGE - widths[0] - 1 or len(cells) > _MOST_ROWS)
+    ]
     if not wide:
         yield line
         return
@@ -172,7 +180,10 @@ def _narrowed(line: tuple[Any, ...], notation: Notation, digits: int) -> Iterato
     for row, entries in enumerate(cells):
         for column, entry in enumerate(entries):
             if entry != 0 and entry != Number(0, getattr(entry, "digits", None)):
-                yield (math("#_{#,#}", head, row + 1, column + 1) if entries[1:] else math("#_{#}", head, row + 1), entry)
+                yield (
+                    math("#_{#,#}", head, row + 1, column + 1) if entries[1:] else math("#_{#}", head, row + 1),
+                    entry,
+                )
     if any(entry in (0, Number(0, getattr(entry, "digits", None))) for entries in cells for entry in entries):
         yield (math(r"\text{the rest}"), sympy.S.Zero)
 

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import keyword
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import sympy
 
@@ -14,90 +13,8 @@ from symbolic.algebra.workspace import Implicit
 from symbolic.notation.plain import Dialect
 from symbolic.notation.printing import number_text
 from symbolic.quantities.result import Result
+from symbolic.writers.languages import LANGUAGES, Language
 from symbolic.writers.results import printable
-
-
-class Language(NamedTuple):
-    """The templates take names and code. `helpers` defines the functions that the language lacks."""
-
-    comment: str
-    words: Mapping[str, str]
-    grid: Callable[[list[list[str]], bool], str]
-    reserved: frozenset[str]
-    header: Callable[[str, list[tuple[str, str | None]]], list[str]]
-    assign: str
-    give: str
-    end: str
-    zeros: str
-    entry: Callable[[int, int], str]
-    dominant: str
-    repeat: str
-    solve: str
-    item: Callable[[int], str]
-    helpers: Mapping[str, str]
-    preamble: str = ""
-
-
-def _with_defaults(arguments: list[tuple[str, str | None]], sign: str) -> str:
-    return ", ".join(name if value is None else f"{name}{sign}{value}" for name, value in arguments)
-
-
-_HALLEY = "w = w - (w*exp(w) - z)/(exp(w)*(w + 1) - (w + 2)*(w*exp(w) - z)/(2*w + 2))"
-LANGUAGES = {
-    "python": Language(
-        "#",
-        {
-            "^": "**", "ln": "np.log", "LambertW": "lambert_w", "erfc": "special.erfc", "Heaviside": "heaviside",
-            "sqrt": "np.emath.sqrt", "exp(1)": "np.e", "pi": "np.pi", "i": "1j", "true": "True", "false": "False", "=": "==",
-            **{name: f"np.{name}" for name in ("exp", "sin", "cos", "tan", "tanh", "sign")},
-        },
-        lambda rows, is_vector: "np.array([" + ", ".join(row[0] if is_vector else f"[{', '.join(row)}]" for row in rows) + "])",
-        frozenset({*keyword.kwlist, "np", "special", "range"}),
-        lambda name, arguments: [f"def {name}({_with_defaults(arguments, '=')}):"],
-        "{} = {}", "return {}", "", "np.zeros(({0}, {0}))", lambda row, column: f"[{row}, {column}]",
-        "max(np.linalg.eigvals({}).real)", "for _ in range(100):", "np.linalg.solve({}, {})", lambda place: f"[{place}]",
-        {
-            "special.": "from scipy import special",
-            "lambert_w(": "from scipy.special import lambertw\n\n\ndef lambert_w(z, branch=0):\n    return np.real_if_close(lambertw(z, branch))[()]",
-            "heaviside(": "def heaviside(x):\n    return np.heaviside(x, 0.5)",
-        },
-        "import numpy as np",
-    ),
-    "r": Language(
-        "#",
-        {"ln": "log", "LambertW": "lambert_w", "Heaviside": "heaviside", "i": "1i", "true": "TRUE", "false": "FALSE", "=": "==", "and": "&", "or": "|"},
-        lambda rows, is_vector: f"c({', '.join(row[0] for row in rows)})" if is_vector else "rbind(" + ", ".join(f"c({', '.join(row)})" for row in rows) + ")",
-        frozenset(re.findall(r"\w+", "if else repeat while function for in next break TRUE FALSE NULL Inf NaN NA NA_integer_ NA_real_ NA_character_ c rbind matrix")),
-        lambda name, arguments: [f"{name} <- function({_with_defaults(arguments, ' = ')}) {{"],
-        "{} <- {}", "{}", "}", "matrix(0, {0}, {0})", lambda row, column: f"[{row + 1}, {column + 1}]",
-        "max(Re(eigen({}, symmetric = FALSE, only.values = TRUE)$values))", "for (iteration in 1:100) {", "solve({}, {})", lambda place: f"[{place + 1}]",
-        {
-            "lambert_w(": f"lambert_w <- function(z, branch = 0) {{\n  w <- if (branch == 0) log1p(z) else log(-z) - 1\n  for (iteration in 1:100) {_HALLEY}\n  w\n}}",
-            "erfc(": "erfc <- function(x) 2*pnorm(-x*sqrt(2))",
-            "heaviside(": "heaviside <- function(x) (1 + sign(x))/2",
-        },
-    ),
-    "matlab": Language(
-        "%",
-        {"ln": "log", "LambertW": "lambert_w", "Heaviside": "unit_step", "min": "least", "max": "greatest", "i": "1i", "=": "==", "and": "&&", "or": "||"},
-        lambda rows, _: "[" + "; ".join(", ".join(row) for row in rows) + "]",
-        frozenset(re.findall(r"\w+", """break case catch classdef continue do else elseif end endif endfor endwhile endfunction for function global
-            if otherwise parfor persistent return spmd switch try until while true false nargin zeros real eig least greatest unit_step""")),
-        lambda name, arguments: [
-            f"function result = {name}({', '.join(one for one, _ in arguments)})",
-            *(f"    if nargin < {place}, {one} = {value}; end" for place, (one, value) in enumerate(arguments, 1) if value is not None),
-        ],
-        "{} = {};", "result = {};", "end", "zeros({0})", lambda row, column: f"({row + 1}, {column + 1})",
-        "max(real(eig({})))", "for iteration = 1:100", "{} \\ {}", lambda place: f"({place + 1})",
-        {
-            "lambert_w(": f"function w = lambert_w(z, branch)\n    if nargin < 2, w = log1p(z); else, w = log(-z) - 1; end\n    for iteration = 1:100, {_HALLEY}; end\nend",
-            "least(": "function result = least(varargin)\n    result = min([varargin{:}]);\nend",
-            "greatest(": "function result = greatest(varargin)\n    result = max([varargin{:}]);\nend",
-            "unit_step(": "function result = unit_step(x)\n    result = (1 + sign(x))/2;\nend",
-        },
-    ),
-}  # fmt: skip
-_ALWAYS_RESERVED = frozenset(re.findall(r"\w+", "exp log sqrt abs min max sin cos tan tanh sign erfc pi lambert_w heaviside result iteration"))
 
 
 class _Names:
@@ -105,11 +22,15 @@ class _Names:
 
     def __init__(self, language: Language) -> None:
         self.given: dict[Any, str] = {}
-        self.taken = set(language.reserved | _ALWAYS_RESERVED)
+        self.taken = set(language.reserved)
 
     def __call__(self, key: Any) -> str:
         if key not in self.given:
-            text = unicodedata.normalize("NFKD", str(key).replace("'", "_prime").replace("-", "m")).encode("ascii", "ignore").decode()
+            text = (
+                unicodedata.normalize("NFKD", str(key).replace("'", "_prime").replace("-", "m"))
+                .encode("ascii", "ignore")
+                .decode()
+            )
             name = re.sub(r"\W+", "_", text).strip("_")[:56]
             name = name if name[:1].isalpha() else f"x_{name}"
             while name in self.taken:
@@ -124,8 +45,13 @@ class _Function:
         self.result, self.language, self.workspace = result, language, result.study.workspace
         self.name = _Names(language)
         words = dict(language.words)
-        if language is LANGUAGES["r"] and result.request.name in ("eigenvalues", "damping_ratio", "constituent_matrix", "multiplier"):
-            words["sqrt"] = "(function(x) if (x < 0) sqrt(as.complex(x)) else sqrt(x))"
+        if language.complex_root and result.request.name in (
+            "eigenvalues",
+            "damping_ratio",
+            "constituent_matrix",
+            "multiplier",
+        ):
+            words["sqrt"] = language.complex_root
         self.dialect = Dialect(self.name, words, language.grid)
         self.arguments: set[sympy.Symbol] = set()
 
@@ -149,27 +75,52 @@ class _Function:
         matrix = self.name(f"matrix of {implicit.symbols[0]}")
         yield from self.prepared(sympy.Tuple(*entries.values()), known)
         yield language.assign.format(matrix, language.zeros.format(1 + max(map(max, entries))))
-        yield from (language.assign.format(matrix + language.entry(*link), self.code(entry)) for link, entry in sorted(entries.items()))
+        yield from (
+            language.assign.format(matrix + language.entry(*link), self.code(entry))
+            for link, entry in sorted(entries.items())
+        )
         yield language.assign.format(self.name(implicit.symbols[0]), language.dominant.format(matrix))
 
     def _root(self, implicit: Implicit, known: set[sympy.Symbol]) -> Iterator[str]:
         language, study = self.language, self.result.study
         residuals = sympy.Tuple(*(equation.lhs - equation.rhs for equation in implicit.equations))
-        slopes = sympy.Matrix([[self.workspace.derivative(one, symbol, implicit.symbols) for symbol in implicit.symbols] for one in residuals])
+        slopes = sympy.Matrix(
+            [
+                [self.workspace.derivative(one, symbol, implicit.symbols) for symbol in implicit.symbols]
+                for one in residuals
+            ]
+        )
         site = study.site_where(implicit.start) or study.reference
-        yield f"{language.comment} Newton's method, from the root for the model's own values. Far from those, change the start."
+        yield (
+            f"{language.comment} Newton's method, from the root for the model's own values. Far from those, change"
+            " the start."
+        )
         with site.precision():
-            yield from (language.assign.format(self.name(symbol), number_text(value, 10)) for symbol, value in zip(implicit.symbols, implicit.start(site)))
+            yield from (
+                language.assign.format(self.name(symbol), number_text(value, 10))
+                for symbol, value in zip(implicit.symbols, implicit.start(site))
+            )
         step = self.name("newton step")
         body = [*self.prepared(sympy.Tuple(residuals, *slopes), known | set(implicit.symbols))]
-        body.append(language.assign.format(step, language.solve.format(self.code(sympy.ImmutableMatrix(slopes)), self.code(residuals))))
-        body += [language.assign.format(self.name(symbol), f"{self.name(symbol)} - {step}{language.item(place)}") for place, symbol in enumerate(implicit.symbols)]
+        body.append(
+            language.assign.format(
+                step, language.solve.format(self.code(sympy.ImmutableMatrix(slopes)), self.code(residuals))
+            )
+        )
+        body += [
+            language.assign.format(self.name(symbol), f"{self.name(symbol)} - {step}{language.item(place)}")
+            for place, symbol in enumerate(implicit.symbols)
+        ]
         yield from (language.repeat, *("    " + line for line in body), *filter(None, [language.end]))
 
     def lines(self, title: str) -> list[str]:
         result, language, model = self.result, self.language, self.result.study.model
         shown = result.shown.rhs if isinstance(result.shown, sympy.Eq) else result.shown
-        free = [symbol for symbol in result.derived.free if symbol in self.workspace.inputs(shown)] if result.derived else []
+        free = (
+            [symbol for symbol in result.derived.free if symbol in self.workspace.inputs(shown)]
+            if result.derived
+            else []
+        )
         free += [sympy.Symbol("lambda")] * isinstance(result.shown, sympy.Eq)
         self.name.taken.add(title)
         for parameter in model.parameters:
@@ -179,9 +130,11 @@ class _Function:
             letter = self.workspace.letter("part")
             shared, (shown,) = sympy.cse([shown], sympy.numbered_symbols(f"{letter}_", start=1))
             body += [language.assign.format(self.name(symbol), self.code(part)) for symbol, part in shared]
-        used = sorted((one for one in model.parameters if one.symbol in self.arguments), key=lambda one: one.value is not None)
-        arguments = [(self.name(symbol), None) for symbol in free]
-        arguments += [(self.name(one.symbol), None if one.value is None else repr(float(one.value))) for one in used]  # type: ignore[misc]
+        used = sorted(
+            (one for one in model.parameters if one.symbol in self.arguments), key=lambda one: one.value is not None
+        )
+        arguments: list[tuple[str, str | None]] = [(self.name(symbol), None) for symbol in free]
+        arguments += [(self.name(one.symbol), None if one.value is None else repr(float(one.value))) for one in used]
         body.append(language.give.format(self.code(shown)))
         return [*language.header(title, arguments), *("    " + line for line in body), *filter(None, [language.end])]
 

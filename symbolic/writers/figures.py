@@ -41,12 +41,21 @@ def render_plot(plot: Plot, notation: Notation, file_type: str) -> bytes:
     with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
         bars = max((len(series.x) for series in plot.series if series.style == "bars"), default=0)
-        figure = Figure(figsize=(5.2, max(1.8, 0.9 + 0.22 * bars) if bars else 4.0 if plot.square else 3.3), layout="constrained")
+        figure = Figure(
+            figsize=(5.2, max(1.8, 0.9 + 0.22 * bars) if bars else 4.0 if plot.square else 3.3), layout="constrained"
+        )
         axes = figure.add_subplot(xlabel=label(plot.x_label), ylabel=label(plot.y_label))
         colours = itertools.cycle(_COLOURS)
         entries = [(_draw(axes, series, colours, label), label(series.label)) for series in plot.series]
         if named := [entry for entry in entries if entry[1] and entry[0] is not None]:
-            figure.legend(*zip(*named), loc="outside upper center", ncols=min(len(named), 4), frameon=False, fontsize=11, columnspacing=1.2)
+            figure.legend(
+                *zip(*named),
+                loc="outside upper center",
+                ncols=min(len(named), 4),
+                frameon=False,
+                fontsize=11,
+                columnspacing=1.2,
+            )
         if plot.logarithmic:
             axes.set_yscale("log")
         if plot.square:
@@ -93,5 +102,11 @@ def _heat(axes: Any, series: Series, label: Any) -> None:
     image = axes.imshow(series.z, norm=scale, cmap="viridis", interpolation="none")
     axes.figure.colorbar(image, label=label(series.label), shrink=0.85)
     step = 1 + len(series.x) // 16
-    axes.set_xticks(range(0, len(series.x), step), [label(name) for name in series.x[::step]], rotation=60, ha="right", rotation_mode="anchor")
+    axes.set_xticks(
+        range(0, len(series.x), step),
+        [label(name) for name in series.x[::step]],
+        rotation=60,
+        ha="right",
+        rotation_mode="anchor",
+    )
     axes.set_yticks(range(0, len(series.y), step), [label(name) for name in series.y[::step]])

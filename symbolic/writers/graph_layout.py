@@ -49,14 +49,17 @@ class Drawing(NamedTuple):
 
     @property
     def remark(self) -> str:
-        return " An unlabelled arrow has the rate of the nearest labelled one that links the same kinds of stage." * any(
-            arrow.place is None for arrow in self.arrows
+        return (
+            " An unlabelled arrow has the rate of the nearest labelled one that links the same kinds of stage."
+            * any(arrow.place is None for arrow in self.arrows)
         )
 
 
 def _at(points: Sequence[complex], share: float) -> complex:
     rest = 1 - share
-    return rest**3 * points[0] + 3 * rest**2 * share * points[1] + 3 * rest * share**2 * points[2] + share**3 * points[3]
+    return (
+        rest**3 * points[0] + 3 * rest**2 * share * points[1] + 3 * rest * share**2 * points[2] + share**3 * points[3]
+    )
 
 
 def _part(points: Sequence[complex], start: float, end: float) -> tuple[complex, ...]:
@@ -95,7 +98,11 @@ def _layers(graph: Graph) -> list[tuple[int, float]]:
     layers = defaultdict(list)
     for stage, layer in enumerate(depth):
         layers[layer].append(stage)
-    long = {source for source, target, _, kind in graph.edges if depth[target] > depth[source] + 1 and kind != "reproduction"}
+    long = {
+        source
+        for source, target, _, kind in graph.edges
+        if depth[target] > depth[source] + 1 and kind != "reproduction"
+    }
     for stages in layers.values():
         stages.sort(key=lambda stage: stage not in long)
     return [(layer, layers[layer].index(stage) - (len(layers[layer]) - 1) / 2) for stage, layer in enumerate(depth)]
@@ -115,7 +122,9 @@ def draw(graph: Graph, notation: Notation) -> Drawing:
     count = max(layer for layer, _ in places) + 1
     forward = [label for label, edge in zip(labels, graph.edges) if edge[0] < edge[1]]
     gap = LABEL_SCALE * max(map(math_width, forward), default=1) + 2.2
-    columns = [max((width for width, place in zip(widths, places) if place[0] == layer), default=0) for layer in range(count)]
+    columns = [
+        max((width for width, place in zip(widths, places) if place[0] == layer), default=0) for layer in range(count)
+    ]
     is_across = sum(columns) + gap * (count - 1) <= _ACROSS
     for stretch in (1.0, 1.2, 1.5, 2.0, 3.0, 5.0)[2 * (len(graph.edges) > 2.6 * len(names) and len(names) <= 8) :]:
         if is_across:
@@ -131,9 +140,16 @@ def draw(graph: Graph, notation: Notation) -> Drawing:
         spots, is_clear = _labelled(curves, labels, families, nodes, once=len(labels) > 40)
         if is_clear:
             break
-    arrows = [Arrow(curve, edge[3] == "reproduction", label, spot) for curve, edge, label, spot in zip(curves, graph.edges, labels, spots)]
+    arrows = [
+        Arrow(curve, edge[3] == "reproduction", label, spot)
+        for curve, edge, label, spot in zip(curves, graph.edges, labels, spots)
+    ]
     reach = [point for curve in curves for point in _trace(curve)]
-    reach += [box.centre + sign * complex(box.width, box.height) / 2 for box in (*nodes, *filter(None, spots)) for sign in (1, -1)]
+    reach += [
+        box.centre + sign * complex(box.width, box.height) / 2
+        for box in (*nodes, *filter(None, spots))
+        for sign in (1, -1)
+    ]
     corner = complex(min(point.real for point in reach) - 0.3, min(point.imag for point in reach) - 0.3)
     far = complex(max(point.real for point in reach) + 0.3, max(point.imag for point in reach) + 0.3)
     return Drawing(names, nodes, arrows, corner, far - corner)
@@ -174,13 +190,18 @@ def _choices(source: Box, target: Box, axis: complex, is_birth: bool, stretch: f
 def _routed(graph: Graph, nodes: list[Box], axis: complex, stretch: float) -> list[tuple[complex, ...]]:
     cells: dict[tuple[int, int], list[int]] = defaultdict(list)
     for stage, node in enumerate(nodes):
-        for column in range(math.floor(node.centre.real - node.width / 2 - 1), math.ceil(node.centre.real + node.width / 2 + 1)):
+        for column in range(
+            math.floor(node.centre.real - node.width / 2 - 1), math.ceil(node.centre.real + node.width / 2 + 1)
+        ):
             for row in range(math.floor(node.centre.imag - 2), math.ceil(node.centre.imag + 2)):
                 cells[column, row].append(stage)
     curves: dict[int, tuple[complex, ...]] = {}
     middles: list[complex] = []
     drawn: list[complex] = []
-    order = sorted(enumerate(graph.edges), key=lambda item: (item[1][0] == item[1][1], abs(nodes[item[1][0]].centre - nodes[item[1][1]].centre)))
+    order = sorted(
+        enumerate(graph.edges),
+        key=lambda item: (item[1][0] == item[1][1], abs(nodes[item[1][0]].centre - nodes[item[1][1]].centre)),
+    )
     for position, (source, target, _, kind) in order:
         best, least = None, math.inf
         is_birth = kind == "reproduction" or (kind == "transitions" and target == 0 and source > 0)
@@ -192,7 +213,11 @@ def _routed(graph: Graph, nodes: list[Box], axis: complex, stretch: float) -> li
                 for stage in cells.get((math.floor(point.real), math.floor(point.imag)), ())
             )
             is_straight = abs(middle - (points[0] + points[3]) / 2) < 1e-9
-            cost += 0 if is_straight and not any(edge[:2] == (source, target) for done, edge in order if done in curves) else 3 * sum(abs(middle - other) < 1.1 for other in middles)
+            cost += (
+                0
+                if is_straight and not any(edge[:2] == (source, target) for done, edge in order if done in curves)
+                else 3 * sum(abs(middle - other) < 1.1 for other in middles)
+            )
             if source == target:
                 outside = [point for point in trace if not nodes[source].holds(point, 0.5)]
                 nearby = [point for point in drawn if abs(point - middle) < 4]
@@ -211,9 +236,10 @@ def _routed(graph: Graph, nodes: list[Box], axis: complex, stretch: float) -> li
 def _labelled(
     curves: list[tuple[complex, ...]], labels: list[str], families: list[tuple], nodes: list[Box], *, once: bool
 ) -> tuple[list[Box | None], bool]:
-    """A place on each arrow that meets no stage and no other label. With `once`, a family's label is repeated sparsely."""
+    """A place on each arrow that meets no stage and no other label. With `once`, labels repeat only sparsely."""
     traces = [_trace(curve) for curve in curves]
-    taken, spots, is_clear = list(nodes), [], True
+    taken, is_clear = list(nodes), True
+    spots: list[Box | None] = []
     placed: dict[tuple, Box] = {}
     for position, (curve, label, family) in enumerate(zip(curves, labels, families)):
         if once and family in placed and abs(placed[family].centre - _at(curve, 0.5)) < 12:
@@ -228,7 +254,13 @@ def _labelled(
             aside = normal * (abs(normal.real) * (width / 2 + 0.1) + abs(normal.imag) * 0.7)
             outward = 1 if (normal / ((point - (curve[0] + curve[3]) / 2) + 0.01 - 0.02j)).real > 0 else -1
             options += [Box(point + turn * aside, width, 1.1) for turn in (outward, -outward, 0)]
-        nearby = [point for other, trace in enumerate(traces) if other != position for point in trace if abs(point - options[2].centre) < 12]
+        nearby = [
+            point
+            for other, trace in enumerate(traces)
+            if other != position
+            for point in trace
+            if abs(point - options[2].centre) < 12
+        ]
         free = [box for box in options if not any(box.meets(other) for other in taken)]
         if not free and not (once and family in placed):
             free, is_clear = options, False

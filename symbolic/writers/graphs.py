@@ -11,27 +11,39 @@ from symbolic.writers.breaking import PAGE
 from symbolic.writers.graph_layout import LABEL_SCALE, Drawing
 
 _BIRTH_COLOUR = "#b03a2e"
-_SIGNS = {**{name: letter for letter, name in GREEK.items()}, "cdot": "·", "sqrt": "√", "times": "×", "prime": "′", "ast": "*"}
+_SIGNS = {
+    **{name: letter for letter, name in GREEK.items()},
+    "cdot": "·",
+    "sqrt": "√",
+    "times": "×",
+    "prime": "′",
+    "ast": "*",
+}
 
 
 def tikz(drawing: Drawing) -> str:
-    scale = min(0.9, (PAGE - 0.5) / drawing.size.real, 44 / drawing.size.imag)
+    scale = min(0.9, (PAGE - 0.5) / drawing.size.real, 38 / drawing.size.imag)
 
     def at(point: complex) -> str:
         return f"({point.real + 0:.2f},{0 - point.imag:.2f})"
 
     lines = [
         rf"\begin{{tikzpicture}}[x=1em, y=1em, scale={scale:.3f}, transform shape, >=stealth, inner sep=0pt,",
-        r"  stage/.style={draw, rounded corners=2pt, fill=black!5, minimum height=1.5em, text height=0.7em, text depth=0.2em},",
+        r"  stage/.style={draw, rounded corners=2pt, fill=black!5, minimum height=1.5em, text height=0.7em, text"
+        r" depth=0.2em},",
         rf"  birth/.style={{dashed, red!70!black}}, rate/.style={{fill=white, inner sep=0.5pt, scale={LABEL_SCALE}}}]",
         rf"\useasboundingbox {at(drawing.corner)} rectangle {at(drawing.corner + drawing.size)};",
     ]
     for arrow in drawing.arrows:
         start, first, second, end = map(at, arrow.points)
-        lines.append(rf"\draw[->{', birth' * arrow.is_reproduction}] {start} .. controls {first} and {second} .. {end};")
+        lines.append(
+            rf"\draw[->{', birth' * arrow.is_reproduction}] {start} .. controls {first} and {second} .. {end};"
+        )
     for name, node in zip(drawing.names, drawing.nodes):
         lines.append(rf"\node[stage, minimum width={node.width:.2f}em] at {at(node.centre)} {{{escape_latex(name)}}};")
-    lines += [rf"\node[rate] at {at(arrow.place.centre)} {{${arrow.label}$}};" for arrow in drawing.arrows if arrow.place]
+    lines += [
+        rf"\node[rate] at {at(arrow.place.centre)} {{${arrow.label}$}};" for arrow in drawing.arrows if arrow.place
+    ]
     return "\n".join([*lines, r"\end{tikzpicture}"])
 
 
@@ -48,7 +60,11 @@ def _spans(latex: str) -> str:
         elif token == "}":
             del shifts[max(len(shifts) - 1, 1) :]
         elif token != " " and word not in (*FONTS, *ACCENTS, "left", "right"):
-            text = _SIGNS.get(word, word.strip(",") or "\u2009") if token[0] == "\\" else {"'": "′", "-": "−"}.get(token, token)
+            text = (
+                _SIGNS.get(word, word.strip(",") or "\u2009")
+                if token[0] == "\\"
+                else {"'": "′", "-": "−"}.get(token, token)
+            )
             shift, pending = shifts[-1] + pending, 0.0
             text = f"\u2009{text}\u2009" if text in "+−" and not shift else text
             style = ' font-style="italic"' * (len(text) == 1 and text.isalpha()) + ' font-size="72%"' * bool(shift)
@@ -75,10 +91,19 @@ def svg(drawing: Drawing, title: str) -> str:
         parts.append(f'<path d="M{start} C{" ".join(others)}" fill="none" stroke="{colour}"{dashes}/>')
         tip, back = arrow.points[3], arrow.points[2] - arrow.points[3]
         corners = [tip, *(tip + back / (abs(back) or 1) * complex(0.5, turn) for turn in (0.18, -0.18))]
-        parts.append('<polygon points="{}" fill="{}"/>'.format(" ".join("{},{}".format(*at(one)) for one in corners), colour))
-    boxes = [(node, 'fill="#f2f2f2" stroke="black" rx="3"', "", html.escape(name)) for name, node in zip(drawing.names, drawing.nodes)]
+        parts.append(
+            '<polygon points="{}" fill="{}"/>'.format(" ".join("{},{}".format(*at(one)) for one in corners), colour)
+        )
+    boxes = [
+        (node, 'fill="#f2f2f2" stroke="black" rx="3"', "", html.escape(name))
+        for name, node in zip(drawing.names, drawing.nodes)
+    ]
     font = f' font-size="{16 * LABEL_SCALE:.1f}"'
-    boxes += [(arrow.place, 'fill="white" opacity="0.85"', font, _spans(arrow.label)) for arrow in drawing.arrows if arrow.place]
+    boxes += [
+        (arrow.place, 'fill="white" opacity="0.85"', font, _spans(arrow.label))
+        for arrow in drawing.arrows
+        if arrow.place
+    ]
     for box, look, size, content in boxes:
         (left, top), (x, y) = at(box.centre - complex(box.width, box.height) / 2), at(box.centre + 0.28j)
         parts.append(f'<rect x="{left}" y="{top}" width="{16 * box.width:.1f}" height="{16 * box.height:.1f}" {look}/>')

@@ -60,7 +60,7 @@ class _Writer:
 
     def text(self, text: Text) -> str:
         return "".join(
-            escape(part).replace("$", "<span>$</span>") if isinstance(part, str)  # Notebooks would read $ as mathematics.
+            escape(part).replace("$", "<span>$</span>") if isinstance(part, str)  # Or notebooks would typeset it.
             else f"<code>{escape(part.text)}</code>" if isinstance(part, Code)
             else f'<a href="#{slug(part.key)}">{self.captions[part.key]}</a>' if isinstance(part, Reference)
             else _mathml(to_latex(part, self.notation, inline=True, digits=self.digits))
@@ -68,7 +68,10 @@ class _Writer:
         )  # fmt: skip
 
     def figure(self, content: str, caption: Text, key: str) -> str:
-        return f'<figure id="{slug(key)}">{content}\n<figcaption>{self.captions[key]}: {self.text(caption)}</figcaption></figure>'
+        return (
+            f'<figure id="{slug(key)}">{content}\n<figcaption>{self.captions[key]}:'
+            f" {self.text(caption)}</figcaption></figure>"
+        )
 
     def block(self, block: Any) -> str:
         match block:
@@ -79,23 +82,30 @@ class _Writer:
             case Equations():
                 rows = [
                     "".join(
-                        f'<td class="r">{_mathml(left, large=True)}</td><td class="l">{_mathml("{}" + right, large=True)}</td>'
+                        f'<td class="r">{_mathml(left, large=True)}</td><td'
+                        f' class="l">{_mathml("{}" + right, large=True)}</td>'
                         for left, right in row
                     )
                     for row in equation_rows(block, self.breaker, self.digits)
                 ]
-                return f'<div class="display"><table role="presentation"><tr>{"</tr><tr>".join(rows)}</tr></table></div>'
+                return (
+                    f'<div class="display"><table role="presentation"><tr>{"</tr><tr>".join(rows)}</tr></table></div>'
+                )
             case Table(caption, header, cells, align, key):
                 rows = [
                     "".join(f'<{tag} class="{side}">{self.text(cell)}</{tag}>' for cell, side in zip(row, align))
                     for tag, row in (("th", header), *(("td", row) for row in cells))
                 ]
                 title = f"<caption>{self.captions[key]}: {self.text(caption)}</caption>"
-                return f'<table class="data" id="{slug(key)}">{title}\n<tr>' + "</tr>\n<tr>".join(rows) + "</tr></table>"
+                return (
+                    f'<table class="data" id="{slug(key)}">{title}\n<tr>' + "</tr>\n<tr>".join(rows) + "</tr></table>"
+                )
             case Graph(caption, _, _, key):
                 drawing = draw(block, self.notation)
                 return self.figure(svg(drawing, "The life cycle"), (*caption, drawing.remark), key)
             case Picture(caption, content, _, key):
                 data = base64.b64encode(content).decode()
-                return self.figure(f'<img alt="{self.captions[key]}" src="data:image/svg+xml;base64,{data}">', caption, key)
+                return self.figure(
+                    f'<img alt="{self.captions[key]}" src="data:image/svg+xml;base64,{data}">', caption, key
+                )
         return ""

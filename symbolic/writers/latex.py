@@ -48,7 +48,9 @@ def write_latex(
         body += ("\n" if joins else "\n\n") + text if text else ""
     if fragment:
         needs = "\n".join(f"%   {line}" for line in PREAMBLE.split("\n"))
-        return f"% A fragment to \\input. The preamble needs:\n{needs}\n\\begingroup\n{_SETTINGS}{body}\n\\par\\endgroup\n"
+        return (
+            f"% A fragment to \\input. The preamble needs:\n{needs}\n\\begingroup\n{_SETTINGS}{body}\n\\par\\endgroup\n"
+        )
     return (
         f"\\documentclass[11pt]{{article}}\n\\usepackage[a4paper, textwidth=14.5cm, textheight=23.5cm]{{geometry}}\n"
         f"{PREAMBLE}\n\\title{{{_words(document.title)}}}\n\\author{{}}\n\\date{{}}\n\n"
@@ -59,7 +61,9 @@ def write_latex(
 def _words(text: str) -> str:
     """Escaped text in which even a very long word can break."""
     return "".join(
-        r"\allowbreak{}".join(map(escape_latex, re.findall(r".{1,4}", word))) if text_width(word) > 10 else escape_latex(word)
+        r"\allowbreak{}".join(map(escape_latex, re.findall(r".{1,4}", word)))
+        if text_width(word) > 10
+        else escape_latex(word)
         for word in re.split(r"(\s+)", text)
     )
 
@@ -141,7 +145,9 @@ class _Writer:
         while sum(min(width, cap) for width in natural) > room:
             cap -= 0.1
         columns = "".join(
-            side if width <= cap else rf">{{\ragged{'right' if side == 'l' else 'left'}\arraybackslash}}p{{{cap / PAGE:.3f}\linewidth}}"
+            side
+            if width <= cap
+            else rf">{{\ragged{'right' if side == 'l' else 'left'}\arraybackslash}}p{{{cap / PAGE:.3f}\linewidth}}"
             for side, width in zip(block.align, natural)
         )
 
@@ -150,10 +156,19 @@ class _Writer:
             return "{}" * texts[0].startswith("*") + " & ".join(texts) + r" \\"
 
         head = [r"\toprule", row(block.header), r"\midrule"]
-        body = [row(cells) + "*" * (len(block.rows) <= 14 or position in (0, 1, len(block.rows) - 2)) for position, cells in enumerate(block.rows)]
+        body = [
+            row(cells) + "*" * (len(block.rows) <= 14 or position in (0, 1, len(block.rows) - 2))
+            for position, cells in enumerate(block.rows)
+        ]
         caption = rf"\caption{{{self.text(block.caption, 30)}}}{self.label('tab', block.key)} \\"
         if len(block.rows) <= 30 and max(natural) <= 3 * cap:
-            lines = [r"\begin{table}[!htbp]", r"\centering", caption.removesuffix(r" \\"), r"\smallskip", rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}"]
+            lines = [
+                r"\begin{table}[!htbp]",
+                r"\centering",
+                caption.removesuffix(r" \\"),
+                r"\smallskip",
+                rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}",
+            ]
             return "\n".join((*lines, *head, *map(row, block.rows), r"\bottomrule", r"\end{tabular}", r"\end{table}"))
         lines = [rf"\begin{{longtable}}{{@{{}}{columns}@{{}}}}", caption, *head, r"\endfirsthead", *head, r"\endhead"]
         return "\n".join((*lines, r"\bottomrule", r"\endfoot", *body, r"\end{longtable}"))

@@ -31,7 +31,9 @@ def write_markdown(document: Document, *, digits: int = 6) -> str:
         for part in text:
             if isinstance(part, Code):
                 fence = "`" * (1 + max(map(len, re.findall("`+", part.text)), default=0))
-                parts.append(fence + " " * (len(fence) > 1) + " ".join(part.text.split()) + " " * (len(fence) > 1) + fence)
+                parts.append(
+                    fence + " " * (len(fence) > 1) + " ".join(part.text.split()) + " " * (len(fence) > 1) + fence
+                )
             elif isinstance(part, str | Reference):
                 parts.append(escape_markdown(part) if isinstance(part, str) else names[part.key])
             else:
@@ -47,7 +49,10 @@ def write_markdown(document: Document, *, digits: int = 6) -> str:
             case Paragraph(text):
                 parts.append(re.sub(r"^(\d*)([-+=.)])", r"\1\\\2", written(text).strip()))
             case Equations():
-                rows = [" & ".join(f"{left} &{right}" for left, right in row) for row in equation_rows(block, breaker, digits)]
+                rows = [
+                    " & ".join(f"{left} &{right}" for left, right in row)
+                    for row in equation_rows(block, breaker, digits)
+                ]
                 parts.append("$$\n\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}\n$$")
             case Table(caption, header, cells, align, key):
                 lines = [map(written, header), ["---:" if side == "r" else ":---" for side in align]]

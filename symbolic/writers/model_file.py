@@ -20,7 +20,13 @@ def _string(text: str) -> str:
 def _number(value: Any) -> str:
     """Exactly: as a decimal where there is one, and otherwise as a fraction in quotes."""
     text = Notation().plain(sympy.Rational(value))
-    return text if re.fullmatch(r"-?\d{1,18}(\.\d+)?", text) else str(float(value)) if value.denominator in (2, 4, 8) else _string(text)
+    return (
+        text
+        if re.fullmatch(r"-?\d{1,18}(\.\d+)?", text)
+        else str(float(value))
+        if value.denominator in (2, 4, 8)
+        else _string(text)
+    )
 
 
 def write_model_file(model: LifeCycle) -> str:
@@ -33,9 +39,15 @@ def write_model_file(model: LifeCycle) -> str:
     for kind in KINDS[:2] if model.is_split else KINDS[2:]:
         entries = model.entries(kind, crowded=True)
         if any(re.search("->|→", stage) for stage in stages):  # An edge's key could not be cut in two.
-            rows = (", ".join(_string(plain(entries.get((row, column), sympy.S.Zero))) for column in range(len(stages))) for row in range(len(stages)))
+            rows = (
+                ", ".join(_string(plain(entries.get((row, column), sympy.S.Zero))) for column in range(len(stages)))
+                for row in range(len(stages))
+            )
             lines += [f"{kind} = [", *(f"    [{row}]," for row in rows), "]"]
         else:
             tables += ["", f"[{kind}]"]
-            tables += [f"{_string(f'{stages[column]} -> {stages[row]}')} = {_string(plain(entry))}" for (row, column), entry in entries.items()]
+            tables += [
+                f"{_string(f'{stages[column]} -> {stages[row]}')} = {_string(plain(entry))}"
+                for (row, column), entry in entries.items()
+            ]
     return "\n".join([*lines, *tables, ""])

@@ -47,7 +47,12 @@ def results_json(results: Mapping[str, Result], digits: int) -> str:
             "latex": result.latex,
             "value": json_value(result.value, result.meaningful_digits(digits)),
             "interval": json_value(result.interval, 2),
-            "check": {"status": check.status, "digits": check.digits, "points": check.points, "detail": check.detail or None},
+            "check": {
+                "status": check.status,
+                "digits": check.digits,
+                "points": check.points,
+                "detail": check.detail or None,
+            },
             "reason": result.reason,
             "hypotheses": _hypotheses(result),
             "note": result.note or None,
@@ -58,7 +63,9 @@ def results_json(results: Mapping[str, Result], digits: int) -> str:
 def _is_statement(result: Result) -> bool:
     """A formula that is an equation or a condition, or a polynomial, so that it does not equal its value."""
     shown = result.shown
-    is_function = bool(result.derived and result.derived.free and shown is not None and shown.free_symbols & set(result.derived.free))
+    is_function = bool(
+        result.derived and result.derived.free and shown is not None and shown.free_symbols & set(result.derived.free)
+    )
     return is_function or (isinstance(shown, sympy.logic.boolalg.Boolean) and not shown.is_Atom)
 
 
@@ -67,12 +74,18 @@ def _aligned(rows: list[list[str]], names: Any) -> list[str]:
     if len(names) != len(rows):
         names = range(1, len(rows) + 1)
     margin = max(len(str(name)) for name in names)
-    return [f"    {name!s:<{margin}}  " + "  ".join(map(str.ljust, row, sizes)).rstrip() for name, row in zip(names, rows)]
+    return [
+        f"    {name!s:<{margin}}  " + "  ".join(map(str.ljust, row, sizes)).rstrip() for name, row in zip(names, rows)
+    ]
 
 
 def _text(name: str, result: Result, digits: int) -> list[str]:
     plain, value, shown = result.study.notation.plain, result.value, result.shown
-    names = result.study.model.labels if result.derived is None or result.derived.index_names is None else result.derived.index_names
+    names = (
+        result.study.model.labels
+        if result.derived is None or result.derived.index_names is None
+        else result.derived.index_names
+    )
     digits = result.meaningful_digits(digits)
     formula = None if shown is None else plain(shown)
     number = None if value is None else number_text(value, digits)
@@ -82,7 +95,9 @@ def _text(name: str, result: Result, digits: int) -> list[str]:
     if cells or (isinstance(value, list) and value and shown is None):
         blocks = [[[plain(cell) for cell in row] for row in cells]] if cells else []
         if value is not None:
-            blocks.append([[number_text(cell, digits) for cell in (row if isinstance(row, list) else [row])] for row in value])
+            blocks.append(
+                [[number_text(cell, digits) for cell in (row if isinstance(row, list) else [row])] for row in value]
+            )
         if blocks[1:] and len(blocks[0][0]) == 1 and len(blocks[0]) == len(blocks[1]):
             blocks = [[[*left, *(["=", *right] if left != right else [])] for left, right in zip(*blocks)]]
         lines = [f"{name} =", *_aligned(blocks[0], names)]
@@ -90,12 +105,17 @@ def _text(name: str, result: Result, digits: int) -> list[str]:
         if result.interval is not None:
             lines.append(f"  95% intervals: ± {number_text(result.interval, 2)}")
     elif _is_statement(result):
-        lines = [f"{name}{' =' if isinstance(shown, sympy.Expr) else ':'} {formula}", *([f"  value: {number}"] if number else [])]
+        lines = [
+            f"{name}{' =' if isinstance(shown, sympy.Expr) else ':'} {formula}",
+            *([f"  value: {number}"] if number else []),
+        ]
     elif number and formula and shown.is_Atom and not shown.is_Symbol and result.derived and result.derived.exact:
         lines = [f"{name} = {number}"]
     else:
         lines = [" = ".join(dict.fromkeys(filter(None, (name, formula, number))))]
-    conditions = [f"{symbol.name} = {plain(body)}" for symbol, body in result.definitions] + list(map(plain, result.equations))
+    conditions = [f"{symbol.name} = {plain(body)}" for symbol, body in result.definitions] + list(
+        map(plain, result.equations)
+    )
     lines += [f"  {'where' if position == 0 else '     '} {text}" for position, text in enumerate(conditions)]
     lines += [f"  provided that {text}" for text in _hypotheses(result)]
     lines += [f"  no value: {result.reason}"] * bool(result.reason) + [f"  note: {result.note}"] * bool(result.note)
@@ -107,7 +127,10 @@ def _text(name: str, result: Result, digits: int) -> list[str]:
 def check_text(result: Result) -> str:
     check = result.check
     if check.status == "agrees":
-        return f"agrees with the numerical route to {check.digits} digits at {check.points} point{'s' * (check.points > 1)}"
+        return (
+            f"agrees with the numerical route to {check.digits} digits at {check.points}"
+            f" point{'s' * (check.points > 1)}"
+        )
     if check.status == "numeric":
         return f"numerical only; {check.digits} digits confirmed at a higher precision"
     return f"{check.status if check.holds else check.status.upper()}: {check.detail}"
@@ -120,7 +143,11 @@ def results_text(results: Mapping[str, Result], digits: int) -> str:
 def results_latex(results: Mapping[str, Result], digits: int) -> str:
     parts = []
     for name, result in results.items():
-        value = None if result.value is None or _is_statement(result) else Number(result.value, result.meaningful_digits(digits))
+        value = (
+            None
+            if result.value is None or _is_statement(result)
+            else Number(result.value, result.meaningful_digits(digits))
+        )
         if value is not None and result.derived and result.derived.exact:
             main = (result.label, value)
         else:
@@ -136,5 +163,3 @@ def results_latex(results: Mapping[str, Result], digits: int) -> str:
             body = " \\\\\n".join("  " + " & ".join(f"{left} &{right}" for left, right in row) for row in rows)
             parts.append(f"\\begin{{align*}}\n{body}\n\\end{{align*}}")
     return "\n".join(parts)
-
-

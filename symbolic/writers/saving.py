@@ -41,9 +41,19 @@ def with_pictures(document: Document, file_type: str, stem: str = "figure", *, g
         if isinstance(block, Figure):
             with contextlib.suppress(Undefined):
                 caption, plot = block.draw()
-                blocks.append(Picture(caption, render_plot(plot, document.notation, file_type), f"{stem}-{block.key}.{file_type}", block.key))
+                blocks.append(
+                    Picture(
+                        caption,
+                        render_plot(plot, document.notation, file_type),
+                        f"{stem}-{block.key}.{file_type}",
+                        block.key,
+                    )
+                )
                 before = max(place for place, other in enumerate(blocks) if isinstance(other, Paragraph | Equations))
-                words = (caption[0][0].lower() + caption[0][1:].partition(". ")[0] + "." * (". " in caption[0]), *caption[1:])
+                words = (
+                    caption[0][0].lower() + caption[0][1:].partition(". ")[0] + "." * (". " in caption[0]),
+                    *caption[1:],
+                )
                 mention = paragraph("# shows #", Reference(block.key), words)
                 if isinstance(blocks[before], Paragraph):
                     blocks[before] = paragraph("# #", blocks[before].text, mention.text)
@@ -51,7 +61,14 @@ def with_pictures(document: Document, file_type: str, stem: str = "figure", *, g
                     blocks.insert(before + 1, mention)
         elif isinstance(block, Graph) and graph_too:
             drawing = draw(block, document.notation)
-            blocks.append(Picture((*block.caption, drawing.remark), svg(drawing, "The life cycle").encode(), f"{stem}-graph.svg", block.key))
+            blocks.append(
+                Picture(
+                    (*block.caption, drawing.remark),
+                    svg(drawing, "The life cycle").encode(),
+                    f"{stem}-graph.svg",
+                    block.key,
+                )
+            )
         else:
             blocks.append(block)
     return replace(document, blocks=tuple(blocks))
@@ -63,7 +80,12 @@ def save_document(
     """PDF and HTML hold their figures. LaTeX and Markdown need them as files beside them, so only on request."""
     suffix = check_output(path, fragment=fragment)
     if suffix in (".pdf", ".html") if figures is None else figures:
-        document = with_pictures(document, "pdf" if suffix in (".tex", ".pdf") else "svg", slug(path.stem) or "figure", graph_too=suffix == ".md")
+        document = with_pictures(
+            document,
+            "pdf" if suffix in (".tex", ".pdf") else "svg",
+            slug(path.stem) or "figure",
+            graph_too=suffix == ".md",
+        )
     pictures = {block.file: block.content for block in document.blocks if isinstance(block, Picture)}
     content: str | bytes
     if suffix == ".html":
@@ -106,4 +128,7 @@ def save_figure(study: Study, kind: str, parameter: str | None, path: Path) -> N
 \ifPDFTeX\else\let\pdfpagewidth\pagewidth\let\pdfpageheight\pageheight\fi
 \pdfpagewidth=\wd0 \pdfpageheight=\ht0 \hoffset=-1in \voffset=-1in \shipout\box0
 \end{{document}}"""
-    return write_file(path, f"% Needs \\usepackage{{amsmath, tikz}}.\n{tikz(drawing)}\n" if suffix == ".tex" else compile_pdf(page, {}))
+    return write_file(
+        path,
+        f"% Needs \\usepackage{{amsmath, tikz}}.\n{tikz(drawing)}\n" if suffix == ".tex" else compile_pdf(page, {}),
+    )
