@@ -21,7 +21,9 @@ def lefkovitch(size):
     survival = {(f"n{i}", f"n{i}"): f"P_{i}" for i in stages} | {(f"n{i}", f"n{i + 1}"): f"G_{i}" for i in stages[:-1]}
     values = {f"P_{i}": f"0.{200 + i % 97}" for i in stages} | {f"G_{i}": 0.6 for i in stages[:-1]}
     births = {(f"n{i}", "n1"): f"f_{i}" for i in stages[1:]}
-    return symbolic.LifeCycle(survival=survival, reproduction=births, parameters=values | dict.fromkeys(births.values(), 2))
+    return symbolic.LifeCycle(
+        survival=survival, reproduction=births, parameters=values | dict.fromkeys(births.values(), 2)
+    )
 
 
 POLYNOMIAL_MODELS = {

@@ -21,7 +21,11 @@ METHODS = {
     "Matrix": ["matrix"],
     "SymEngine": ["symengine"],
     "PARI/GP": ["charpoly(A, x)", "charpoly(A, x, 0)", "charpoly(A, x, 3)", "matdet(x - A)", "matdet(x - A, 1)"],
-    "Maxima": ["rat(newdet(B))", "block([ratmx: true, sparse: true], determinant(B))", "block([ratmx: true], determinant(B))"],
+    "Maxima": [
+        "rat(newdet(B))",
+        "block([ratmx: true, sparse: true], determinant(B))",
+        "block([ratmx: true], determinant(B))",
+    ],
 }
 
 
@@ -63,7 +67,10 @@ def _in_python(name, method):
         own = DomainMatrix.from_Matrix(matrix).convert_to(sympy.ZZ[symbols])
         own = own.to_sparse() if "sparse" in method else own.to_dense()
         seconds, answer = best_time(own.charpoly)
-        values = [sum(int(number) * math.prod(map(pow, point.values(), powers)) for powers, number in part.items()) for part in answer]
+        values = [
+            sum(int(number) * math.prod(map(pow, point.values(), powers)) for powers, number in part.items())
+            for part in answer
+        ]
         return seconds, sum(value * AT**power for power, value in enumerate(reversed(values)))
     if method == "matrix":
         seconds, answer = best_time(lambda: sympy.core.cache.clear_cache() or matrix.charpoly(x))
@@ -87,7 +94,8 @@ def _script(system, name, method):
         )
     settings = ", ".join(f"{symbol} = {value}" for symbol, value in zip(names.split(", "), values))
     return ["maxima", "--very-quiet"], (
-        f"display2d: false$ linel: 100000$ B: x*ident({matrix.rows}) - matrix({', '.join(f'[{row}]' for row in rows)})$\n"
+        f"display2d: false$ linel: 100000$ B: x*ident({matrix.rows}) -"
+        f" matrix({', '.join(f'[{row}]' for row in rows)})$\n"
         f"n: 0$ t: elapsed_real_time()$ unless elapsed_real_time() - t > 1 do (P: {method}, n: n + 1)$\n"
         f"s: (elapsed_real_time() - t)/n$ print(s, sublis([{settings}], ratdisrep(P)))$\n"
     )
@@ -95,7 +103,11 @@ def _script(system, name, method):
 
 def trial(system, name, method, cap):
     """(seconds, value), or None if the method failed or passed the cap."""
-    command, script = _script(system, name, method) if system in ("PARI/GP", "Maxima") else ([sys.executable, __file__, name, method], "")
+    command, script = (
+        _script(system, name, method)
+        if system in ("PARI/GP", "Maxima")
+        else ([sys.executable, __file__, name, method], "")
+    )
     try:
         output = subprocess.run(command, input=script, capture_output=True, text=True, timeout=cap + 3).stdout
         seconds, value = output.replace(" E", "E").split()[-2:]

@@ -3,6 +3,7 @@
 python benchmarks/run.py [polynomial] [derivation] [start] [scaling] [simulation]
 """
 
+import compileall
 import json
 import os
 import platform
@@ -28,7 +29,9 @@ COMMAND = [sys.executable, "-m", "symbolic"]
 
 def polynomial():
     systems = [system for system in list(METHODS)[1:] if is_installed(system)]
-    print(f"Expanded characteristic polynomial: each peer's best time over ours. '>' marks a peer stopped at {CAP} s.\n")
+    print(
+        f"Expanded characteristic polynomial: each peer's best time over ours. '>' marks a peer stopped at {CAP} s.\n"
+    )
     print(f"| Model | Ours | {' | '.join(systems)} |\n|---|{'---:|' * (len(systems) + 1)}")
     against_sympy = []
     for name in POLYNOMIAL_MODELS:
@@ -63,12 +66,22 @@ def derivation():
         assert abs(max(map(abs, values)) - analysis["lambda"].value) < 1e-40
     with tempfile.TemporaryDirectory() as folder:
         (ours,) = process_times([*COMMAND, "derive", "arctic-charr", "-o", Path(folder) / "charr.tex"], runs=5)
-    print(f"Checked charr derivation as a process: {ours:.2f} s, {ours / seconds:.2f} of one mpmath.eig ({seconds:.1f} s)")
+    print(
+        f"Checked charr derivation as a process: {ours:.2f} s, {ours / seconds:.2f} of one mpmath.eig ({seconds:.1f} s)"
+    )
 
 
 def start():
-    ours, usage, peer = process_times([*COMMAND, "show", "atlantic-salmon", "lambda"], [*COMMAND, "--help"], [sys.executable, "-c", "import sympy"], runs=15)
-    print(f"show atlantic-salmon lambda: {ours:.2f} s, {ours / peer:.2f} times importing sympy ({peer:.2f} s); --help {usage:.2f} s")
+    ours, usage, peer = process_times(
+        [*COMMAND, "show", "atlantic-salmon", "lambda"],
+        [*COMMAND, "--help"],
+        [sys.executable, "-c", "import sympy"],
+        runs=15,
+    )
+    print(
+        f"show atlantic-salmon lambda: {ours:.2f} s, {ours / peer:.2f} times importing sympy ({peer:.2f} s);"
+        f" --help {usage:.2f} s"
+    )
 
 
 _SCALING = """
@@ -93,7 +106,10 @@ print(json.dumps([time.perf_counter() - start, length, resource.getrusage(resour
 def scaling():
     def measure(size):
         command = [sys.executable, "-c", _SCALING, str(size)]
-        return min(json.loads(subprocess.run(command, cwd=Path(__file__).parent, capture_output=True, check=True).stdout) for _ in range(3))
+        return min(
+            json.loads(subprocess.run(command, cwd=Path(__file__).parent, capture_output=True, check=True).stdout)
+            for _ in range(3)
+        )
 
     small, large = measure(20), measure(200)
     print(
@@ -106,8 +122,15 @@ def simulation():
     """On the published 6-stage set if it is beside the checkout, and otherwise on seeded matrices of its shape."""
     data = Path(__file__).resolve().parents[2] / "shared" / "data" / "stochastic.json"
     chance = np.random.default_rng(1)
-    matrices = np.array(json.loads(data.read_text())[0]["matrices"], dtype=float) if data.exists() else chance.random((4, 6, 6)).round(3)
-    environments = {f"e{place}": {"transitions": matrix.tolist(), "probability": f"1/{len(matrices)}"} for place, matrix in enumerate(matrices)}
+    matrices = (
+        np.array(json.loads(data.read_text())[0]["matrices"], dtype=float)
+        if data.exists()
+        else chance.random((4, 6, 6)).round(3)
+    )
+    environments = {
+        f"e{place}": {"transitions": matrix.tolist(), "probability": f"1/{len(matrices)}"}
+        for place, matrix in enumerate(matrices)
+    }
     model = symbolic.LifeCycle(environments=environments)
 
     def plain_loop():
@@ -122,11 +145,15 @@ def simulation():
     peer, rough = best_time(plain_loop)
     ours, value = best_time(lambda: symbolic.analyze(model)["log_lambda_s(steps=1000000)"].value)
     assert abs(value - rough) < 0.003
-    print(f"A million steps in varying environments: {ours:.2f} s, {ours / peer:.2f} of a numpy loop over 100,000 ({peer:.2f} s)")
+    print(
+        f"A million steps in varying environments: {ours:.2f} s, {ours / peer:.2f} of a numpy loop over 100,000"
+        f" ({peer:.2f} s)"
+    )
 
 
 if __name__ == "__main__":
     print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores\n")
+    compileall.compile_dir(Path(symbolic.__file__).parent, quiet=1)  # As an installation would have.
     for part in (derivation, start, scaling, simulation, polynomial):
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             part()

@@ -16,6 +16,7 @@ from symbolic.notation.layout import LAMBDA
 
 Entries = Mapping[Link, Any]
 _MOST_STATES = 20_000
+_MOST_EXPONENTS = 25_000_000  # Each term stores an exponent for every symbol, which bounds the memory.
 
 
 def characteristic_polynomial(
@@ -31,6 +32,7 @@ def characteristic_polynomial(
     inside = set(stages)
     entries = {link: entry for link, entry in entries.items() if link[0] in inside and link[1] in inside}
     ring = Ring(entries.values(), [variable])
+    most = min(most, _MOST_EXPONENTS // len(ring.generators))
     columns = {stage: {stage: ring.polynomial(variable)} for stage in stages}
     for (row, column), entry in entries.items():
         value = ring.polynomial(entry)

@@ -42,11 +42,15 @@ class Workspace:
         margins = (rule.gts - rule.lts for rule in assumptions if rule.gts.is_Symbol and rule.lts.is_Symbol)
         self.differences = [margin for margin in margins if margin != 0]
         self.sign = sign
-        self.definitions = dict(definitions)
+        self.definitions: dict[sympy.Symbol, Any] = {}
         self.own = frozenset(definitions)
         self.unknowns: dict[sympy.Symbol, Implicit] = {}
-        self._positions = {symbol: position for position, symbol in enumerate(definitions)}
-        self._uses = {symbol: body.free_symbols for symbol, body in definitions.items()}
+        self._positions: dict[sympy.Symbol, int] = {}
+        self._uses: dict[sympy.Symbol, set[sympy.Symbol]] = {}
+        self._bits: dict[sympy.Symbol, int] = {}
+        self._masks: dict[sympy.Symbol, int] = {}
+        for symbol, body in definitions.items():
+            self.assign(symbol, body)
         self._bases = {name_key(symbol.name).base for symbol in notation.forms}
         self._closed: dict[sympy.Symbol, Any] = {}
         self._slopes: dict[tuple[Any, ...], dict[sympy.Symbol, Any]] = {}
@@ -75,6 +79,7 @@ class Workspace:
     def assign(self, symbol: sympy.Symbol, body: Any) -> sympy.Symbol:
         self._positions.setdefault(symbol, len(self._positions))
         self.definitions[symbol], self._uses[symbol] = body, body.free_symbols
+        self._masks[symbol] = self._mask(self._uses[symbol])
         return symbol
 
     def add_unknowns(self, implicit: Implicit) -> None:
@@ -91,14 +96,31 @@ class Workspace:
                     pending.append(symbol)
         return sorted(found, key=self._positions.__getitem__)
 
+    def _mask(self, symbols: Iterable[sympy.Symbol]) -> int:
+        """The parameters and unknowns that some symbols rest on, as a bit for each."""
+        mask = 0
+        for symbol in symbols:
+            mask |= (
+                self._masks[symbol] if symbol in self._masks else self._bits.setdefault(symbol, 1 << len(self._bits))
+            )
+        return mask
+
     def inputs(self, expression: Any) -> set[sympy.Symbol]:
         """The parameters and unknowns that an expression rests on."""
-        symbols = expression.free_symbols.union(*(self._uses[symbol] for symbol in self.needed(expression)))
-        return symbols - self.definitions.keys()
+        symbols = expression.free_symbols
+        if symbols.isdisjoint(self._masks):
+            return symbols
+        mask = self._mask(symbols)
+        return {symbol for symbol, bit in self._bits.items() if mask & bit}
 
     def implicits(self, expression: Any) -> list[Implicit]:
-        symbols = sorted(self.inputs(expression) & self.unknowns.keys(), key=str)
+        mask = self._mask(expression.free_symbols)
+        symbols = sorted((symbol for symbol in self.unknowns if mask & self._bits.get(symbol, 0)), key=str)
         return list(dict.fromkeys(self.unknowns[symbol] for symbol in symbols))
+
+    def has_intermediates(self, expression: Any) -> bool:
+        """Whether it uses a name that is neither a parameter nor one of the model's own definitions."""
+        return any(symbol in self.definitions and symbol not in self.own for symbol in expression.free_symbols)
 
     def closed(self, expression: Any, longest: int = SHORT) -> Any:
         """The expression with its intermediates written out, or None if that is long."""

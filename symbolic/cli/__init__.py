@@ -29,6 +29,8 @@ def main() -> None:
         except SymbolicError as error:
             print(error, file=sys.stderr)
             sys.exit(2)
+        finally:
+            gc.freeze()  # Spares the interpreter a last collection of everything that sympy has made.
 
 
 def _show_warning(message: Any, *_: Any, **__: Any) -> None:

@@ -122,10 +122,9 @@ class _Editor:
                 yield block
                 continue
             lines = self.abbreviator.lines(block.lines)
-            if len(lines) <= _MOST_LINES:
-                yield replace(block, lines=tuple(lines))
-            else:
-                yield replace(block, lines=tuple(lines[:8]))
+            shown = lines if len(lines) <= _MOST_LINES else lines[:8]
+            yield replace(block, lines=tuple(tuple(map(self.abbreviator.sums, line)) for line in shown))
+            if len(shown) < len(lines):
                 yield self._command(Command(say("Another # lines are left out.", len(lines) - 8), (request,)))
 
     def _completed(self, blocks: Iterable[Any], request: str) -> Iterator[Any]:

@@ -9,12 +9,14 @@ from typing import Any
 
 import sympy
 
+from symbolic.algebra.tidy import size
 from symbolic.algebra.workspace import Workspace
 from symbolic.notation.printing import Notation
-from symbolic.quantities.steps import Number, math
+from symbolic.quantities.steps import math
 
 _FEWEST_LINES = 13
 _FEWEST_TERMS = 7
+_LONGEST_PATTERN = 24
 _SUBSCRIPT = re.compile(r"(.*[{,])(\d+)(\}'*)")
 
 
@@ -32,10 +34,15 @@ class Abbreviator:
         self.workspace = workspace
         self.notation: Notation = workspace.notation
         self.index = workspace.letter("i", "k", "a")
+        self._numbers: dict[sympy.Symbol, int | None] = {}
 
     def _number(self, symbol: Any) -> int | None:
-        match = _SUBSCRIPT.fullmatch(self.notation.latex(symbol)) if isinstance(symbol, sympy.Symbol) else None
-        return int(match[2]) if match and ";" not in match[1] else None
+        if not isinstance(symbol, sympy.Symbol):
+            return None
+        if symbol not in self._numbers:
+            match = _SUBSCRIPT.fullmatch(self.notation.latex(symbol))
+            self._numbers[symbol] = int(match[2]) if match and ";" not in match[1] else None
+        return self._numbers[symbol]
 
     def _pattern(self, expression: Any, number: int, every: bool) -> Any:
         """The expression with its subscripts counted from i = number: those of intermediates, or `every` one."""
@@ -89,7 +96,8 @@ class Abbreviator:
         simple = {
             sympy.Tuple(*line): number
             for line in (lines if len(lines) >= _FEWEST_LINES else ())
-            if len(line) == 2 and not isinstance(line[1], Number) and (number := self._number(line[0])) is not None
+            if len(line) == 2 and isinstance(line[1], sympy.Expr) and size(line[1]) <= _LONGEST_PATTERN
+            if (number := self._number(line[0])) is not None
         }
         replaced: dict[Any, tuple[Any, ...] | None] = {}
         for (left, right), run, members in self._families(simple, 3):
@@ -98,4 +106,4 @@ class Abbreviator:
         if replaced and len(simple) == len(lines):
             lines = tuple(sorted(lines, key=lambda line: (line[0].name[0], self._number(line[0]))))
         kept = (replaced.get(line[0], line) if isinstance(line[0], sympy.Symbol) else line for line in lines)
-        return [tuple(map(self.sums, line)) for line in kept if line]
+        return [line for line in kept if line]

@@ -83,8 +83,9 @@ def read_expression(text: str, vocabulary: Vocabulary | None = None, indices: Ma
 
 def read_integer(text: str, indices: Mapping[str, int]) -> int:
     """Read an index such as `a + 1`."""
-    if text in indices:
-        return indices[text]
+    simple = re.fullmatch(r"\s*([A-Za-z]\w*)?\s*([-+]?)\s*([0-9]{0,9})\s*", text)
+    if simple and (simple[1] in indices and bool(simple[2]) == bool(simple[3]) or not simple[1] and simple[3]):
+        return indices.get(simple[1], 0) + int(simple[2] + simple[3] or 0)
     value = read_formula(text, Vocabulary(), indices)
     if not value.is_Integer:
         raise InputError(f"the index {quoted(text)} is not a whole number.")

@@ -15,6 +15,9 @@ from symbolic.errors import Undefined
 from symbolic.models.graph import Link, reachable
 
 Entries = Mapping[Link, Any]
+Solver = Callable[[Any], Any]
+SPARE_BITS = 56
+_LARGEST_DENSE = 150
 
 
 def restricted(entries: Entries, stages: Sequence[int]) -> dict[Link, Any]:
@@ -32,13 +35,40 @@ def fixed(value: Any, bits: int) -> int:
     return int(mpmath.libmp.to_fixed(value._mpf_, bits))
 
 
-def refine(unknowns: list[int], residual: Callable[[list[int]], list[int]], inverse: Any) -> bool:
-    """Newton steps with a fixed float64 inverse, in place. False if they stop gaining digits."""
+def float_solver(rows: Any, columns: Any, values: Any, size: int, *, once: bool = False) -> Solver:
+    """Solves with the float64 matrix that has these entries, summed where they repeat. If it is singular, NaN."""
+    try:
+        if size > _LARGEST_DENSE and len(values) < 20 * size:
+            from scipy.sparse import csc_array
+            from scipy.sparse.linalg import splu
+
+            return splu(csc_array((values, (rows, columns)), shape=(size, size))).solve
+        matrix = np.bincount(rows * size + columns, weights=values, minlength=size * size).reshape(size, size)
+        return (lambda right: _solved(matrix, right)) if once else np.linalg.inv(matrix).dot
+    except (np.linalg.LinAlgError, RuntimeError):
+        return lambda right: right * np.nan
+
+
+def _solved(matrix: Any, right: Any) -> Any:
+    try:
+        return np.linalg.solve(matrix, right)
+    except np.linalg.LinAlgError:
+        return right * np.nan
+
+
+def with_diagonal(links: Any, size: int) -> tuple[Any, Any]:
+    """The rows and columns of some entries, followed by those of the diagonal."""
+    rows, columns = np.array([*links, *zip(range(size), range(size))]).T
+    return rows, columns
+
+
+def refine(unknowns: list[int], residual: Callable[[list[int]], list[int]], solve: Solver) -> bool:
+    """Newton steps with one float64 matrix, in place. False if they stop gaining digits."""
     previous = math.inf
     while True:
         errors = residual(unknowns)
         shift = max(max(map(abs, errors)).bit_length() - 60, 0)
-        steps = inverse @ np.array([error >> shift for error in errors], dtype=float)
+        steps = solve(np.array([error >> shift for error in errors], dtype=float))
         if not np.isfinite(steps).all():
             return False
         size = shift + math.log2(np.abs(steps).max() + 1)
@@ -49,9 +79,6 @@ def refine(unknowns: list[int], residual: Callable[[list[int]], list[int]], inve
         if size > previous - 6:
             return False
         previous = size
-
-
-SPARE_BITS = 56
 
 
 @contextmanager
@@ -122,23 +149,37 @@ def solve_positive(entries: Entries, size: int, shift: Any, source: Mapping[int,
     return solution
 
 
+def _scales(entries: Entries, right: list[Any]) -> list[int]:
+    """The binary size of each unknown, roughly, from the first path that reaches it. Floats alone could underflow."""
+    leaving: dict[int, list[tuple[int, Any]]] = {}
+    for (row, column), entry in entries.items():
+        leaving.setdefault(column, []).append((row, entry))
+    sizes = {stage: amount for stage, amount in enumerate(right) if amount}
+    queue = list(sizes)
+    for stage in queue:
+        for row, entry in leaving.get(stage, ()):
+            if row not in sizes:
+                sizes[row] = entry * sizes[stage] / (abs(1 - entries.get((row, row), 0)) or 1)
+                queue.append(row)
+    return [int(mpmath.mag(sizes[stage])) for stage in range(len(right))]
+
+
 def _refined(entries: Entries, shift: Any, right: list[Any]) -> list[Any] | None:
     size, bits = len(right), mpmath.mp.prec + SPARE_BITS
     if shift != 1:
         entries, right = {link: entry / shift for link, entry in entries.items()}, [entry / shift for entry in right]
-    matrix = np.eye(size)
-    for link, entry in entries.items():
-        matrix[link] -= float(entry)
+    scales = _scales(entries, right)
+    rows, columns = with_diagonal(entries, size)
     with np.errstate(all="ignore"):
-        try:
-            rough = np.linalg.solve(matrix, np.array([float(entry) for entry in right]))
+        for _ in range(2):
+            scaled = (-float(mpmath.ldexp(entry, scales[link[1]] - scales[link[0]])) for link, entry in entries.items())
+            solve = float_solver(rows, columns, np.array([*scaled, *[1.0] * size]), size)
+            rough = solve(np.array([float(mpmath.ldexp(entry, -scale)) for entry, scale in zip(right, scales)]))
             if not (np.isfinite(rough).all() and (rough > 0).all()):
                 return None
-            scales = np.frexp(rough)[1]
-            inverse = np.linalg.inv(np.ldexp(matrix, scales[None, :] - scales[:, None]))
-        except np.linalg.LinAlgError:
-            return None
-    scales = scales.tolist()
+            if rough.max() < 1e4 * min(rough.min(), 1):
+                break
+            scales = [scale + more for scale, more in zip(scales, np.frexp(rough)[1].tolist())]
     links = [
         (row, column, fixed(entry, bits + scales[column] - scales[row])) for (row, column), entry in entries.items()
     ]
@@ -151,7 +192,7 @@ def _refined(entries: Entries, shift: Any, right: list[Any]) -> list[Any] | None
         return [own - constant - (total >> bits) for own, constant, total in zip(unknowns, constants, totals)]
 
     unknowns = [0] * size
-    if not refine(unknowns, residual, inverse) or min(unknowns) < 1 << (bits - 20):
+    if not refine(unknowns, residual, solve) or min(unknowns) < 1 << (bits - 20):
         return None
     return [mpmath.mpf((unknown, scale - bits)) for unknown, scale in zip(unknowns, scales)]
 

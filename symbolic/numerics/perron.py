@@ -9,16 +9,25 @@ import mpmath
 import numpy as np
 
 from symbolic.errors import Undefined
-from symbolic.numerics.linear import SPARE_BITS, Entries, fixed, multiply, refine, solve_dense
+from symbolic.numerics.linear import (
+    SPARE_BITS,
+    Entries,
+    fixed,
+    float_solver,
+    multiply,
+    refine,
+    solve_dense,
+    with_diagonal,
+)
 
 
 class Eigenpair(NamedTuple):
-    """`inverse` is that of the scaled, bordered system, kept to refine the pair of a matrix close by."""
+    """`solve` is for the scaled, bordered system, kept to refine the pair of a matrix close by."""
 
     value: Any
     vector: list[Any]
     scales: list[int] | None = None
-    inverse: Any = None
+    solve: Any = None
 
 
 def perron(entries: Entries, size: int, start: Eigenpair | None = None) -> Eigenpair:
@@ -29,11 +38,11 @@ def perron(entries: Entries, size: int, start: Eigenpair | None = None) -> Eigen
     """
     if size == 1:
         return Eigenpair(entries.get((0, 0), mpmath.mpf(0)), [mpmath.mpf(1)])
-    if start is not None and start.inverse is not None and (pair := _refined(entries, start)):
+    if start is not None and start.solve is not None and (pair := _refined(entries, start)):
         return pair
     with np.errstate(all="ignore"):
         rough = _rough(entries, size)
-    return (rough.inverse is not None and _refined(entries, rough)) or _by_inverse_iteration(entries, rough.vector)
+    return _refined(entries, rough) or _by_inverse_iteration(entries, rough.vector)
 
 
 def _logarithm(value: Any) -> float:
@@ -47,43 +56,44 @@ def _rough(entries: Entries, size: int) -> Eigenpair:
     The vector is held as logarithms and the matrix is rescaled by it at each step, so that entries of very
     different sizes keep their digits. The row sums of the rescaled matrix enclose the eigenvalue.
     """
-    rows, columns = np.array(list(entries)).T
+    rows, columns = with_diagonal(entries, size)
+    targets, sources = rows[:-size], columns[:-size]
     logarithms = np.array([_logarithm(entry) for entry in entries.values()])
-    weights, floor, cautious = np.zeros(size), -math.inf, False
-    matrix, identity, ones = np.zeros((size, size)), np.eye(size), np.ones(size)
-    for _ in range(200):
-        scaled = logarithms + weights[columns] - weights[rows]
+    weights, floor, cautious, ones = np.zeros(size), -math.inf, False, np.ones(size)
+    for _ in range(200 + size):
+        scaled = logarithms + weights[sources] - weights[targets]
         level = float(scaled.max())
-        matrix[rows, columns] = np.exp2(scaled - level)
-        sums = matrix.sum(axis=1)
+        values = np.exp2(scaled - level)
+        sums = np.bincount(targets, weights=values, minlength=size)
         high, low = sums.max(), max(sums.min(), 1e-300)
         if high - low < 1e-13 * size * high:
             break
         bound = max(low, 2.0 ** min(floor - level, 900))
         shift = high * (1 + 1e-14) if cautious or bound > 0.95 * high else math.sqrt(bound * high)
-        try:
-            step = np.linalg.solve(shift * identity - matrix, ones)
-        except np.linalg.LinAlgError:
-            step = -ones
+        step = float_solver(rows, columns, np.concatenate([-values, shift * ones]), size, once=True)(ones)
         if np.isfinite(step).all() and (step > 0).all():
-            weights, cautious = weights + np.log2(step / step[0]), False
+            weights, cautious = weights + np.log2(step) - np.log2(step[0]), False
         elif shift >= high:
             break
         else:
-            floor, cautious = level + math.log2(shift), True
+            floor, cautious = level + math.log2(shift) if np.isfinite(step).all() else floor, True
     level += math.log2(high)
     scales = [*np.rint(weights).astype(int).tolist(), round(level)]
-    vector, value = np.exp2(weights - scales[:-1]), 2 ** (level - scales[-1])
-    powers = np.array(scales)
-    matrix[rows, columns] = np.exp2(logarithms + powers[columns] - powers[rows] - scales[-1])
-    bordered = matrix - value * identity
-    bordered[:, 0] = -vector
-    try:
-        inverse = np.linalg.inv(bordered)
-    except np.linalg.LinAlgError:
-        inverse = None
+    vector, value, powers = np.exp2(weights - scales[:-1]), 2 ** (level - scales[-1]), np.array(scales)
+    values = np.concatenate([np.exp2(logarithms + powers[sources] - powers[targets] - scales[-1]), -value * ones])
+    kept = columns != 0  # The first column gives way to the derivative by λ.
+    bordered = (
+        np.append(rows[kept], range(size)),
+        np.append(columns[kept], [0] * size),
+        np.append(values[kept], -vector),
+    )
     entries_of_vector = [mpmath.ldexp(entry, scale) for entry, scale in zip(vector.tolist(), scales)]
-    return Eigenpair(mpmath.ldexp(value, scales[-1]), entries_of_vector, scales, inverse)
+    return Eigenpair(
+        mpmath.ldexp(value, scales[-1]),
+        entries_of_vector,
+        scales,
+        float_solver(bordered[0], bordered[1], bordered[2], size),
+    )
 
 
 def _refined(entries: Entries, start: Eigenpair) -> Eigenpair | None:
@@ -108,10 +118,10 @@ def _refined(entries: Entries, start: Eigenpair) -> Eigenpair | None:
 
     unknowns = [fixed(entry, bits - scale) for entry, scale in zip(start.vector, scales)]
     unknowns[0] = fixed(start.value, bits - level)
-    if not refine(unknowns, residual, start.inverse) or min(unknowns) < 1 << (bits - 20):
+    if not refine(unknowns, residual, start.solve) or min(unknowns) < 1 << (bits - 20):
         return None
     vector = [mpmath.mpf(1), *(mpmath.mpf((entry, scale - bits)) for entry, scale in zip(unknowns[1:], scales[1:]))]
-    return Eigenpair(mpmath.mpf((unknowns[0], level - bits)), vector, start.scales, start.inverse)
+    return Eigenpair(mpmath.mpf((unknowns[0], level - bits)), vector, start.scales, start.solve)
 
 
 def _by_inverse_iteration(entries: Entries, vector: list[Any]) -> Eigenpair:

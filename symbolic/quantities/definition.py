@@ -179,7 +179,8 @@ def quantities() -> list[Quantity]:
     """Every definition, in the order of a derivation. A name may have one for each kind of model."""
     for module in _modules():
         importlib.import_module(module)
-    return sorted(_REGISTER, key=lambda one: _modules().index(one.define.__module__))
+    places = {module: place for place, module in enumerate(_modules())}
+    return sorted(_REGISTER, key=lambda one: places.get(one.define.__module__, len(places)))
 
 
 def quantity_names() -> list[str]:

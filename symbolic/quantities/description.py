@@ -34,7 +34,7 @@ LARGEST_PRINTED_MATRIX = 12
 LARGEST_DRAWN_GRAPH = 70
 
 
-@quantity("matrix", "model", life_cycles)
+@quantity("matrix", "model", life_cycles, featured=lambda study: ["matrix"] * (len(study.model.stages) <= 120))
 def matrix(study: Study) -> Derived:
     """The projection matrix A. Entry (i, j) is the contribution of stage j to stage i."""
     model = study.model

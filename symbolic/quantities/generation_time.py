@@ -23,7 +23,7 @@ from symbolic.quantities.steps import (
     math,
     say,
 )
-from symbolic.quantities.study import Study, derived_of
+from symbolic.quantities.study import Study, derived_of, once
 
 
 def _births(study: Study) -> dict[int, Any]:
@@ -38,6 +38,7 @@ def _parents_mean_age(study: Study) -> Any:
     return LAMBDA * scalar_product(study) / dot(leading.left.values, _births(study))
 
 
+@once
 def single_length(study: Study) -> int | None:
     """k, if the renewal equation is 1 = c/λ^k because every loop has k steps."""
     right = leading_growth(study).equation.rhs

@@ -120,7 +120,7 @@ def _reproduction_steps(study: Study, result: Result) -> Iterator[Any]:
     if result.shown is not None and newborn:
         letter, leading = sympy.Symbol(study.workspace.letter("ell", "l")), leading_generation(study)
         times = sympy.Tuple(*(time for born in newborn for time in time_spent(study, born).values()))
-        has_lines = bool(set(study.workspace.needed(times)) - study.workspace.own)
+        has_lines = study.workspace.has_intermediates(times)
         if len(newborn) == 1:
             opening = say(
                 "Let # be the number of steps that a newborn in stage # can expect to spend in stage $i$.",

@@ -135,9 +135,7 @@ def _elasticity(study: Study, of: Request, parameter: sympy.Symbol) -> Any:
     if slope is None:
         return None
     ratio = parameter * slope / whole
-    return (
-        ratio if workspace.implicits(ratio) or set(workspace.needed(ratio)) - workspace.own else workspace.tidy(ratio)
-    )
+    return ratio if workspace.implicits(ratio) or workspace.has_intermediates(ratio) else workspace.tidy(ratio)
 
 
 def _relative(derived: Derived, site: Site, parameter: sympy.Symbol, slope: Any) -> Any:
@@ -184,7 +182,7 @@ def _featured(name: str) -> Callable[[Study], list[str]]:
         if name == "sensitivities":
             return [name]
         is_short = not split(study.model) and len(study.model.parameters) <= 16 and fits(study.result("R0"), 48)
-        is_short = is_short and not set(study.workspace.needed(study.result("R0").shown)) - study.workspace.own
+        is_short = is_short and not study.workspace.has_intermediates(study.result("R0").shown)
         return [name] + [f"{name}(of=R0)"] * (is_short and not study.workspace.implicits(study.result("R0").shown))
 
     return requests

@@ -191,9 +191,7 @@ def threshold(study: Study, p: sympy.Symbol) -> Derived:
 
 def _steps(study: Study) -> Iterator[Any]:
     results = [study.result(request) for request in _featured(study)]
-    short = [
-        one for one in results if fits(one, 60) and not set(study.workspace.needed(one.shown)) - study.workspace.own
-    ]
+    short = [one for one in results if fits(one, 60) and not study.workspace.has_intermediates(one.shown)]
     yield Heading("Thresholds", "thresholds")
     yield paragraph(
         "The population just holds its own where $\\lambda = 1$, which requires $\\det(I - A) = 0$. A root of this"

@@ -254,12 +254,13 @@ def _labelled(
             aside = normal * (abs(normal.real) * (width / 2 + 0.1) + abs(normal.imag) * 0.7)
             outward = 1 if (normal / ((point - (curve[0] + curve[3]) / 2) + 0.01 - 0.02j)).real > 0 else -1
             options += [Box(point + turn * aside, width, 1.1) for turn in (outward, -outward, 0)]
+        centre, radius = options[2].centre, min(abs(curve[3] - curve[0]) / 3 + width + 2, 12)
         nearby = [
             point
             for other, trace in enumerate(traces)
             if other != position
             for point in trace
-            if abs(point - options[2].centre) < 12
+            if abs(point - centre) < radius
         ]
         free = [box for box in options if not any(box.meets(other) for other in taken)]
         if not free and not (once and family in placed):
