@@ -21,7 +21,7 @@ from symbolic.notation.printing import number_text
 from symbolic.numerics.agreement import shared_digits
 from symbolic.numerics.roots import bracketed
 from symbolic.numerics.site import Site
-from symbolic.numerics.thresholds import scan_grid
+from symbolic.numerics.thresholds import scan_grid, thresholds
 from symbolic.quantities.atlas import atlas_of
 from symbolic.quantities.definition import linear, nonlinear
 from symbolic.quantities.leading import leading_growth
@@ -76,11 +76,18 @@ def _roots(scope: Scope, equation: Equation, site: Site, unknown: sympy.Symbol) 
         return [{unknown: root} for root in roots if abs(gap(root)) < 1e-30]
 
 
+def _sets_growth_to_one(scope: Scope, equation: Equation) -> bool:
+    return not linear(scope.study.model) and {side.exact for side in equation} == {LAMBDA, sympy.S.One}
+
+
 def _solutions(
     scope: Scope, equations: Sequence[Equation], site: Site, solved_for: sympy.Symbol | None
 ) -> list[dict[Any, Any]]:
     """What the unknowns may be at a site: each equilibrium but 0, or each root in a parameter, or just λ."""
     study, everything = scope.study, sympy.Tuple(*(side.exact for equation in equations for side in equation))
+    if solved_for is not None and _sets_growth_to_one(scope, equations[0]):
+        with site.precision():
+            return [{solved_for: root, LAMBDA: mpmath.mpf(1)} for root in thresholds(site, solved_for)]
     if solved_for is not None:
         return _roots(scope, equations[0], site, solved_for)
     if not nonlinear(study.model) and scope.at_equilibrium(everything):
@@ -108,7 +115,7 @@ def judge_chain(
     is_identity = all(
         holds(scope, first[0].exact, first[1].exact, Trial(site, {}, [])) for site in itertools.islice(study.sites(), 2)
     )
-    solved_for = None if is_about_model or is_identity else isolated
+    solved_for = None if (is_about_model and not _sets_growth_to_one(scope, first)) or is_identity else isolated
     sites = itertools.islice(study.sites(), 40)
     groups = list(
         itertools.islice(
@@ -135,8 +142,9 @@ def judge_chain(
     notes: list[str] = []
     is_proved = solved_for is None
     for number, (line, (left, right)) in enumerate(zip(lines, equations), 1):
+        is_worked_out = solved_for is None and number > 1 and right.pattern in right.decimals
         is_numeric = (
-            not scope.parameters_in(left.exact - right.exact) - {solved_for}
+            (is_worked_out or not scope.typed_parameters(left.exact - right.exact) - {solved_for})
             and study.given
             and groups[0][0].site is study.given
         )
@@ -155,6 +163,8 @@ def judge_chain(
             continue
         gap = Reading(left.exact - right.exact, left.pattern - right.pattern, left.decimals | right.decimals)
         rounding = judge_rounding(scope, gap, [group[0]._replace(expected=[mpmath.mpf(0)]) for group in tested])
+        if rounding and rounding.verdict == "undecided":
+            return Finding("undecided", f"In line {number}: " * (len(lines) > 1) + rounding.note)
         if rounding and rounding.verdict == "agrees":
             is_proved, notes = False, [*notes, rounding.note]
             continue
@@ -168,6 +178,12 @@ def judge_chain(
             next(group[0] for group, own in zip(tested, kept) if not own),
         )
     start = f"The first line is taken as given, and solved for {solved_for}." * (solved_for is not None)
+    if (
+        not linear(study.model)
+        and study.workspace.inputs(everything) >= {LAMBDA}
+        and scope.typed_parameters(everything)
+    ):
+        notes += [f"It holds provided that {text}." for text in study.result("lambda").hypotheses]
     return Finding(
         "proved" if is_proved else "agrees",
         " ".join(filter(None, (f"All {len(lines)} lines follow." * (len(lines) > 1), start, *notes))),

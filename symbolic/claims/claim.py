@@ -11,10 +11,11 @@ from symbolic.errors import InputError, quoted
 from symbolic.notation.tokens import normalise
 from symbolic.quantities.requests import split_outside_brackets
 
-EQUALS = r"(?<![<>=!])==?(?![=>])|\\(?:approx|simeq|equiv)(?![A-Za-z])"
+EQUALS = r":=|(?<![<>=!])==?(?![=>])|\\(?:approx|simeq|equiv|coloneqq)(?![A-Za-z])"
 INEQUALITY = r"<=|>=|<|(?<!=)>|\\(?:leq?|geq?|lt|gt)(?:slant)?(?![A-Za-z])"
 IMPLIES = r"<?=>|[⇒⟹⇔⟺]|\\(?:implies|iff|(?:Long)?[Rr]ightarrow|(?:Long)?[Ll]eftrightarrow|therefore)(?![A-Za-z])"
 CHAIN = "chain"
+_LINK = r":(?!=)|\b(?:iff?|when|for)\b|<=>|⇔|\\iff(?![A-Za-z])"
 
 
 class Line(NamedTuple):
@@ -22,6 +23,9 @@ class Line(NamedTuple):
 
     text: str
     place: str = ""
+
+
+Statement = tuple[Line, ...]
 
 
 @dataclass(frozen=True)
@@ -33,7 +37,7 @@ class Claim:
 
     text: str
     quantity: str = ""
-    lines: tuple[tuple[Line, ...], ...] = ()
+    lines: tuple[Statement, ...] = ()
     settings: str = ""
     place: str = ""
     labelled: bool = False
@@ -138,13 +142,16 @@ def read_claim(rows: list[Line]) -> Claim:
     try:
         last, settings = split_settings(rows[-1].text)
         first, *others = [Line(normalise(row.text), row.place) for row in (*rows[:-1], rows[-1]._replace(text=last))]
+        middle = split_outside_brackets(first.text, INEQUALITY)[1:-1]
+        if len(middle) == 1 and not others and re.match(r"[-+\d.]", first.text):  # As in 1 < lambda < 2.
+            return Claim(text, middle[0], ((first,),), settings, place, labelled=True)
         quantity, statement = _head(first.text, is_continued=any(re.match(IMPLIES, row.text) for row in others))
         return Claim(text, quantity, statements([first._replace(text=statement), *others]), settings, place)
     except InputError as error:
         return Claim(text, place=place, error=str(error))
 
 
-def statements(rows: list[Line]) -> tuple[tuple[Line, ...], ...]:
+def statements(rows: list[Line]) -> tuple[Statement, ...]:
     """Rows cut at each sign of implication. A statement keeps its rows, so that each side knows its place."""
     found: list[list[Line]] = [[]]
     for row in rows:
@@ -157,20 +164,18 @@ def statements(rows: list[Line]) -> tuple[tuple[Line, ...], ...]:
 
 def _head(text: str, is_continued: bool) -> tuple[str, str]:
     """The quantity, and the rest from its relation on."""
-    head, *rest = split_outside_brackets(text, r":|\biff?\b")
+    head, *rest = split_outside_brackets(text, _LINK)
     if rest and re.fullmatch(r"[\w\\{}]+(\(.*\))?(\[.*\])?", head):
-        return head, "= " * (head != CHAIN) + text[len(head) :].lstrip().removeprefix(":").removeprefix(
-            "iff"
-        ).removeprefix("if")
+        return head, "= " * (head != CHAIN) + re.sub(rf"^\s*(?:{_LINK})", "", text.lstrip()[len(head) :])
     if is_continued or len(split_outside_brackets(text, IMPLIES)) > 1:
         return CHAIN, text
-    head = split_outside_brackets(text, f"{EQUALS}|{INEQUALITY}")[0]
+    head = split_outside_brackets(text, rf"{EQUALS}|{INEQUALITY}|∝|\\propto")[0]
     if not head:
         raise InputError(f"{quoted(text)} does not start with a quantity. A claim reads QUANTITY = formula.")
     return head, text.lstrip()[len(head) :]
 
 
-def sides_of(statement: tuple[Line, ...]) -> list[Line]:
+def sides_of(statement: Statement) -> list[Line]:
     """A statement cut at its equals signs. The first side is empty if it starts with one."""
     text = " ".join(row.text for row in statement)
     sides, position = [], 0

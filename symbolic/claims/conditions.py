@@ -1,24 +1,23 @@
-"""The verdict on a claimed inequality, or on a claimed condition such as that for stability."""
+"""The verdict on a claimed condition, such as that for stability."""
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any
 
-import mpmath
 import sympy
 
 from symbolic.algebra.inequalities import margin_of, where_positive
 from symbolic.claims.claim import Finding
 from symbolic.claims.proof import written_out
+from symbolic.claims.rounding import with_whole_numbers
 from symbolic.claims.scope import Reading, Scope
-from symbolic.claims.trials import far_sites, trials
+from symbolic.claims.trials import far_sites
 from symbolic.errors import InputError, Undefined
-from symbolic.notation.evaluation import evaluate, exact, is_real
-from symbolic.notation.printing import number_text
-from symbolic.numerics.agreement import shared_digits
+from symbolic.notation.evaluation import exact
 from symbolic.numerics.sampling import describe
 from symbolic.numerics.site import Site
 from symbolic.quantities.boundaries import moved_to, turning_points
@@ -29,63 +28,37 @@ from symbolic.quantities.solutions import simplifier
 Test = Callable[[Site], bool]
 
 
-def judge_inequality(scope: Scope, result: Result, sign: str, reading: Reading) -> Finding:
-    """QUANTITY > formula. With a parameter in it, or no values in the model, it must hold throughout the ranges."""
-    study, bound = scope.study, reading.exact
-    if not isinstance(bound, sympy.Expr) or bound.is_Matrix or isinstance(result.value, list | bool):
-        raise InputError("an inequality compares one number with another.")
-    first, second = sympy.Dummy(), sympy.Dummy()
-    relation = sympy.Rel(first, second, sign, evaluate=False)
-    is_general = study.given is None or bool(scope.parameters_in(bound) - set(study.pinned))
-    if result.derived and result.derived.simulate:
-        if (
-            is_general
-            or result.value is None
-            or abs(result.value - scope.value(bound, study.reference)) <= 3 * (result.interval or 0)
+def _satisfied(scope: Scope, condition: Any, site: Site) -> bool:
+    """A comparison with a side that has no real value is not met."""
+    if isinstance(condition, sympy.And | sympy.Or):
+        return (all if isinstance(condition, sympy.And) else any)(
+            _satisfied(scope, part, site) for part in condition.args
+        )
+    try:
+        return bool(scope.value(condition, site))
+    except Undefined:
+        if scope.at_equilibrium(condition):
+            raise
+        return False
+
+
+def _without_equilibrium(scope: Scope, claim: Any, exists: Any, sites: list[Site]) -> Finding | None:
+    """A claim for stability may leave existence out. If it does give a condition for existence, that must be right."""
+    if exists is None or scope.at_equilibrium(claim):
+        return None
+    present = [site for site in sites if _satisfied(scope, exists, site)]
+    absent = [site for site in sites if site not in present]
+    failing = next((site for site in absent if _satisfied(scope, claim, site)), None)
+    if failing is None:
+        return None
+    for part in sympy.And.make_args(claim):
+        if all(_satisfied(scope, part, site) for site in present) and not all(
+            _satisfied(scope, part, site) for site in absent
         ):
-            return Finding("undecided", "The simulation cannot settle it.")
-        return Finding(
-            "agrees"
-            if evaluate(relation, {first: result.value, second: scope.value(bound, study.reference)})
-            else "wrong"
-        )
-    found = list(trials(scope, result, study.sites(), 8 if is_general else 1))
-    found = (
-        found + list(trials(scope, result, far_sites(scope), 40))
-        if is_general
-        else [one for one in found if one.site is study.given]
+            return Finding("wrong", f"At {describe(failing.values)} it is true, but there is no such equilibrium.")
+    return Finding(
+        "agrees", (f" It leaves out that the equilibrium exists only if {scope.study.notation.plain(exists)}.")
     )
-    if not found or found[0].fixed or len(found[0].expected) != 1:
-        return Finding("undecided", f"There is no single value to compare: {result.reason}.")
-    for trial in found:
-        with trial.site.precision():
-            value, limit = trial.expected[0], scope.value(bound, trial.site)
-            if not (is_real(value) and is_real(limit)):
-                return Finding("undecided", "A number that is not real cannot be compared.")
-            is_tie = shared_digits(mpmath.mpf(value), limit, 45) == 45
-            if not ("=" in sign if is_tie else evaluate(relation, {first: value, second: limit})):
-                return Finding(
-                    "wrong", f"At {trial.where(scope)} it is {number_text(value)}, against {number_text(limit)}."
-                )
-    difference = (
-        None
-        if result.shown is None or not isinstance(result.shown, sympy.Expr)
-        else (result.shown - bound) * (1 if ">" in sign else -1)
-    )
-    values = {symbol: study.model.values[symbol] for symbol in (study.pinned if is_general else study.model.values)}
-    margin = None if difference is None else written_out(scope, difference, values)
-    if (
-        isinstance(result.value, int)
-        and not is_general
-        or margin is not None
-        and simplifier(study).sign(margin) in (1, *[0] * ("=" in sign))
-    ):
-        return Finding("proved")
-    if is_general:
-        return Finding(
-            "undecided", f"It holds at {len(found)} points, but no proof was found for the whole of the ranges."
-        )
-    return Finding("agrees", f"At the model's values it is {number_text(found[0].expected[0])}.")
 
 
 def _beside(scope: Scope, site: Site, test: Test, halvings: int) -> Iterator[Site]:
@@ -111,16 +84,31 @@ def _beside(scope: Scope, site: Site, test: Test, halvings: int) -> Iterator[Sit
                 continue
 
 
+def _edges(scope: Scope, site: Site, relation: Any) -> Iterator[tuple[sympy.Symbol, Fraction]]:
+    """The value in range at which a comparison is an equality, for each parameter in which it is linear."""
+    margin = scope.study.model.expand(relation.lhs - relation.rhs)
+    for symbol in sorted(margin.free_symbols & site.values.keys() - set(scope.study.pinned), key=str):
+        slope = margin.diff(symbol)
+        value = None if slope == 0 or slope.has(symbol) else exact(-margin.xreplace({symbol: 0}) / slope, site.values)
+        if value is not None and scope.study.model.parameter(symbol.name).allows(value):
+            yield symbol, value
+
+
 def _on_the_edge(scope: Scope, site: Site, condition: Any) -> Iterator[Site | None]:
     """For each ≤ or ≥ of a claim, a site at which it is an equality; None where none is found."""
     for relation in (one for one in condition.atoms(sympy.Rel) if one.rel_op in ("<=", ">=")):
-        margin, found = scope.study.model.expand(margin_of(relation)), None
-        for symbol in sorted(margin.free_symbols & site.values.keys(), key=str):
-            slope = margin.diff(symbol)
-            value = None if slope.has(symbol) else exact(-margin.xreplace({symbol: 0}) / slope, site.values)
-            if value is not None and scope.study.model.parameter(symbol.name).allows(value):
-                found = site.with_values({symbol: value}, is_near=False)
-        yield found
+        edges = dict(list(_edges(scope, site, relation))[-1:])
+        yield site.with_values(edges, is_near=False) if edges else None
+
+
+def _past_the_edges(scope: Scope, site: Site, condition: Any) -> Iterator[Site]:
+    """Sites well to either side of the claim's own bounds, however far away these lie."""
+    for relation in sorted(condition.atoms(sympy.Rel), key=str):
+        for symbol, value in _edges(scope, site, relation):
+            for moved in (value / 2, 2 * value) if value else ():
+                with contextlib.suppress(Undefined):
+                    if scope.study.model.parameter(symbol.name).allows(moved):
+                        yield moved_to(scope.study, site, symbol, moved, is_scouting=True)
 
 
 def judge_condition(scope: Scope, result: Result, reading: Reading) -> Finding:
@@ -129,6 +117,7 @@ def judge_condition(scope: Scope, result: Result, reading: Reading) -> Finding:
     if not isinstance(reading.exact, sympy.logic.boolalg.Boolean) or reading.exact.is_Symbol:
         raise InputError(f"{result.name} is true or false, or a condition such as a > 1.")
     assert derived
+    reading = with_whole_numbers(reading)
     is_explicit = result.shown is not None and not result.shown.is_Atom and not study.workspace.implicits(result.shown)
     exists = study.result(result.request._replace(name="exists")).shown if result.request.name == "stable" else None
 
@@ -141,9 +130,9 @@ def judge_condition(scope: Scope, result: Result, reading: Reading) -> Finding:
             return bool(formula_value(study.workspace, result.shown, site))
 
     def answers(site: Site, leeway: int = 0) -> set[bool]:
-        """What the claim says, with its decimals as typed or moved by half a unit."""
+        """What the claim says, with its decimals as typed, or anywhere that rounds or is cut off to them."""
         long = list(reading.decimals.items())[:4]
-        shifts = itertools.product((-leeway, leeway), repeat=len(long))
+        shifts = itertools.product((-leeway, sympy.Rational(1999, 1000) * leeway), repeat=len(long))
         typed = {symbol: decimal.value for symbol, decimal in reading.decimals.items()}
         variants = {
             reading.pattern.xreplace(
@@ -152,11 +141,12 @@ def judge_condition(scope: Scope, result: Result, reading: Reading) -> Finding:
             )
             for choice in shifts
         }
-        return {bool(scope.value(variant, site)) for variant in variants}
+        return {_satisfied(scope, variant, site) for variant in variants}
 
     sites = [*itertools.islice(study.sites(), 12), *itertools.islice(far_sites(scope), 60 if is_explicit else 12)]
     for start in sites[: 3 if is_explicit else 1]:
         sites += _beside(scope, start, lambda site: answers(site).pop(), 125 if is_explicit else 20)
+        sites += _past_the_edges(scope, start, reading.exact)
         sites += _beside(scope, start, truth, 125 if is_explicit else 20)
     tried, is_rounded = 0, False
     for site in sites:
@@ -190,11 +180,15 @@ def judge_condition(scope: Scope, result: Result, reading: Reading) -> Finding:
             )
     if _same_inequalities(scope, reading.exact, result.shown):
         return Finding("proved")
+    beyond = None if is_rounded or not is_explicit else _without_equilibrium(scope, reading.exact, exists, sites)
+    if beyond and beyond.verdict == "wrong":
+        return beyond
     where = " wherever the equilibrium exists" * (result.request.name == "stable")
     return Finding(
         "agrees",
         f"The same at {tried} points{where}, on both sides of each boundary."
-        + " Its numbers are rounded." * is_rounded,
+        + " Its numbers are rounded." * is_rounded
+        + (beyond.note if beyond else ""),
     )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import mpmath
@@ -18,11 +18,13 @@ from symbolic.claims.trials import Trial, claimed, far_sites, has_branches, is_f
 from symbolic.errors import InputError
 from symbolic.notation.printing import number_text
 from symbolic.numerics.agreement import flat, shared_digits
+from symbolic.quantities.life_history import MORTAL
+from symbolic.quantities.plain_text import plain_text
 from symbolic.quantities.result import Result
 
 _POINTS = 5
-_EIGENVECTORS = ("stable_distribution", "reproductive_value")
-_UNORDERED = ("eigenvalues", "equilibria", "loops")
+EIGENVECTORS = ("stable_distribution", "reproductive_value")
+_UNORDERED = ("eigenvalues", "equilibria", "loops", "attractor")
 
 
 def _flattened(expression: Any) -> Any:
@@ -56,7 +58,27 @@ def trials_for(scope: Scope, result: Result, reading: Reading) -> list[Trial]:
         return list(trials(scope, result, iter([study.reference]), 1, needed + 3))
     is_table = isinstance(reading.exact, sympy.Tuple)
     found = list(trials(scope, result, study.sites(), _POINTS if is_table else needed, 2 + len(reading.decimals) // 4))
-    return found + list(trials(scope, result, far_sites(scope), 24)) if has_branches(reading.exact) else found
+    if has_branches(reading.exact) or (result.shown is not None and result.shown.has(sympy.Abs, sympy.Min, sympy.Max)):
+        is_general = reading.exact.has(sympy.Min, sympy.Max)  # Such a formula is meant to need no hypothesis.
+        found += trials(scope, result, far_sites(scope), 24, where=None if is_general else True)
+    return found
+
+
+def _with_proviso(scope: Scope, result: Result, reading: Reading, finding: Finding) -> Finding:
+    """A formula that is right under our own formula's hypotheses, but not beyond them, is told so."""
+    study = scope.study
+    if finding.verdict == "undecided" or not scope.parameters_in(reading.exact) or reading.decimals:
+        return finding
+    sites = itertools.islice(far_sites(scope), 30 if len(study.model.variables) <= 12 else 8)
+    beyond = trials(scope, result, sites, 4, where=False)
+    failing = next((trial for trial in beyond if not matches(scope, reading.exact, trial)), None)
+    if failing is None or result.request.name in _UNORDERED and not result.request.entry:
+        return finding
+    hypotheses = [text for text in result.hypotheses if text != plain_text(MORTAL, study.notation)]
+    if study.pinned and not hypotheses and result.request.name in ("lambda", "R0"):
+        return _refutation(scope, result, reading, [failing], None)
+    extent = f"provided that {' and '.join(hypotheses)}" if hypotheses else "on the same branch as our formula"
+    return finding._replace(note=f"It holds {extent}, but fails at {failing.where(scope)}. {finding.note}".strip())
 
 
 def _in_our_order(scope: Scope, reading: Reading, trial: Trial, width: int) -> Reading:
@@ -75,34 +97,36 @@ def _in_our_order(scope: Scope, reading: Reading, trial: Trial, width: int) -> R
     return _mapped(reading, lambda entries: sympy.Tuple(*(entries[place] for place in order)))
 
 
-def _rescaled(result: Result, reading: Reading, found: list[Trial]) -> tuple[Reading, list[Trial]] | None:
-    """An eigenvector and our own, brought to one scale."""
+def _rescaled(result: Result, reading: Reading, found: list[Trial]) -> Iterator[tuple[Reading, list[Trial]]]:
+    """An eigenvector and our own, brought to one scale in each way that may be meant."""
     numbers = typed_numbers(reading)
     if numbers is None or not reading.decimals:
-        scale = sympy.Add(*reading.exact) if result.request.name == "stable_distribution" else reading.exact[0]
-        return (
-            (
-                _mapped(
-                    Reading(reading.exact, reading.exact, {}),
-                    lambda entries: sympy.Tuple(*(entry / scale for entry in entries)),
-                ),
+        count = None if result.request.name == "stable_distribution" else 1
+        if sympy.Add(*reading.exact[:count]) != 0:
+            yield (
+                _mapped(reading, lambda entries: sympy.Tuple(*(one / sympy.Add(*entries[:count]) for one in entries))),
                 found,
             )
-            if scale != 0
-            else None
-        )
+        return
     with found[0].site.precision():
+        vectors = [[scale * value for value in found[0].expected] for scale in _scales(numbers, found[0].expected)]
+    yield from ((reading, [found[0]._replace(expected=vector)]) for vector in vectors)
+
+
+def _scales(numbers: list[tuple[Any, Any]], right: list[Any]) -> list[Any]:
+    """The customary scales. Any other would excuse a wrong digit, unless there are digits to spare."""
+    typed = [number for number, _ in numbers]
+    scales = [1 / mpmath.fsum(right), 100 / mpmath.fsum(right), 1 / mpmath.norm(right), -1 / mpmath.norm(right)]
+    scales += [1 / value for number, value in zip(typed, right) if number == 1 and value]
+    is_customary = 1 in typed or any(abs(mpmath.fsum(typed) / total - 1) < 0.05 for total in (1, 100))
+    if not is_customary and any(typed) and max(abs(number / unit) if unit else 100 for number, unit in numbers) >= 100:
         spans = [
-            sorted(((typed - unit / 2) / value, (typed + unit / 2) / value))
-            for (typed, unit), value in zip(numbers, found[0].expected)
+            sorted(((number - unit / 2) / value, (number + unit / 2) / value))
+            for (number, unit), value in zip(numbers, right)
             if value
         ]
-        scale = (max(low for low, _ in spans) + min(high for _, high in spans)) / 2
-        return (
-            (reading, [found[0]._replace(expected=[scale * value for value in found[0].expected])])
-            if any(typed for typed, _ in numbers)
-            else None
-        )
+        scales.append((max(low for low, _ in spans) + min(high for _, high in spans)) / 2)
+    return scales
 
 
 def _agreement(
@@ -139,6 +163,11 @@ def _proof(scope: Scope, result: Result, reading: Reading, found: Sequence[Trial
     return Finding("proved", "" if not reading.exact.free_symbols else max(map(str, notes), key=len))
 
 
+def _laid_out(result: Result) -> str:
+    rows, columns = getattr(result.formula, "shape", (1, 1))
+    return f" as {rows} by {columns}" * (min(rows, columns) > 1)
+
+
 def judge_formula(scope: Scope, result: Result, reading: Reading) -> Finding:
     if isinstance(reading.exact, sympy.logic.boolalg.Boolean) and not reading.exact.is_Symbol:
         raise InputError(f"{result.name} is a number or a formula, not a comparison.")
@@ -155,22 +184,26 @@ def judge_formula(scope: Scope, result: Result, reading: Reading) -> Finding:
     count = len(reading.exact) if isinstance(reading.exact, sympy.Tuple) else 1
     found = [trial for trial in found if len(trial.expected) == count] or found[:1]
     if len(found[0].expected) != count or (
-        shape and min(shape) > 1 and shape != getattr(result.formula, "shape", shape) and name != "equilibria"
+        shape
+        and max(min(shape), min(ours := getattr(result.formula, "shape", shape))) > 1
+        and shape != ours
+        and name not in _UNORDERED
     ):
         return Finding(
             "wrong",
-            f"It has {count} entries{f' as {shape[0]} by {shape[1]}' if shape else ''}, where there are"
-            f" {len(found[0].expected)}.",
+            f"It has {count} entr{'y' if count == 1 else 'ies'}{f' as {shape[0]} by {shape[1]}' if shape else ''},"
+            " where there are"
+            f" {len(found[0].expected)}{_laid_out(result)}.",
         )
     reading = with_whole_numbers(reading) if not reading.exact.free_symbols else reading
     if name in _UNORDERED and is_whole and count > 1:
-        width = len(scope.study.model.variables) if name == "equilibria" else 1
+        width = len(scope.study.model.variables) if name in ("equilibria", "attractor") else 1
         reading = _in_our_order(scope, reading, found[0], width)
         if all(matches(scope, _in_our_order(scope, reading, trial, width).exact, trial) for trial in found):
             return _proof(scope, result, reading, found)
     finding = _agreement(scope, result, reading, found)
     if finding and finding.verdict != "wrong":
-        return finding
+        return _with_proviso(scope, result, reading, finding)
     return _in_another_form(scope, result, reading, found) or _refutation(scope, result, reading, found, finding)
 
 
@@ -183,10 +216,11 @@ def _in_another_form(scope: Scope, result: Result, reading: Reading, found: list
             if name == "harvest_surface"
             else "It is det(A − λI), which for this odd order has the opposite sign."
         )
-    elif (
-        name in _EIGENVECTORS and isinstance(reading.exact, sympy.Tuple) and (pair := _rescaled(result, reading, found))
-    ):
-        finding = _agreement(scope, result, *pair, is_ours=pair[1] is found)
+    elif name in EIGENVECTORS and isinstance(reading.exact, sympy.Tuple):
+        tried = (
+            _agreement(scope, result, *pair, is_ours=pair[1] is found) for pair in _rescaled(result, reading, found)
+        )
+        finding = next((one for one in tried if one and one.verdict != "wrong"), None)
         note = (
             "It is the same eigenvector on another scale; ours has"
             f" {'sum' if name == 'stable_distribution' else 'first entry'} 1."

@@ -21,6 +21,7 @@ from symbolic.notation.printing import number_text
 from symbolic.notation.reading import Decimal
 
 _SLACK = 1e-9  # Of a unit in the last place, for a value that lies exactly halfway.
+_TOO_SHORT = "Only the rounding of its short decimals could make it right. Give more digits."
 
 
 def significant_digits(decimal: Decimal) -> int:
@@ -28,21 +29,20 @@ def significant_digits(decimal: Decimal) -> int:
 
 
 def with_whole_numbers(reading: Reading) -> Reading:
-    """A whole number from 10 up, standing alone or as an entry, may be rounded too. A single digit is exact."""
+    """A whole number from 10 up, alone or as an entry or a bound, may be rounded. A single digit is exact."""
     decimals = dict(reading.decimals)
 
     def marked(entry: Any) -> Any:
+        if entry.is_Relational:
+            return entry.func(*map(marked, entry.args), evaluate=False)
+        if isinstance(entry, sympy.Tuple | sympy.And | sympy.Or):
+            return entry.func(*map(marked, entry.args))
         if not entry.is_Integer or abs(entry) < 10:
             return entry
         decimals[symbol := sympy.Dummy("decimal")] = Decimal(abs(entry), sympy.S.One)
         return symbol * sympy.sign(entry)
 
-    pattern = reading.pattern
-    return Reading(
-        reading.exact,
-        sympy.Tuple(*map(marked, pattern)) if isinstance(pattern, sympy.Tuple) else marked(pattern),
-        decimals,
-    )
+    return Reading(reading.exact, marked(reading.pattern), decimals)
 
 
 def _exact_values(
@@ -81,7 +81,7 @@ def _exact_values(
             slopes / rows[:, None], [float(part / scale / (size or 1)) for part, scale in zip(here, rows)], rcond=1e-11
         )
         if max(map(abs, here)) < mpmath.mpf(10) ** -42:
-            return offsets, rank == len(free)
+            return offsets, bool(rank == len(free))
         offsets = [offset - size * float(part) for offset, part in zip(offsets, change)]
     return None
 
@@ -89,33 +89,42 @@ def _exact_values(
 def judge_rounding(scope: Scope, reading: Reading, trials: Sequence[Trial]) -> Finding | None:
     """None if no values of the decimals make the claim true.
 
-    Short decimals such as 0.5 may move only where the claim pins them down, since otherwise a few of them would
-    have room enough to reach almost any value.
+    The longest decimals move first. Short ones may move only where the claim pins them down, since otherwise a
+    few of them would have room enough to reach almost any value. One digit beside a parameter is exact.
     """
     if not reading.decimals or len(reading.decimals) > 400:
         return None
-    every = list(reading.decimals)
-    long = [symbol for symbol in every if significant_digits(reading.decimals[symbol]) >= 4]
-    failure = None
+    digits = {symbol: significant_digits(decimal) for symbol, decimal in reading.decimals.items()}
+    given = {sympy.Rational(value) for value in scope.study.model.values.values()}
+    fewest = 2 if scope.typed_parameters(reading.exact) else 0
+    choices = [
+        (
+            least,
+            [symbol for symbol in digits if digits[symbol] >= least and reading.decimals[symbol].value not in given],
+        )
+        for least in (4, 3, 2)
+    ] + [(0, [symbol for symbol in digits if digits[symbol] >= fewest])]
+    findings, tried = [], [[]]  # type: ignore[var-annotated]
     with trials[0].site.precision():
-        for free in [long, every] if long and long != every else [every]:
-            found = _exact_values(scope, reading, free, trials)
-            if found is None or not (found[1] or free == long):
+        for least, free in choices:
+            found = None if free in tried else _exact_values(scope, reading, free, trials)
+            tried.append(free)
+            if found is None or not (found[1] or least):
                 continue
             finding = _judged(
                 [(reading.decimals[symbol], offset) for symbol, offset in zip(free, found[0])], is_unique=found[1]
             )
-            if finding.verdict == "agrees":
+            if finding.verdict == "agrees" and (found[1] or least > 2 or mpmath.norm(found[0], 1) <= 0.5):
                 return finding
-            failure = failure or finding
-    return failure
+            is_in_reach = not found[1] and least < 4 and mpmath.norm(found[0]) <= len(free) ** 0.5 / 2
+            findings.append(Finding("undecided", _TOO_SHORT) if is_in_reach else finding)
+    return next((one for one in findings if one.verdict == "undecided"), findings[-1] if findings else None)
 
 
 def _judged(offsets: list[tuple[Decimal, Any]], *, is_unique: bool) -> Finding:
     def pair(decimal: Decimal, offset: Any) -> str:
-        digits = max(significant_digits(decimal), 1)
-        right = number_text(to_mpf(decimal.value) + offset * to_mpf(decimal.unit), digits + 3)
-        return f"{mpmath.nstr(to_mpf(decimal.value), digits, strip_zeros=False).removesuffix('.')} for {right}"
+        right = to_mpf(decimal.value) + offset * to_mpf(decimal.unit)
+        return f"{decimal} for {number_text(right, max(significant_digits(decimal), 1) + 3)}"
 
     cut = [entry for entry in offsets if is_unique and 0.5 + _SLACK < entry[1] < 1 - _SLACK]
     off = [entry for entry in offsets if abs(entry[1]) > 0.5 + _SLACK and entry not in cut]

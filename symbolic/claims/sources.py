@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
+from symbolic.claims.batch import check_claims
 from symbolic.claims.claim import Line, Verdicts, read_claim
 from symbolic.claims.claims_file import read_claims_file
-from symbolic.claims.judge import check_claims
 from symbolic.claims.thesis import Thesis
 from symbolic.errors import InputError
 from symbolic.models.model import Model

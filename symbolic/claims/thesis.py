@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from symbolic.claims.claim import EQUALS, Claim, Line, split_settings, statements
+from symbolic.claims.claim import EQUALS, INEQUALITY, Claim, Line, split_settings, statements
 from symbolic.claims.macros import DEFINITION, Macro, expand, read_definition
 from symbolic.errors import InputError, located
 from symbolic.notation.tokens import normalise
@@ -22,9 +22,15 @@ _ITEM = re.compile(
 )
 _DECORATION = re.compile(
     r"\\(?:label|tag\*?|vphantom|hphantom|phantom)\s*\{[^{}]*\}|\\(?:nonumber|notag|qedhere|boxed|MoveEqLeft)(?![A-Za-z])"
+    r"|\\(?:short)?intertext\s*\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}|\\num(?=\s*\{)"
     r"|\\(?:begin|end)\{(?:split|aligned|gathered|multlined)\}"
 )
 _SPACE = r"(?:\s|~|\\[,;:! ]|\\q?quad(?![A-Za-z])|\{\})*"
+# A reason or a unit in words, at the end of a row.
+_REMARK = re.compile(
+    r"(?:(?<=\d)(?:\s|~|\\[,; ])*\\text\{\s*[a-z][a-z"
+    r" /]+\}|(?:\s\s+|\\q?quad\s*)\\text\{[^{}]*[ (][^{}]*\})[.,;]?\s*$"
+)
 _OPERATOR = r"[-+=*/<>]|\\(?:times|cdot|approx|leq?|geq?)(?![A-Za-z])"
 _MOST_FILES = 500
 
@@ -139,7 +145,12 @@ class Thesis:
 
     def _statements(self, segment: list[Line], is_one_line: bool) -> list[list[Line]]:
         """Rows are cut at \\\\ outside matrices. One that starts with an operator, or has no relation, carries on."""
-        text = normalise(expand(_DECORATION.sub("", "\n".join(line.text for line in segment)), self._macros))
+        text = normalise(
+            expand(
+                _DECORATION.sub(lambda found: "\n" * found[0].count("\n"), "\n".join(line.text for line in segment)),
+                self._macros,
+            )
+        )
         rows, depth, start, kept = [], 0, 0, list(text)
         for mark in re.finditer(r"\\(begin|end)\{[^{}]*\}|\\\\(?:\[[^\]]*\])?|\\.|&|\Z", text):
             depth += {"begin": 1, "end": -1}.get(mark[1], 0)
@@ -148,6 +159,7 @@ class Thesis:
             elif mark[0] == "" or (depth <= 0 and mark[0].startswith("\\\\")):
                 words = "".join(kept[start : mark.start()])
                 line = text.count("\n", 0, start + len(words) - len(words.lstrip()))
+                words = _REMARK.sub("", words)
                 words = re.sub(
                     rf"^{_SPACE}|{_SPACE}(?:(?<!\\)(?<!\\right)[.,;]|\\text\{{\s*[.,;]\s*\}})?{_SPACE}$", "", words
                 )
@@ -155,11 +167,13 @@ class Thesis:
                 start = mark.end()
         found: list[list[Line]] = []
         for row in rows:
-            has_relation = len(split_outside_brackets(row.text, EQUALS)) > 1
+            has_relation = len(split_outside_brackets(row.text, f"{EQUALS}|{INEQUALITY}")) > 1
             starts_with = re.match(_OPERATOR, row.text)
             ends_open = bool(found) and re.search(rf"(?:{_OPERATOR})$", found[-1][-1].text)
             is_new_equation = (
-                has_relation and not re.match(EQUALS, row.text) and not (starts_with and row.text[0] != "-")
+                has_relation
+                and not re.match(f"{EQUALS}|{INEQUALITY}", row.text)
+                and not (starts_with and row.text[0] != "-")
             )
             if found and (is_one_line or ends_open or not is_new_equation):
                 repeated = ends_open and starts_with and ends_open[0] == starts_with[0] != "-"

@@ -18,6 +18,7 @@ from symbolic.numerics.sampling import describe, sample_points
 from symbolic.numerics.site import Site
 from symbolic.quantities.checking import formula_value
 from symbolic.quantities.result import Result
+from symbolic.quantities.study import Study, once
 
 DIGITS = 40
 
@@ -44,12 +45,17 @@ def is_function(result: Result) -> bool:
 def has_branches(expression: Any) -> bool:
     """Whether a formula can be right in one region and wrong in another."""
     is_rooted = any(not power.exp.is_Integer and not power.base.is_Atom for power in expression.atoms(sympy.Pow))
-    return is_rooted or expression.has(sympy.Abs, sympy.Min, sympy.Max, sympy.LambertW)
+    return is_rooted or expression.has(sympy.Abs, sympy.Min, sympy.Max, sympy.LambertW, sympy.sign, sympy.Heaviside)
+
+
+@once
+def _far_sites(study: Study) -> list[Site]:
+    points = itertools.islice(sample_points(study.model, study.pinned, far=True), 120)
+    return [Site(study.model, point, study.digits) for point in points]
 
 
 def far_sites(scope: Scope) -> Iterator[Site]:
-    study = scope.study
-    return (Site(study.model, point, study.digits) for point in sample_points(study.model, study.pinned, far=True))
+    return iter(_far_sites(scope.study))
 
 
 def right_value(result: Result, site: Site, fixed: dict[sympy.Symbol, Any]) -> Any:
@@ -60,14 +66,19 @@ def right_value(result: Result, site: Site, fixed: dict[sympy.Symbol, Any]) -> A
         return result.derived.numeric(site)
 
 
-def trials(scope: Scope, result: Result, sites: Iterator[Site], count: int, each: int = 1) -> Iterator[Trial]:
-    """Up to `count` sites at which the quantity has a value, with `each` choices of its own variables."""
+def trials(
+    scope: Scope, result: Result, sites: Iterator[Site], count: int, each: int = 1, where: bool | None = True
+) -> Iterator[Trial]:
+    """Up to `count` sites at which the quantity has a value, with `each` choices of its own variables.
+
+    `where` says whether our formula's hypotheses are to hold there, or fail; None takes both.
+    """
     assert result.derived
     chance, found = random.Random(1838), 0
     for site in itertools.islice(sites, 20 + 6 * count):
         try:
             with site.precision():
-                if site is not scope.study.given and not result.derived.holds(site):
+                if site is not scope.study.given and where is not None and bool(result.derived.holds(site)) != where:
                     continue
             choices = (
                 [

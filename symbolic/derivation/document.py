@@ -10,9 +10,11 @@ from typing import Any
 
 import sympy
 
+from symbolic.derivation.letters import Letters
 from symbolic.derivation.recurrences import Abbreviator
 from symbolic.errors import InputError, quoted, suggestion
 from symbolic.notation.printing import Notation
+from symbolic.quantities.atlas import atlas_of
 from symbolic.quantities.definition import TOPICS, Quantity, linear, quantities, split
 from symbolic.quantities.description import model_steps
 from symbolic.quantities.estimates import with_interval
@@ -64,6 +66,7 @@ def build_document(study: Study, topics: Sequence[str] | None = None, source: Se
     found = [(definition, result) for definition, result in found if result.derived or definition.name == "equilibria"]
     editor = _Editor(study, source)
     blocks = [Heading(TOPICS["model"][0], "model", 1), *editor.edited(model_steps(study), "matrix")]
+    opening = len(blocks)
     blocks += _summary(found)
     for topic, (title, _) in TOPICS.items():
         section = []
@@ -73,7 +76,8 @@ def build_document(study: Study, topics: Sequence[str] | None = None, source: Se
             section += [block for result in group for block in editor.edited(_steps(result), result.name)]
             section += figures_after(study, name) if section else ()
         if section and topic != "model":
-            context = next((one.context for definition, one in found if definition.topic == topic and one.context), "")
+            contexts = {one.context for definition, one in found if definition.topic == topic}
+            context = min(contexts) if study.model.environments else max(contexts)
             blocks += [Heading(title, topic, 1), *([paragraph("#", context)] if context else []), *section]
         elif section:
             blocks += section
@@ -82,9 +86,10 @@ def build_document(study: Study, topics: Sequence[str] | None = None, source: Se
             reason = next(filter(None, reasons), "the model lacks the values that it needs")
             blocks += [Heading(title, topic, 1), paragraph("There is nothing to derive here: #.", reason)]
     results = tuple(result for _, result in found)
-    return Document(
-        study.model.name, tuple(_run_together([*blocks, *_checks(study, results)])), study.notation, results
-    )
+    letters = Letters(study.model)
+    blocks = [letters.set_apart(block) for block in (*blocks, *_checks(study, results))]
+    blocks[opening:opening] = letters.remark()
+    return Document(study.model.name, tuple(_run_together(blocks)), study.notation, results)
 
 
 def _steps(result: Result) -> Iterable[Any]:
@@ -94,7 +99,13 @@ def _steps(result: Result) -> Iterable[Any]:
 
 
 def _is_usual(definition: Quantity, study: Study) -> bool:
-    """Of the linear theory, a density-dependent life cycle needs only what says whether it can grow when rare."""
+    """Of the linear theory, a density-dependent life cycle needs only what says whether it can grow when rare.
+
+    A cycle of seasons needs nothing that rests on one constant matrix.
+    """
+    environments = study.model.environments
+    if environments and environments.cycle:
+        return definition.topic == "environments" or definition.name == "population"
     if definition.scope not in (linear, split) or not study.model.is_density_dependent:
         return True
     return definition.name in (("R0",) if study.model.is_split else ("renewal_equation", "lambda"))
@@ -181,18 +192,35 @@ def _expressions(value: Any) -> Iterator[Any]:
         yield from _expressions(tuple(vars(value).values()))
 
 
+def _headlines(found: list[tuple[Quantity, Result]]) -> Iterator[tuple[str, Result]]:
+    """Where there are several positive equilibria, each has its own rows."""
+    for definition, result in found:
+        if not definition.headline or result.request.name != definition.name or "at" in dict(result.request.options):
+            continue
+        if "positive equilibria" not in (result.reason or ""):
+            yield definition.headline, result
+            continue
+        atlas = atlas_of(result.study)
+        for other, one in found:
+            at = dict(one.request.options).get("at")
+            if (
+                other is definition
+                and at
+                and one.value is not None
+                and atlas.is_positive(atlas.branches[at - 1].values)
+            ):
+                yield f"{definition.headline} (no. {at})", one
+
+
 def _summary(found: list[tuple[Quantity, Result]]) -> list[Any]:
     rows = [
         (
-            definition.headline,
+            headline,
             "" if getattr(result.label, "template", "").startswith(r"\text") else result.label,
             "not defined" if result.value is None else with_interval(result) if result.interval else result.value,
         )
-        for definition, result in found
-        if definition.headline
-        and "at" not in dict(result.request.options)
-        and (result.value is not None or result.study.given)
-        and not isinstance(result.value, list)
+        for headline, result in _headlines(found)
+        if (result.value is not None or result.study.given) and not isinstance(result.value, list)
     ]
     blocks: list[Any] = []
     if rows:

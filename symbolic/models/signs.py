@@ -56,6 +56,12 @@ class Signs:
             return 0 if 0 in signs else -1 if signs.count(-1) % 2 else 1
         if (expression.is_Add or isinstance(expression, sympy.Min | sympy.Max)) and set(signs) in ({1}, {-1}):
             return signs[0]
+        if (
+            expression.is_Add
+            and {sign or _side_of_square(part) for sign, part in zip(signs, expression.args)} in ({1}, {-1})
+            and any(signs)
+        ):
+            return next(filter(None, signs))
         return self._by_coefficients(expression) if expression.is_Add or expression.is_Mul else None
 
     def _by_coefficients(self, expression: sympy.Expr) -> int | None:
@@ -101,6 +107,12 @@ class Signs:
             direction = (self.of(base - 1) or 0) * (self.of(exponent) or 0)
             return {1: (1, None), -1: (0, 1), 0: (0, None)}[direction]
         return {1: (0, None), -1: (None, 0)}.get(self.of(part) or 0, (None, None))
+
+
+def _side_of_square(term: sympy.Expr) -> int | None:
+    """The sign of a multiple of a square, wherever it is not 0."""
+    number, rest = term.as_coeff_Mul()
+    return (1 if number > 0 else -1) if rest.is_Pow and rest.exp.is_even and rest.exp > 0 else None
 
 
 def _through_positive(low: Any, high: Any) -> sympy.Expr:

@@ -55,14 +55,23 @@ class Grid:
     is_vector: bool = False
 
 
-def decimal_text(number: sympy.Rational) -> str | None:
-    """A positive rational as the decimal it was typed as, unless a fraction such as 1/2 is as short.
+class Figures(sympy.Dummy):
+    """A number that is printed as its name spells it."""
+
+
+def decimal_text(number: sympy.Rational, *, always: bool = False) -> str | None:
+    """A positive rational as the decimal it was typed as. A fraction as short as 1/2 stays one, unless `always`.
 
     >>> decimal_text(sympy.Rational(307, 1000)), decimal_text(sympy.Rational(1, 4))
     ('0.307', None)
     """
     places = number.q.bit_length()
-    if number.q in (1, 2, 4, 8) and number.p < 10 or number.q == 1 or places > 400 or 10**places % number.q:
+    if (
+        (number.q in (2, 4, 8) and number.p < 10 and not always)
+        or number.q == 1
+        or places > 400
+        or 10**places % number.q
+    ):
         return None
     digits = str(number.p * 10**places // number.q).rjust(places + 1, "0")
     return f"{digits[:-places]}.{digits[-places:]}".rstrip("0")
@@ -106,6 +115,8 @@ class Arranger:
         return Chain(tuple(map(self.arrange, parts)), (word,) * (len(parts) - 1))
 
     def _rank(self, symbol: Any) -> tuple[int, str]:
+        if isinstance(symbol, Figures):
+            return (-1, str(symbol.dummy_index))
         if symbol in self.ranks:
             return (self.ranks[symbol], "")
         return (
@@ -113,7 +124,8 @@ class Arranger:
         )
 
     def _sum(self, terms: tuple[Any, ...]) -> Sum:
-        signed = [(self._signed(term), term) for term in terms]
+        has_decimals = any(decimal_text(abs(term.as_coeff_mul()[0])) for term in terms)
+        signed = [(self._signed(term, has_decimals), term) for term in terms]
         degrees = [0 if LAMBDA in self.ranks else _degree(term) for term in terms]
         polynomial = max(degrees) > 0
 
@@ -137,6 +149,8 @@ class Arranger:
 
     def _factor_order(self, factor: Any) -> tuple[Any, ...]:
         base, exponent = factor.as_base_exp()
+        if isinstance(base, Figures):
+            return (0, (0, ""))
         if factor == sympy.I:
             return (1, (0, ""))
         if base.is_Symbol:
@@ -147,9 +161,9 @@ class Arranger:
             kind = 2.3
         return (kind, min(ranks, default=(0, "")))
 
-    def _signed(self, term: Any) -> tuple[bool, Any]:
+    def _signed(self, term: Any, has_decimals: bool = False) -> tuple[bool, Any]:
         if term.is_Symbol:
-            return False, term
+            return False, term.name if isinstance(term, Figures) else term
         coefficient, factors = term.as_coeff_mul()
         negative, coefficient = bool(coefficient < 0), abs(coefficient)
         above: list[Any] = []
@@ -166,7 +180,7 @@ class Arranger:
             if base.is_Add and exponent.is_Integer and all(part.as_coeff_Mul()[0] < 0 for part in base.args):
                 base, negative = -base, negative != bool(exponent % 2)
             side.append(self._raised(base, exponent))
-        if decimal := decimal_text(coefficient):
+        if decimal := decimal_text(coefficient, always=has_decimals):
             above.insert(0, decimal)
         elif coefficient.p > 99 and coefficient.q > 1 and (decimal := decimal_text(1 / coefficient)):
             above, below = above or ["1"], [decimal, *below]
@@ -184,7 +198,7 @@ class Arranger:
             name = {"log": "ln", "Abs": "abs", "Min": "min", "Max": "max"}.get(base.func.__name__, base.func.__name__)
             node: Any = Call(name, tuple(map(self.arrange, base.args[: 1 if name == "Heaviside" else None])))
         else:
-            node = base if base.is_Atom and not base.is_Number else self.arrange(base)
+            node = base if base.is_Atom and not base.is_Number and not isinstance(base, Figures) else self.arrange(base)
         if exponent == 1:
             return node
         if exponent.is_Rational and exponent.p == 1 and (exponent.q == 2 or not base.is_Atom):

@@ -32,6 +32,11 @@ class Decimal(NamedTuple):
     value: sympy.Rational
     unit: sympy.Rational
 
+    def __str__(self) -> str:
+        places = len(str(self.unit.q)) - 1
+        digits = str(self.value * self.unit.q).rjust(places + 1, "0")
+        return f"{digits[:-places]}.{digits[-places:]}" if places else digits
+
 
 def read_number(text: str) -> Decimal:
     """
@@ -323,7 +328,9 @@ class _Reader:
 
     def _transposed(self, node: Any, _: Any) -> Any:
         value = self.read(node)
-        return value.T if value.is_Matrix else value
+        if not value.is_Matrix:
+            raise InputError("only a vector or a matrix can be transposed, and the model has no T to raise to.")
+        return value.T
 
     def _brace(self, node: Any) -> Any:
         return self.read(node)

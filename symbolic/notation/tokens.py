@@ -74,6 +74,7 @@ _FIXED = [
         ("BAR", r"\||\\[lr]?vert(?![A-Za-z])"),
     )
 ]
+_RAISED_T = re.compile(r"\^\s*(?:T\b|\{\s*(?:\\math(?:sf|rm) )?T\s*\}|\\math(?:sf|rm)\{T\})")
 _SERIES = re.compile(r"\\(sum|prod)(?:\\limits)?\s*_\s*\{\s*([A-Za-z])\s*=")
 _FUNCTION_COMMAND = re.compile(r"\\(exp|ln|log|sin|cos|tanh|tan|min|max)(?![A-Za-z])(_\{?10\}?)?")
 _OPENERS = {"_OPEN", "_OPEN_SQUARE", "_OPEN_BRACE", "_BEGIN", "_OPEN_BAR"}
@@ -143,6 +144,8 @@ class Scanner:
             yield Piece("_OPEN_BRACE", "{", series.end() - 1, series.end())
         elif function := _FUNCTION_COMMAND.match(text, start):
             yield Piece("FUNCTION", function[1] + ("10" if function[2] else ""), start, function.end())
+        elif (raised := _RAISED_T.match(text, start)) and not (self.vocabulary.is_open or self.vocabulary.find("T")):
+            yield Piece("TRANSPOSE", raised[0], start, raised.end())
         else:
             for kind, pattern in _FIXED:
                 if match := pattern.match(text, start):
@@ -169,7 +172,9 @@ class Scanner:
             first, second = (" * ".join(self.text[one.start : one.end] for one in reading) for reading in readings[:2])
             raise InputError(f"{quoted(first)} or {quoted(second)}? Both fit the model's names: write the * signs.")
         if not readings:
-            name = spelled_name(options[0])
+            name = spelled_name(options[0]) + "^*" * options[0].starred
+            if name == "infty":
+                raise InputError("infinity cannot be read. Write a series in closed form, or give it a last term.")
             known = [*self.vocabulary.meanings, *(FUNCTIONS if self._bracket_follows(options[0].end) else ())]
             raise InputError(f"nothing in the model is called {quoted(name)}.{suggestion(name, known)}")
         return readings[0]

@@ -106,7 +106,9 @@ def generation_time_by_R0(site: Site) -> Any:
 @at_site
 def cohort_generation_time(site: Site) -> Any:
     births, size = matrix_entries(site, "reproduction"), len(site.model.stages)
-    time_spent = solve_positive(_fertile_survival(site), size, 1, dict(enumerate(_stable_births(site))))
+    newborn = {row for row, _ in births}
+    cohort = dict.fromkeys(newborn, mpmath.mpf(1)) if len(newborn) == 1 else dict(enumerate(_stable_births(site)))
+    time_spent = solve_positive(_fertile_survival(site), size, 1, cohort)
     aged = solve_positive(_fertile_survival(site), size, 1, dict(enumerate(time_spent)))
     offspring = mpmath.fsum(multiply(births, time_spent))
     if not offspring:

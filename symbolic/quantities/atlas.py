@@ -51,15 +51,9 @@ class Atlas:
         return any(self.is_positive(state) for state in states if state)
 
     def _add_roots(self, pattern: Branch, make: Maker) -> None:
-        count = len(_matched(self.reference, self, pattern))
-        for number in range(
-            count
-            or bool(
-                pattern.conditions is not None
-                or len(self.patterns) == 1
-                and not any(any(one.values) for one in self.explicit)
-            )
-        ):
+        is_only = len(self.patterns) == 1 and not any(any(one.values) for one in self.explicit)
+        least = 1 if is_only or pattern.conditions is not None else 0  # It is listed even where it has no root.
+        for number in range(max(least, len(_matched(self.reference, self, pattern)))):
             branch = make(number) if number else pattern
             self.roots[branch] = (pattern, number)
 

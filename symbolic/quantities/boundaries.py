@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -36,12 +37,29 @@ def moved_to(study: Study, site: Site, parameter: sympy.Symbol, value: Any, *, i
     return moved
 
 
+def scan_points(study: Study, site: Site, parameter: sympy.Symbol) -> list[float]:
+    """Values inside a parameter's range, up to five decades from its own."""
+    own, bounds = float(site.values[parameter]), study.model.parameter(parameter.name).bounds
+    return [
+        point
+        for point in scan_grid(site, parameter)
+        if point == own
+        or (point not in bounds and abs(point) < 1e5 * (abs(own) or 1) and not 0 < abs(point) < 1e-5 * abs(own))
+    ]
+
+
 def turning_points(
-    study: Study, site: Site, parameter: sympy.Symbol, test: Callable[[Site], Any], width: float
+    study: Study,
+    site: Site,
+    parameter: sympy.Symbol,
+    test: Callable[[Site], Any],
+    width: float,
+    grid: Sequence[float] = (),
 ) -> Iterator[tuple[float, float]]:
     """Brackets in which `test` changes its answer as one parameter moves, the nearest to its value first."""
     rough = Site(site.model, site.values, 20)
 
+    @functools.cache
     def answer(value: float) -> Any:
         try:
             moved = moved_to(study, rough, parameter, value, is_scouting=True)
@@ -50,20 +68,14 @@ def turning_points(
         except Undefined:
             return None
 
-    own, bounds = float(site.values[parameter]), study.model.parameter(parameter.name).bounds
-    grid = [
-        point
-        for point in scan_grid(site, parameter)
-        if point == own or (point not in bounds and abs(point) < 1e5 * (abs(own) or 1))
-    ]
-    grid = [point for point in grid if point == own or not 0 < abs(point) < 1e-5 * abs(own)]
-    answers: dict[float, Any] = {}
-    pairs = sorted(
-        itertools.pairwise(grid), key=lambda pair: min(abs(grid.index(end) - grid.index(own)) for end in pair)
-    )
-    for pair in pairs:
-        answers.update({end: answer(end) for end in pair if end not in answers})
-        if {answers[end] for end in pair} == {True, False}:
+    own, points = float(site.values[parameter]), list(grid or scan_points(study, site, parameter))
+    for pair in sorted(
+        itertools.pairwise(points), key=lambda pair: min(abs(points.index(end) - points.index(own)) for end in pair)
+    ):
+        if [answer(end) for end in pair].count(None) == 1:  # The answer may change just before it ceases to exist.
+            inside, outside = sorted(pair, key=lambda end: answer(end) is None)
+            pair = inside, narrowed(lambda value: answer(value) is None, inside, outside, 1e-2)[0]
+        if {answer(end) for end in pair} == {True, False}:
             near, far = sorted(pair, key=lambda end: abs(end - own))
             yield narrowed(answer, near, far, width)
 

@@ -221,6 +221,13 @@ def one_variable(study: Study) -> tuple[Branches, list[Maker]]:
     return Branches(members, steps, ALL_FOUND if is_single else SEARCHED), [maker]
 
 
+def _has_factor(rule: Any, variable: sympy.Symbol) -> bool:
+    return all(
+        any(factor.as_base_exp()[0] == variable for factor in sympy.Mul.make_args(sympy.factor_terms(term)))
+        for term in sympy.Add.make_args(rule)
+    )
+
+
 def several_variables(study: Study) -> tuple[Branches, list[Maker]]:
     system, simplify = dynamics(study), simplifier(study)
     solutions = [Solution({}, system.variables, system.changes)]
@@ -250,7 +257,7 @@ def several_variables(study: Study) -> tuple[Branches, list[Maker]]:
     factors = [
         variable
         for variable, rule in zip(system.variables, system.rules)
-        if per_capita(rule, variable, simplify) is not None
+        if per_capita(rule, variable, simplify) is not None and _has_factor(rule, variable)
     ]
     lines = [
         (sympy.S.Zero if system.is_flow else variable, rule) for variable, rule in zip(system.variables, system.rules)

@@ -52,7 +52,9 @@ def model_steps(study: Study) -> Iterator[Any]:
         yield paragraph("These formulas use the abbreviation" + "s" * (len(model.definitions) > 1))
         yield equations(model.definitions.items(), key="definitions")
     yield from _parameters(study)
-    if model.environments or any(parameter.distribution for parameter in model.parameters):
+    if model.environments and model.environments.cycle:
+        yield paragraph("Some parameters change with the season, and each step is one season.")
+    elif model.environments or any(parameter.distribution for parameter in model.parameters):
         yield paragraph(
             "Some parameters change from step to step. Until that is taken up below, each is held at one value."
         )

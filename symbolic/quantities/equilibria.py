@@ -61,9 +61,8 @@ def equilibria(study: Study) -> Derived:
 
     def note(result: Result) -> str:
         absent = len(atlas.branches) - len(result.value or atlas.branches)
-        return atlas.completeness + (
-            f" At these values the last {counted(absent, 'formula')} {'gives' if absent == 1 else 'give'} none."
-        ).replace("one formula", "formula") * (absent > 0)
+        last = "formula gives" if absent == 1 else f"{counted(max(absent, 0), 'formula')} give"
+        return atlas.completeness + f" At these values the last {last} none." * (absent > 0)
 
     return Derived(
         math(r"\text{equilibria}"),
@@ -105,7 +104,13 @@ def _branch_steps(study: Study, number: int, branch: Branch) -> Iterator[Any]:
     if drivers or (branch.driver is not None and branch.unknowns):
         request = "equilibrium_total" if recruited(study.model) else "recruitment"
         lines.insert(0, ((*drivers, *branch.unknowns)[0], branch.driver, study.result(f"{request}(at={number})").value))
-    yield paragraph("This gives #,", title_of(study, number))
+    branches = atlas_of(study).branches
+    if any(any(one.values) for one in branches[: number - 1]):
+        yield paragraph("There is also #,", title_of(study, number))
+    elif title_of(study, number) == say("equilibrium #", 2):
+        yield paragraph("With 0 counted as equilibrium 1, this gives equilibrium 2,")
+    else:
+        yield paragraph("This gives #,", title_of(study, number))
     if branch.unknowns and len(variables) > 1 and branch.driver is None:
         lines += [(equation,) for equation in branch.equations()]
     yield equations(lines, key=f"equilibrium-{number}")

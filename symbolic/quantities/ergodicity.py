@@ -181,7 +181,8 @@ def _witness(study: Study) -> str:
     if found.length:
         return f"Every product of {counted(found.length, 'matrix', 'matrices')} is positive."
     return (
-        f"The sequence {', '.join(names[place] for place in found.word)}, however often repeated, never gives a"
+        f"{'The sequence' if found.word[1:] else 'The environment'} {', '.join(names[place] for place in found.word)},"
+        " however often repeated, never gives a"
         " positive product."
     )
 

@@ -16,11 +16,12 @@ from symbolic.numerics.site import Site
 from symbolic.quantities.definition import Derived, quantity, split
 from symbolic.quantities.leading import leading_growth, scalar_product
 from symbolic.quantities.life_history import MORTAL, fertile_survival, leading_generation, newborn_stages, time_spent
-from symbolic.quantities.phrases import scalar_steps
+from symbolic.quantities.phrases import fits, scalar_steps
 from symbolic.quantities.result import Result
 from symbolic.quantities.steps import (
     Heading,
     math,
+    paragraph,
     say,
 )
 from symbolic.quantities.study import Study, derived_of, once
@@ -130,13 +131,20 @@ def cohort_generation_time(study: Study) -> Derived:
     lead = say(
         "The mean age at which a cohort of newborns $b$ breeds, with ages counted from 1 and $N = (I - U)^{-1}$, is"
     )
+
+    def steps(result: Result) -> Iterator[Any]:
+        ratio = math(r"\frac{\sum_{i} (F N^{2} b)_{i}}{\sum_{i} (F N b)_{i}}")
+        yield from scalar_steps(lead, "The cohort generation time", ratio)(result)
+        if fits(result) and workspace.has_intermediates(result.shown):
+            times = workspace.letter("ell", "l") if len(newborn) == 1 else workspace.letter("tau", "t")
+            vectors = map(sympy.Symbol, (times, workspace.letter("m", "mu")))
+            yield paragraph("Here $# = N b$ and $# = N^{2} b$.", *vectors)
+
     return Derived(
         math("T_{c}"),
         formula,
         life_history.cohort_generation_time,
-        scalar_steps(
-            lead, "The cohort generation time", math(r"\frac{\sum_{i} (F N^{2} b)_{i}}{\sum_{i} (F N b)_{i}}")
-        ),
+        steps,
         (MORTAL,),
         holds=lambda site: len(newborn) == 1 or leading.holds(site),
     )

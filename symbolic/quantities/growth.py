@@ -44,6 +44,16 @@ def renewal_equation(study: Study) -> Derived:
     )
 
 
+def _detours(study: Study, leading: Leading) -> str:
+    names = [symbol.name for symbol in study.workspace.needed(sympy.Tuple(*leading.right.values.values()))]
+    marks = [
+        f" A {accent} marks {meaning} that includes the detours through stages already eliminated."
+        for accent, meaning in (("bar", "a rate"), ("tilde", "an inflow"))
+        if any(name.startswith(leading.letter + accent) for name in names)
+    ]
+    return " Some of the other stages feed one another, so they are eliminated one at a time." + "".join(marks)
+
+
 def _renewal_steps(study: Study, leading: Leading, result: Result) -> Iterator[Any]:
     if result.shown is None:
         return
@@ -58,12 +68,7 @@ def _renewal_steps(study: Study, leading: Leading, result: Result) -> Iterator[A
             balance,
             names[vector.anchor],
             anchor,
-            say(
-                " Some of the other stages feed one another, so they are eliminated one at a time; a bar marks a"
-                " rate, and a tilde an inflow, that includes the detours through stages already eliminated."
-            )
-            if vector.loops_remain
-            else (),
+            _detours(study, leading) if vector.loops_remain else "",
             " The balance gives each stage from earlier ones:",
         )
         yield from defining(study, sympy.Tuple(*vector.values.values()), "balance")
@@ -131,7 +136,11 @@ def _growth_steps(study: Study, leading: Leading, result: Result) -> Iterator[An
     inside = [stage for stage in leading.stages if stage != leading.right.anchor]
     stays = list(dict.fromkeys(leading.entries[stage, stage] for stage in inside if (stage, stage) in leading.entries))
     if leading.right.loops_remain or len(stays) > 5:
-        domain = say("For $\\lambda$ above the growth rate of the other stages on their own")
+        domain = say(
+            ("For $\\lambda$ above the growth rate of the other stages of its class on their own")
+            if leading.looped[1:]
+            else "For $\\lambda$ above the growth rate of the other stages on their own"
+        )
     else:
         domain = say("For $\\lambda > #$", sympy.Max(*stays, evaluate=False) if stays[1:] else stays[0] if stays else 0)
     has_number = result.value is not None or result.shown != LAMBDA
@@ -223,7 +232,12 @@ def reproductive_value(study: Study) -> Derived:
             order = leading.graph.size
             rows = list(zip(range(1, order + 1), study.model.stages, *(column or [None] * order for column in columns)))
             rows, rest = cut(rows, "stages", "stable_distribution", "reproductive_value")
-            yield paragraph("# gives the values.", Reference("eigenvectors"))
+            is_rescaled = result.value is not None and result.shown is not None and leading.left.anchor != 0
+            yield paragraph(
+                "# gives the values#.",
+                Reference("eigenvectors"),
+                ", with the reproductive values divided by the first" * is_rescaled,
+            )
             header = (say("$i$"), "Stage", "Stable distribution", "Reproductive value")
             yield table("The eigenvectors of the growth rate.", header, rows, "rlrr", "eigenvectors")
             yield from rest

@@ -19,6 +19,7 @@ from symbolic.quantities.branches import Branch
 from symbolic.quantities.checking import formula_value
 from symbolic.quantities.definition import Derived, nonlinear, quantity
 from symbolic.quantities.equilibria import has_equilibria
+from symbolic.quantities.phrases import SAME_ORDER
 from symbolic.quantities.steps import math
 from symbolic.quantities.study import Study, derived_of, once
 
@@ -196,5 +197,6 @@ def jacobian_eigenvalues(study: Study, at: int | None = None) -> Derived:
         lambda *place: cleaned(eigenvalues_of(equilibria.jacobian(*place))),
         symbolic=symbolic if branch else None,
         holds=in_order,
+        hypotheses=(SAME_ORDER,) * (len(study.model.variables) > 1),
         index_names=(),
     )

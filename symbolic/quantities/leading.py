@@ -22,7 +22,7 @@ from symbolic.numerics.agreement import shared_digits
 from symbolic.numerics.growth import Dominant
 from symbolic.numerics.site import Site
 from symbolic.quantities.checking import formula_value
-from symbolic.quantities.phrases import equal, stage_names
+from symbolic.quantities.phrases import equal, stage_set
 from symbolic.quantities.steps import Text, listing, say
 from symbolic.quantities.structure import general_structure
 from symbolic.quantities.study import Study, once
@@ -106,9 +106,9 @@ class Leading:
     def hypotheses(self) -> tuple[Text, ...]:
         others = [stages for stages in self.looped if self.looped[1:] and stages != self.stages]
         bounds = dict.fromkeys(self.entries[stages[0], stages[0]] for stages in others if len(stages) == 1)
-        conditions = [say("$# > #$", self.symbol, bound) for bound in bounds]
+        conditions = [say("$# > #$", self.symbol, self.study.workspace.shortened(bound)) for bound in bounds]
         conditions += [
-            say("the class {#} grows more slowly", stage_names(self.study, stages)) for stages in others if stages[1:]
+            say("the class # grows more slowly", stage_set(self.study, stages)) for stages in others if stages[1:]
         ]
         return (listing(conditions, most=6),) if conditions else ()
 
@@ -164,6 +164,20 @@ def _entries_by_input(study: Study) -> dict[sympy.Symbol, list[Link]]:
         for symbol in study.workspace.inputs(entry):
             found.setdefault(symbol, []).append(link)
     return found
+
+
+def only_in_environments(study: Study, parameter: sympy.Symbol) -> bool:
+    """Whether a parameter acts through the environments alone, so that the constant matrix does not show it."""
+    environments = study.model.environments
+    if environments is None or parameter in _entries_by_input(study):
+        return False
+    return parameter in study.workspace.inputs(sympy.Tuple(*environments.formulas))
+
+
+def require_in_matrix(study: Study, parameter: sympy.Symbol) -> None:
+    if only_in_environments(study, parameter):
+        rate = "cycle_lambda" if study.model.environments.cycle else "lambda_of_mean"
+        raise Undefined(f"{parameter} occurs only in the environments; try sensitivity({parameter}, of={rate})")
 
 
 @once

@@ -22,9 +22,11 @@ from symbolic.quantities.steps import (
     Command,
     Heading,
     Reference,
+    Text,
     counted,
     display,
     equations,
+    listing,
     math,
     paragraph,
     say,
@@ -85,6 +87,15 @@ def leading_generation(study: Study) -> Leading | None:
     )
 
 
+def _dominance(study: Study) -> tuple[Text, ...]:
+    """Where the newborn stages fall into classes, R0 belongs to the one with the most offspring."""
+    try:
+        leading = leading_generation(study)
+        return leading.hypotheses if leading else ()
+    except (Undefined, ZeroDivisionError):
+        return ()
+
+
 @quantity("R0", "life-history", split, headline="Net reproductive rate")
 def net_reproductive_rate(study: Study) -> Derived:
     """Offspring per lifetime: the dominant eigenvalue of F (I − U)⁻¹."""
@@ -108,7 +119,7 @@ def net_reproductive_rate(study: Study) -> Derived:
         formula,
         life_history.net_reproductive_rate,
         lambda result: _reproduction_steps(study, result),
-        (MORTAL,),
+        (MORTAL, *_dominance(study)),
         holds=holds,
         smooth=smooth,
     )
@@ -139,7 +150,7 @@ def _reproduction_steps(study: Study, result: Result) -> Iterator[Any]:
             "# Provided that #, these times solve # and follow from the graph#",
             opening,
             MORTAL,
-            say("$(I - U)# = e$, where $e$ is 1 at the stage of birth,", letter),
+            say("$(I - U)# = b$, where $b$ is 1 at the stage of birth,", letter),
             ":" if has_lines else ".",
         )
         yield from defining(study, times, "time-spent")
@@ -160,15 +171,22 @@ def _reproduction_steps(study: Study, result: Result) -> Iterator[Any]:
                 yield paragraph("$R_{0}$ is its dominant eigenvalue, the largest root of its own renewal equation")
                 yield display(leading.equation, key="R0-equation")
             yield (
-                paragraph("Its dominant eigenvalue is")
+                paragraph("#, its dominant eigenvalue is", say("Provided that #", listing(leading.hypotheses)))
+                if leading.hypotheses
+                else paragraph("Its dominant eigenvalue is")
                 if result.value is not None or result.shown != leading.symbol
                 else paragraph("")
             )
+    if not newborn:
+        yield paragraph("No stage reproduces#, so", " at low density" * study.model.is_density_dependent)
     if result.value is not None or fits(result):
         is_symbol = result.shown is not None and result.shown.is_Symbol and result.shown in study.workspace.unknowns
         yield stated(result) if fits(result) and not is_symbol else display(result.label, result.value, key="R0")
         yield (
-            paragraph("The population grows exactly when $R_{0} > 1$.")
+            paragraph(
+                "#population grows exactly when $R_{0} > 1$.",
+                "A small " if study.model.is_density_dependent else "The ",
+            )
             if leading_growth(study).graph.is_irreducible
             else paragraph("")
         )
@@ -221,7 +239,7 @@ def life_expectancy(study: Study) -> Derived:
                 math(r"#_{j} = 1 + \sum_{i} #_{i} u_{ij}", symbol, symbol),
             )
             if order <= 20 or len(study.model.edges) < 3 * order:
-                yield paragraph("That is,") if study.workspace.needed(result.shown) else paragraph("")
+                yield paragraph("Stage by stage,") if study.workspace.needed(result.shown) else paragraph("")
                 yield from defining(study, result.shown, "life-expectancy")
             else:
                 yield Command(say("The formulas for single stages are left out."), ("life_expectancy",))

@@ -16,9 +16,16 @@ from symbolic.numerics import differences, growth
 from symbolic.numerics.site import Site
 from symbolic.quantities.definition import Derived, any_model, fixed_matrix, linear, nonlinear, quantity, split
 from symbolic.quantities.generation_time import single_length
-from symbolic.quantities.leading import entry_slopes, growth_slope, leading_growth, scalar_product
+from symbolic.quantities.leading import (
+    entry_slopes,
+    growth_slope,
+    leading_growth,
+    only_in_environments,
+    require_in_matrix,
+    scalar_product,
+)
 from symbolic.quantities.phrases import MOST_LINES, cut, fits, undefined
-from symbolic.quantities.requests import Request
+from symbolic.quantities.requests import Request, follows_environments
 from symbolic.quantities.result import Result
 from symbolic.quantities.steps import (
     Command,
@@ -35,6 +42,7 @@ from symbolic.quantities.steps import (
 from symbolic.quantities.study import Study, derived_of, once
 
 GROWTH = Request("lambda")
+_ANY = math("p")
 _MOST_DIFFERENCES = 24  # Past this many parameters, a gradient is checked in one sweep.
 
 
@@ -74,6 +82,8 @@ def _slope(study: Study, of: Request, *parameters: sympy.Symbol) -> Any:
 
 def _numeric_slope(study: Study, of: Request, *parameters: sympy.Symbol) -> Callable[[Site], Any]:
     result, derived = derived_of(study, of)
+    for parameter in () if follows_environments(of, study.model) else parameters:
+        require_in_matrix(study, parameter)
 
     def defined(site: Site) -> Any:
         with site.precision():
@@ -159,12 +169,16 @@ def elasticity(study: Study, p: sympy.Symbol, of: Request | None = None) -> Deri
     )
 
 
-def _symbols(study: Study) -> list[sympy.Symbol]:
-    return [parameter.symbol for parameter in study.model.parameters]
+def _symbols(study: Study, of: Request = GROWTH) -> list[sympy.Symbol]:
+    return [
+        one.symbol
+        for one in study.model.parameters
+        if follows_environments(of, study.model) or not only_in_environments(study, one.symbol)
+    ]
 
 
 def _gradient(study: Study, of: Request) -> Callable[[Site], list[Any]]:
-    symbols = _symbols(study)
+    symbols = _symbols(study, of)
     if of == GROWTH and len(symbols) > _MOST_DIFFERENCES:
         return lambda site: [differences.growth_gradient(site)[symbol] for symbol in symbols]
     slopes = [_numeric_slope(study, of, symbol) for symbol in symbols]
@@ -177,7 +191,7 @@ def _all(formulas: list[Any]) -> Any:
 
 def _featured(name: str) -> Callable[[Study], list[str]]:
     def requests(study: Study) -> list[str]:
-        if fixed_matrix(study.model) or not study.model.parameters or not leading_growth(study).looped:
+        if fixed_matrix(study.model) or not _symbols(study) or not leading_growth(study).looped:
             return []
         if name == "sensitivities":
             return [name]
@@ -193,13 +207,13 @@ def sensitivities(study: Study, of: Request | None = None) -> Derived:
     """The sensitivity to every parameter, as one vector whose entries share their definitions."""
     of, _, derived = _subject(study, of)
     return Derived(
-        _label(derived.label, sympy.Symbol("p")),
-        lambda: _all([_slope(study, of, symbol) for symbol in _symbols(study)]),
+        _label(derived.label, _ANY),
+        lambda: _all([_slope(study, of, symbol) for symbol in _symbols(study, of)]),
         _gradient(study, of),
         (lambda result: _growth_steps(study, result)) if of == GROWTH else None,
         derived.hypotheses,
         holds=derived.holds,
-        index_names=[symbol.name for symbol in _symbols(study)],
+        index_names=[symbol.name for symbol in _symbols(study, of)],
     )
 
 
@@ -213,7 +227,7 @@ def _growth_steps(study: Study, result: Result) -> Iterator[Any]:
             " eigenvalue, $v \\cdot w$ is not 0, and for any parameter $p$"
         )
         yield display(
-            _label(LAMBDA, sympy.Symbol("p")),
+            _label(LAMBDA, _ANY),
             math(r"\frac{1}{v \cdot w} \sum_{i,j} v_{i} w_{j} \frac{\partial a_{ij}}{\partial p}"),
             key="chain-rule",
         )
@@ -236,7 +250,7 @@ def _growth_steps(study: Study, result: Result) -> Iterator[Any]:
 def elasticities(study: Study, of: Request | None = None) -> Derived:
     """The elasticity to every parameter, as one vector whose entries share their definitions."""
     of, _, derived = _subject(study, of)
-    symbols, gradient = _symbols(study), _gradient(study, of)
+    symbols, gradient = _symbols(study, of), _gradient(study, of)
 
     def steps(result: Result) -> Iterator[Any]:
         subject, key = derived.label, "elasticities" + f"-{of.name}" * (of != GROWTH)
@@ -258,7 +272,7 @@ def elasticities(study: Study, of: Request | None = None) -> Derived:
                 for first in range(0, len(labels), 6)
             ]
             yield paragraph(
-                "Differentiating the formula for # gives", subject if of != GROWTH else "the renewal equation"
+                "Differentiating # gives", say("the formula for #", subject) if of != GROWTH else "the renewal equation"
             )
             yield equations(lines, key=key)
         if result.value is not None:
@@ -290,7 +304,7 @@ def elasticities(study: Study, of: Request | None = None) -> Derived:
 
 
 def _featured_curvature(study: Study) -> list[str]:
-    is_small = bool(study.given) and 0 < len(study.model.parameters) <= 12 and len(study.model.variables) <= 12
+    is_small = bool(study.given) and 0 < len(_symbols(study)) <= 12 and len(study.model.variables) <= 12
     return ["curvatures"] * (is_small and bool(leading_growth(study).looped))
 
 
@@ -319,7 +333,7 @@ def curvatures(study: Study) -> Derived:
             )
 
     return Derived(
-        _label(LAMBDA, sympy.Symbol("p"), sympy.Symbol("p")),
+        math(r"\frac{\partial^{2} \lambda}{\partial p^{2}}"),
         lambda: _all([_slope(study, GROWTH, symbol, symbol) for symbol in symbols]),
         lambda site: [second(site) for second in seconds],
         steps,

@@ -15,6 +15,7 @@ from symbolic.quantities.study import Study
 
 MOST_LINES = 80
 MOST_ROWS = 70
+SAME_ORDER = say("the eigenvalues keep the order that they have at the model's values")
 
 
 def stated(result: Result, *middle: Any, end: str = ".") -> Equations:
@@ -68,6 +69,10 @@ def spoken(study: Study) -> list[str]:
 
 def stage_names(study: Study, stages: Sequence[int]) -> Text:
     return listing(spoken(study)[stage] for stage in stages)
+
+
+def stage_set(study: Study, stages: Sequence[int]) -> Text:
+    return say("{#}", listing((spoken(study)[stage] for stage in stages), ", "))
 
 
 def path(study: Study, stages: Sequence[int]) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator
 from typing import Any
 
@@ -22,6 +23,7 @@ from symbolic.numerics.orbits import iterate
 from symbolic.numerics.site import Site, at_site, matrix_entries
 from symbolic.quantities.checking import formula_value
 from symbolic.quantities.definition import Derived, fixed_matrix, quantity
+from symbolic.quantities.environments import environment_entries, environment_site
 from symbolic.quantities.leading import leading_growth, scalar_product
 from symbolic.quantities.phrases import cut, fits, undefined
 from symbolic.quantities.result import Result
@@ -54,6 +56,16 @@ def start_of(study: Study) -> list[Any]:
     return [study.workspace.symbol(f"{letter}_{place + 1}_0") for place in range(len(study.model.variables))]
 
 
+def _cycle(model: Model) -> tuple[int, ...]:
+    return model.environments.cycle if model.environments and not fixed_matrix(model) else ()
+
+
+def _season(site: Site, time: int) -> Site:
+    """The site that acts on the step from this time to the next."""
+    cycle = _cycle(site.model)
+    return environment_site(site, cycle[time % len(cycle)]) if cycle else site
+
+
 def _formulas(study: Study, steps: int) -> list[Any]:
     """Short entries are written out, and longer ones named n_{i,t}."""
     model, workspace, state = study.model, study.workspace, start_of(study)
@@ -62,6 +74,7 @@ def _formulas(study: Study, steps: int) -> list[Any]:
     if steps < 0 and len(state) > 5:
         raise TooLarge("the inverse of the matrix is long")
     letter, entries = workspace.letter("n", "x", "N"), model.entries() if not fixed_matrix(model) else None
+    seasons = [environment_entries(study)[place] for place in _cycle(model)]
     if steps < 0:
         divisor = model.matrix.det(method="berkowitz")
         entries = {
@@ -69,6 +82,7 @@ def _formulas(study: Study, steps: int) -> list[Any]:
             for link, entry in model.matrix.adjugate(method="berkowitz").todok().items()
         }
     for step in range(1, abs(steps) + 1):
+        entries = seasons[(step - 1) % len(seasons)] if seasons else entries
         if entries is None:
             state = [rule.xreplace(dict(zip(model.variables, state))) for rule in dynamics(study).rules]
         else:
@@ -85,7 +99,7 @@ def _formulas(study: Study, steps: int) -> list[Any]:
     return state
 
 
-def advanced(study: Study, site: Site, state: list[Any], steps: int) -> list[Any]:
+def advanced(study: Study, site: Site, state: list[Any], steps: int, start: int = 0) -> list[Any]:
     """From the model alone. A map runs with extra digits, since chaos uses them up."""
     if fixed_matrix(study.model):
         fine = site.with_digits(site.digits + min(steps, 4_000) // 2)
@@ -96,10 +110,10 @@ def advanced(study: Study, site: Site, state: list[Any], steps: int) -> list[Any
         raise Undefined(
             "the matrix is singular, so different populations lead to the same one and no step can be undone"
         )
-    if steps > 20 * len(state):
+    if steps > 20 * len(state) and not _cycle(study.model):
         return [mpmath.fdot(row, state) for row in spectrum.matrix_power(site, steps)]
-    for _ in range(abs(steps)):
-        entries = matrix_entries(site)
+    for time in range(start, start + abs(steps)):
+        entries = matrix_entries(_season(site, time))
         state = multiply(entries, state) if steps > 0 else [-entry for entry in solve_dense(entries, 0, [state])[0]]
     return state
 
@@ -108,18 +122,19 @@ def advanced(study: Study, site: Site, state: list[Any], steps: int) -> list[Any
 def _exactly(site: Site, steps: int) -> list[Any]:
     """A^t n(0) in rational arithmetic, as the second route where there is no formula."""
     column = flint.fmpq_mat([[flint.fmpq(entry.numerator, entry.denominator)] for entry in site.model.initial])
-    matrix = spectrum.rational_matrix(site)
-    for _ in range(abs(steps)):
+    matrices = [spectrum.rational_matrix(_season(site, time)) for time in range(len(_cycle(site.model)) or 1)]
+    for matrix in itertools.islice(itertools.cycle(matrices), abs(steps)):
         column = matrix * column if steps > 0 else matrix.solve(column)
     return [mpmath.mpf(int(entry.p)) / int(entry.q) for entry in column.entries()]
 
 
 def _projected(study: Study, steps: int, label: Any, combine: Any, steps_text: Any = None) -> Derived:
     model, is_linear = study.model, not fixed_matrix(study.model)
-    if not -1_000 <= steps <= limits.STEPS or (steps > 20_000 and not is_linear):
-        raise InputError(f"t runs from −1,000 to {limits.STEPS if is_linear else 20_000:,}.")
-    if steps < 0 and not is_linear:
-        raise Undefined("only a linear life cycle can be stepped backward")
+    is_constant = is_linear and not _cycle(model)
+    if not -1_000 <= steps <= (most := limits.STEPS if is_constant else 20_000):
+        raise InputError(f"t runs from −1,000 to {most:,}.")
+    if steps < 0 and not is_constant:
+        raise Undefined("only a life cycle with one constant matrix can be stepped backward")
 
     def formula() -> Any:
         return combine(sympy.Tuple(*_formulas(study, steps)))
@@ -171,7 +186,10 @@ def _featured(study: Study) -> list[str]:
 
 @quantity("population", "projection", stepped, "integer", featured=_featured)
 def population(study: Study, t: int) -> Derived:
-    """The numbers after t steps from `initial`, or from symbols if the model has none. A negative t steps backward."""
+    """The numbers after t steps from `initial`, or from symbols if the model has none. A negative t steps backward.
+
+    A cycle of seasons is followed from its first.
+    """
     is_single = len(study.model.variables) == 1 and not hasattr(study.model, "stages")
 
     def steps(result: Result) -> Iterator[Any]:
@@ -220,7 +238,7 @@ def projection_rows(study: Study, steps: int) -> Iterator[list[Any]]:
     state, direction = list(study.model.initial), 1 if steps >= 0 else -1
     for time in range(0, steps + direction, direction):
         with site.precision():
-            state = advanced(study, site, state, direction if time else 0)
+            state = advanced(study, site, state, direction if time else 0, time - 1)
             row = [time, *state, mpmath.fsum(state)]
         yield row
 

@@ -141,3 +141,13 @@ def position(text: str, names: Sequence[str], size: int | None = None) -> int:
     if name not in names:
         raise InputError(f"no entry is called {quoted(name)}.{suggestion(name, names)}")
     return names.index(name)
+
+
+def follows_environments(request: Request, model: Model) -> bool:
+    """Whether a quantity takes the model's environments into account."""
+    found, of = find_quantity(request.name, model), dict(request.options).get("of")
+    if of is not None:
+        return follows_environments(of, model)
+    if request.name in ("population", "total"):
+        return bool(model.environments and model.environments.cycle)
+    return bool(found and found.topic == "environments") or request.name.startswith("ergodic")

@@ -12,6 +12,7 @@ from symbolic.errors import TooLarge, Undefined
 from symbolic.notation.printing import number_latex, number_text
 from symbolic.quantities.checking import Check, Outcome, run_check
 from symbolic.quantities.definition import Derived
+from symbolic.quantities.plain_text import plain_text
 from symbolic.quantities.requests import Request
 from symbolic.quantities.steps import Text, say
 
@@ -29,6 +30,7 @@ class Result:
     value        an mpmath number, nested lists of them, a boolean or an integer; None if `reason` says why not
     interval     for a simulated value, the half-width of its 95% confidence interval
     check        how the formula fared against the numerical route
+    hypotheses   what the formula needs beyond the parameters' ranges, in words
     note         anything else that a reader should know
     """
 
@@ -125,6 +127,12 @@ class Result:
         remark, own = self.outcome.remark, self.derived.note
         parts = (self.context, own(self) if callable(own) else own, self._why_no_formula, remark)
         return " ".join(filter(None, parts))
+
+    @property
+    def hypotheses(self) -> list[str]:
+        if self.derived is None or self.shown is None:
+            return []
+        return [plain_text(text, self.study.notation) for text in self.derived.hypotheses]
 
     @property
     def label(self) -> Any:

@@ -21,8 +21,10 @@ from symbolic.quantities.environments import environment_entries, environment_si
 from symbolic.quantities.leading import Leading
 from symbolic.quantities.phrases import fits, undefined
 from symbolic.quantities.result import Result
-from symbolic.quantities.steps import Heading, Number, display, listing, math, paragraph
+from symbolic.quantities.steps import Heading, Number, Reference, display, listing, math, paragraph, table
 from symbolic.quantities.study import Study, once
+
+_MOST_PARAMETERS = 12
 
 
 def _seasonal(model: Model) -> str | None:
@@ -78,8 +80,13 @@ def cycle_matrix(study: Study) -> Derived:
 
     def steps(result: Result) -> Iterator[Any]:
         yield Heading("The cycle of seasons", "seasons")
+        if size <= LARGEST_PRINTED_MATRIX and len(environments.names) <= 12:
+            for place in dict.fromkeys(environments.cycle):
+                entries = environment_entries(study)[place]
+                yield paragraph("The matrix of # is", environments.names[place])
+                yield display(math("A_{#}", place + 1), sympy.ImmutableMatrix(sympy.SparseMatrix(size, size, entries)))
         is_shown = size <= LARGEST_PRINTED_MATRIX and result.shown is not None
-        order = listing((environments.names[place] for place in environments.cycle), most=20)
+        order = listing((environments.names[place] for place in environments.cycle), ", ", most=20)
         yield paragraph(
             "The seasons follow in the order #. One cycle is the product $B$ of their matrices, with the first"
             " on the right#",
@@ -97,7 +104,18 @@ def cycle_matrix(study: Study) -> Derived:
     )
 
 
-@quantity("cycle_lambda", "environments", _seasonal, headline="Growth per cycle")
+def _cycle_parameters(study: Study) -> list[sympy.Symbol]:
+    used = study.workspace.inputs(sympy.Tuple(*_root(study).entries.values()))
+    return [one.symbol for one in study.model.parameters if one.symbol in used]
+
+
+def _featured_growth(study: Study) -> list[str]:
+    symbols = _cycle_parameters(study) if study.given else []
+    slopes = [f"{name}({symbol}, of=cycle_lambda)" for name in ("sensitivity", "elasticity") for symbol in symbols]
+    return ["cycle_lambda", *slopes * (len(symbols) <= _MOST_PARAMETERS)]
+
+
+@quantity("cycle_lambda", "environments", _seasonal, featured=_featured_growth, headline="Growth per cycle")
 def cycle_lambda(study: Study) -> Derived:
     """The growth over one whole cycle of seasons. `sensitivity(p, of=cycle_lambda)` differentiates it."""
     root = _root(study)
@@ -109,6 +127,15 @@ def cycle_lambda(study: Study) -> Derived:
                 "Its dominant eigenvalue is the growth per cycle, which is the same whichever season starts the cycle:"
             )
             yield display(root.symbol, result.shown if is_explicit else None, result.value, key="cycle_lambda")
+        if result.value is not None and 0 < len(symbols := _cycle_parameters(study)) <= _MOST_PARAMETERS:
+            names = ("sensitivity", "elasticity")
+            rows = [
+                (symbol, *(study.result(f"{name}({symbol}, of=cycle_lambda)").value for name in names))
+                for symbol in symbols
+            ]
+            yield paragraph("# shows how it responds to each parameter.", Reference("cycle-slopes"))
+            header = ("Parameter", "Sensitivity", "Elasticity")
+            yield table("Sensitivity and elasticity of the growth per cycle.", header, rows, "lrr", "cycle-slopes")
 
     return Derived(
         root.symbol,

@@ -14,12 +14,12 @@ from symbolic.algebra.tidy import size
 from symbolic.algebra.workspace import SHORT
 from symbolic.errors import TooLarge, Undefined
 from symbolic.notation.layout import LAMBDA
-from symbolic.numerics import spectrum
+from symbolic.numerics import growth, spectrum
 from symbolic.numerics.agreement import shared_digits
 from symbolic.numerics.site import Site
 from symbolic.quantities.checking import formula_value
 from symbolic.quantities.definition import Derived, fixed_matrix, quantity
-from symbolic.quantities.phrases import equal, stated, undefined
+from symbolic.quantities.phrases import SAME_ORDER, equal, stated, undefined
 from symbolic.quantities.polynomial import at_probes, compact_polynomial, probes
 from symbolic.quantities.result import Result
 from symbolic.quantities.steps import Command, Heading, Reference, counted, math, paragraph, say, table
@@ -70,11 +70,13 @@ def _spectral(study: Study, label: Any, formula: Any, numeric: Any, steps: Any) 
     if len(study.model.stages) > spectrum.LARGEST_SPECTRUM:
         raise Undefined(f"the whole spectrum is worked out for up to {spectrum.LARGEST_SPECTRUM} stages")
     is_closed = _radicals(study) is not None
+    is_ordered = len(study.model.stages) <= 2 and general_structure(study).is_irreducible
     return Derived(
         label,
         formula,
         numeric,
         steps,
+        (SAME_ORDER,) * (is_closed and not is_ordered),
         extra=lambda site, _: _are_all_roots(study, site),
         holds=lambda site: _in_order(study, site),
         equations=lambda: [] if is_closed else [equal(compact_polynomial(study), 0)],
@@ -126,11 +128,19 @@ def damping_ratio(study: Study) -> Derived:
         graph, roots = general_structure(study), _radicals(study)
         if graph.is_irreducible and graph.period > 1:
             return sympy.S.One
-        return roots[0] / sympy.Abs(roots[1], evaluate=False) if roots and roots[1:] and roots[1] != 0 else None
+        if not roots or not roots[1:] or roots[1] == 0:
+            return None
+        sign = study.signs.of(roots[1])
+        return roots[0] / (sign * roots[1] if sign else sympy.Abs(roots[1], evaluate=False))
 
     def steps(result: Result) -> Iterator[Any]:
         if result.value is not None or result.shown is not None:
-            yield paragraph("Departures from the stable distribution shrink at each step by the damping ratio")
+            yield paragraph(
+                "Another eigenvalue is as large as $\\lambda$, so departures from the stable distribution do not fade."
+                " The damping ratio is"
+                if result.shown == 1 or (result.value is not None and growth.is_close(result.value, 1))
+                else "Departures from the stable distribution shrink at each step by the damping ratio"
+            )
             yield stated(result, math(r"\lambda/|\lambda_{2}|"))
         yield from undefined(result, "The damping ratio")
 

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import sympy
 
-from symbolic.algebra.inequalities import where_positive, without_implied
+from symbolic.algebra.inequalities import all_positive, margin_of, needs_for_real, where_positive, without_implied
 from symbolic.algebra.stability import Margin, jury, routh_hurwitz
 from symbolic.algebra.tidy import size
 from symbolic.errors import Undefined
 from symbolic.numerics import equilibria
+from symbolic.numerics.sampling import sample_points
 from symbolic.numerics.site import Site
 from symbolic.quantities.atlas import atlas_of
-from symbolic.quantities.boundaries import on_both_sides
+from symbolic.quantities.boundaries import on_both_sides, turning_points
 from symbolic.quantities.branches import Branch
+from symbolic.quantities.checking import formula_value
 from symbolic.quantities.definition import Derived, nonlinear, quantity
 from symbolic.quantities.equilibria import has_equilibria, title_of
 from symbolic.quantities.jacobian import LARGEST_PRINTED, at_branch, blocks_of, branch_tag, each_branch
@@ -63,6 +66,23 @@ def _is_marginal(study: Study, branch: Branch) -> bool:
     return bool(zero) and all(one.condition != sympy.false for one in found if one not in zero)
 
 
+def _strictly_exists(branch: Branch) -> list[Any]:
+    """Where two equilibria meet they still exist, but an eigenvalue lies on the boundary."""
+    return [sympy.Gt(*one.args, evaluate=False) if one.rel_op == ">=" else one for one in branch.conditions or ()]
+
+
+@once
+def _conditions(study: Study, branch: Branch) -> list[Any]:
+    """Existence and stability together. The short conditions are used to shorten the long, where that gains much."""
+    parts = [*_strictly_exists(branch), *(one.condition for one in criteria(study, branch))]
+    parts = [part for part in dict.fromkeys(parts) if part != sympy.true]
+    margins = [] if sympy.false in parts else sorted(map(margin_of, parts), key=size)
+    if not 2 < len(margins) <= 6 or sum(map(size, margins)) > 200 or needs_for_real(sympy.Tuple(*margins)):
+        return parts
+    joint = all_positive(margins, branch.simplify)
+    return joint if joint and 2 * sum(map(size, joint)) <= sum(map(size, parts)) else parts
+
+
 def _featured_stable(study: Study) -> list[str]:
     return ["stable"] * has_equilibria(study) + each_branch("stable")(study)
 
@@ -76,7 +96,7 @@ def stable(study: Study, at: int | None = None) -> Derived:
     def formula(branch: Branch) -> Any:
         if _is_marginal(study, branch):
             return None
-        return sympy.And(*(branch.conditions or ()), *(one.condition for one in criteria(study, branch)))
+        return sympy.And(*_conditions(study, branch))
 
     def verdict(site: Site) -> bool:
         try:
@@ -149,7 +169,7 @@ def _steps(study: Study, result: Result, at: int, branch: Branch) -> Iterator[An
         yield Heading("Stability", "stability")
     slope = study.result(f"{'multiplier' if order == 1 else 'jacobian'}(at={at})") if order <= LARGEST_PRINTED else None
     if slope and slope.shown is not None:
-        kind = "slope of the rule" if order == 1 else "Jacobian matrix"
+        kind = say("slope of the model's right side $f$") if order == 1 else "Jacobian matrix"
         yield paragraph("At # the # is", title_of(study, at), kind)
         yield stated(slope) if order == 1 else display(slope.label, slope.shown, key=slope.name)
     else:
@@ -160,38 +180,73 @@ def _steps(study: Study, result: Result, at: int, branch: Branch) -> Iterator[An
     if roots and fits(roots, 12) and not study.workspace.needed(roots.shown):
         yield paragraph("The eigenvalues are #.", listing(roots.shown))
     if result.value is not None:
-        leading = say(" The leading eigenvalue is #.", roots.value[0]) if roots and roots.value else ()
-        yield paragraph("At the model's values it is #.#", "stable" if result.value else "unstable", leading)
+        leading = roots.value[0] if roots and roots.value else None
+        if result.shown is None or not result.shown.is_Atom:
+            yield paragraph(
+                "At the model's values it is #.#",
+                "stable" if result.value else "unstable",
+                () if leading is None else say(" The leading eigenvalue is #.", leading),
+            )
+        elif leading is not None:
+            yield paragraph("At the model's values the leading eigenvalue is #.", leading)
     elif result.reason and "linearisation" in result.reason:
         yield paragraph("Here #.", curled(result.reason))
 
 
+def _failures(study: Study, branch: Branch, conditions: list[Any]) -> set[frozenset[Any]]:
+    """The sets of conditions that fail together, at seeded points where the equilibrium exists."""
+    found, whole = set(), sympy.Tuple(*conditions)
+
+    def record(site: Site) -> bool:
+        if atlas_of(study).formula_state(site, branch) is None:
+            raise Undefined("this equilibrium does not exist at these values")
+        answers = formula_value(study.workspace, whole, site)
+        found.add(frozenset(one for one, holds in zip(conditions, answers) if not holds))
+        return all(answers)
+
+    for point in sample_points(study.model, study.pinned, far=True):
+        with contextlib.suppress(Undefined):
+            record(Site(study.model, point, 20))
+    for symbol in sorted(study.workspace.inputs(whole) & study.reference.values.keys(), key=str)[:8]:
+        list(turning_points(study, study.reference, symbol, record, 1e-3))
+    return found
+
+
+def _boundary_steps(study: Study, branch: Branch, open_ones: list[Criterion], parts: list[Any]) -> Iterator[Any]:
+    """A boundary is described only if stability is really lost there: if its condition can fail alone."""
+    conditions = [one.condition for one in open_ones]
+    failures = None if study.workspace.implicits(sympy.Tuple(*conditions)) else _failures(study, branch, conditions)
+    if failures and frozenset() not in failures:
+        yield paragraph("A numerical search over several decades of each parameter found no values that meet this.")
+        return
+    reached = [one for one in open_ones if failures is None or frozenset([one.condition]) in failures]
+    for crossing in dict.fromkeys(one.margin.crossing for one in reached):
+        edges = [one.condition for one in reached if one.margin.crossing == crossing]
+        if len(edges) == 1 and size(edges[0]) <= 14:
+            place = say("at #", equal(*edges[0].args))
+        elif numbers := [str(parts.index(edge) + 1) for edge in edges if edge in parts]:
+            place = say("where condition # becomes an equality", listing(numbers, " or "))
+        else:
+            continue
+        if failures is None:
+            yield paragraph("If stability is lost #, then #.", place, _boundary(study, crossing))
+        else:
+            yield paragraph("Stability is lost #: #.", place, _boundary(study, crossing))
+
+
 def _condition_steps(study: Study, result: Result, branch: Branch) -> Iterator[Any]:
     open_ones = [one for one in criteria(study, branch) if one.condition not in (sympy.true, sympy.false)]
+    exists = _strictly_exists(branch)
     if result.shown == sympy.false:
         yield paragraph("#. That fails for all parameter values in range, so it is unstable.", _rule(study, branch))
     elif not open_ones:
+        extent = "whenever it exists" if exists == branch.conditions else say("whenever #", listing(exists))
         yield paragraph(
-            "#. That holds #.",
-            _rule(study, branch),
-            "whenever it exists" if branch.conditions else "for all parameter values in range",
+            "#. That holds #.", _rule(study, branch), extent if exists else "for all parameter values in range"
         )
     else:
-        yield paragraph(
-            "#. So it # if", _rule(study, branch), "exists and is stable" if branch.conditions else "is stable"
-        )
-        parts = (
-            [result.shown]
-            if size(result.shown) <= 24
-            else [*(branch.conditions or ()), *(one.condition for one in open_ones)]
-        )
-        yield equations([(part,) for part in dict.fromkeys(parts)], key=result.name)
-        for crossing in dict.fromkeys(one.margin.crossing for one in open_ones):
-            edges = [one.condition for one in open_ones if one.margin.crossing == crossing]
-            if len(edges) == 1 and size(edges[0]) <= 14:
-                yield paragraph("At # #.", equal(*edges[0].args), _boundary(study, crossing))
-            else:
-                places = [str(parts.index(edge) + 1) for edge in edges if edge in parts]
-                yield paragraph(
-                    "Where condition # becomes an equality, #.", listing(places, " or "), _boundary(study, crossing)
-                )
+        yield paragraph("#. So it # if", _rule(study, branch), "exists and is stable" if exists else "is stable")
+        is_short = size(result.shown) <= 24 and all(size(one.condition) <= 14 for one in open_ones)
+        parts = [result.shown] if is_short else _conditions(study, branch)
+        yield equations([(part,) for part in parts], key=result.name)
+        yield from _boundary_steps(study, branch, open_ones, parts)

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import contextlib
+import itertools
+from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import Any
 
 import mpmath
@@ -14,36 +17,121 @@ from symbolic.errors import Undefined
 from symbolic.notation.evaluation import is_real, to_fraction
 from symbolic.numerics import equilibria
 from symbolic.numerics.agreement import shared_digits
-from symbolic.numerics.roots import bracketed, newton
+from symbolic.numerics.roots import bracketed
 from symbolic.numerics.site import Site, at_site
 from symbolic.quantities.atlas import atlas_of
-from symbolic.quantities.boundaries import turning_points
+from symbolic.quantities.boundaries import scan_points, turning_points
 from symbolic.quantities.checking import formula_value
 from symbolic.quantities.definition import Derived, nonlinear, quantity
 from symbolic.quantities.equilibria import has_equilibria
 from symbolic.quantities.phrases import equal, fits
+from symbolic.quantities.requests import Request
 from symbolic.quantities.result import Result
 from symbolic.quantities.stability import criteria
 from symbolic.quantities.steps import Reference, math, paragraph, table
-from symbolic.quantities.study import Study, once
+from symbolic.quantities.study import Study
+
+Margin = Callable[[Site], Any]
+
+
+class _Limit:
+    """Each route scans for the change by itself. The printed roots only add points to both scans."""
+
+    def __init__(self, study: Study, parameter: sympy.Symbol, at: int | None) -> None:
+        self.study, self.parameter, self.atlas = study, parameter, atlas_of(study)
+        self.branch, self.locate, _ = self.atlas.choose(at)
+
+    @cached_property
+    def edges(self) -> list[Any]:
+        """The printed inequalities, if they settle stability."""
+        try:
+            conditions = [one.condition for one in criteria(self.study, self.branch)] if self.branch else []
+        except Undefined:
+            return []
+        return [] if sympy.false in conditions else [one for one in conditions if one.is_Relational]
+
+    @cached_property
+    def roots(self) -> list[Any]:
+        workspace, expand, found = self.study.workspace, self.study.model.expand, []
+        for edge in self.edges:
+            sides = workspace.closed(sympy.Tuple(*map(expand, edge.args)), 80)
+            if self.branch and sides and not workspace.implicits(sides) and expand(sides).has(self.parameter):
+                solved = solve_equation(expand(sides[0]), expand(sides[1]), self.parameter, self.branch.simplify)
+                found += solved.roots if solved else []
+        return found
+
+    def root_values(self, site: Site) -> dict[Any, Any]:
+        values = {}
+        for root in self.roots:
+            with contextlib.suppress(Undefined):
+                values[root] = formula_value(self.study.workspace, root, site)
+        allows = self.study.model.parameter(self.parameter.name).allows
+        return {root: value for root, value in values.items() if is_real(value) and allows(to_fraction(value))}
+
+    def numeric_margin(self, site: Site) -> Any:
+        return -equilibria.instability(site, self.atlas.system, self.locate(site))
+
+    def printed_margin(self, site: Site) -> Any:
+        assert self.branch
+        if self.atlas.formula_state(site, self.branch) is None:
+            raise Undefined("this equilibrium does not exist at these values")
+        return min(formula_value(self.study.workspace, sympy.Tuple(*map(margin_of, self.edges)), site))
+
+    def numeric(self, site: Site) -> Any:
+        equilibria.is_stable(site, self.atlas.system, self.locate(site))
+        return _nearest_change(site, self, self.numeric_margin)
+
+    def printed(self, site: Site) -> Any:
+        return _nearest_change(site, self, self.printed_margin) if self.edges else None
+
+    def root_at(self, site: Site) -> Any:
+        """The closed form that gives the printed conditions' limit at a site, if one does."""
+        limit = self.printed(site) if self.roots else None
+        values = {} if limit is None else self.root_values(site)
+        return next((root for root, value in values.items() if shared_digits(value, limit, 30) > 20), None)
+
+    @cached_property
+    def reference(self) -> Site | None:
+        return self.study.site_where(lambda site: self.printed(site) is not None, 4)
+
+    @cached_property
+    def formula(self) -> Any:
+        if self.reference is None:
+            return None
+        with self.reference.precision():
+            return self.root_at(self.reference)
+
+    def equations(self) -> list[Any]:
+        if self.reference is None or self.formula is not None:
+            return []
+        with self.reference.precision():
+            moved = self.reference.with_values(
+                {self.parameter: to_fraction(self.printed(self.reference))}, is_near=False
+            )
+        edge = min(self.edges, key=lambda one: abs(formula_value(self.study.workspace, margin_of(one), moved)))
+        return [equal(*edge.args)]
 
 
 @at_site
-def _limit(site: Site, study: Study, parameter: sympy.Symbol) -> Any:
-    """Where the numerical Jacobian's leading eigenvalue reaches the boundary, while the equilibrium exists."""
-    atlas = atlas_of(study)
+def _nearest_change(site: Site, limit: _Limit, margin: Margin) -> Any:
+    """The nearest value at which a margin changes sign, while the equilibrium exists."""
+    parameter, own = limit.parameter, float(site.values[limit.parameter])
+    hints = [float(value) * shift for value in limit.root_values(site).values() for shift in (0.9999, 1.0001)]
+    points, best = sorted({*scan_points(limit.study, site, parameter), *hints}), None
 
-    def margin(moved: Site) -> Any:
+    def measured(value: Any, anchor: Site) -> Any:
+        moved = anchor.with_values({parameter: to_fraction(value)})
         with moved.precision():
-            return equilibria.instability(moved, atlas.system, atlas.the_positive(moved))
+            return margin(moved)
 
-    equilibria.is_stable(site, atlas.system, atlas.the_positive(site))
-    for near, far in turning_points(study, site, parameter, lambda moved: bool(margin(moved) < 0), 1e-2):
-        anchor = site.with_values({parameter: to_fraction(near)}, is_near=False)
-        return bracketed(
-            lambda value: margin(anchor.with_values({parameter: to_fraction(value)})), mpmath.mpf(near), mpmath.mpf(far)
-        )
-    return None
+    for side in (points[points.index(own) :], points[points.index(own) :: -1]):
+        reach = sum(best is None or abs(point - own) < abs(best - own) for point in side) + 1
+        brackets = turning_points(limit.study, site, parameter, lambda one: bool(margin(one) > 0), 1e-2, side[:reach])
+        for near, far in itertools.islice(brackets, 1):
+            anchor = site.with_values({parameter: to_fraction(near)}, is_near=False)
+            root = bracketed(lambda value: measured(value, anchor), mpmath.mpf(near), mpmath.mpf(far))
+            best = root if best is None or abs(root - own) < abs(best - own) else best
+    return best
 
 
 def _featured_limits(study: Study) -> list[str]:
@@ -68,57 +156,18 @@ def _featured_limits(study: Study) -> list[str]:
     ][:3]
 
 
-@quantity("stability_limit", "equilibria", nonlinear, "parameter", featured=_featured_limits)
-def stability_limit(study: Study, p: sympy.Symbol) -> Derived:
+@quantity("stability_limit", "equilibria", nonlinear, "parameter", at="count", featured=_featured_limits)
+def stability_limit(study: Study, p: sympy.Symbol, at: int | None = None) -> Derived:
     """The nearest value of p at which the positive equilibrium gains or loses stability."""
-    workspace, branch = study.workspace, atlas_of(study).choose(None)[0]
-
-    def edge_at(site: Site) -> Any:
-        """The printed inequality that is closest to an equality at the numerical limit."""
-        edges = [one.condition for one in criteria(study, branch) if one.condition.is_Relational] if branch else []
-        moved = site.with_values({p: to_fraction(_limit(site, study, p))}, is_near=False)
-        return min(edges, key=lambda edge: abs(formula_value(workspace, margin_of(edge), moved)))
-
-    @once
-    def edge(_: Study) -> tuple[Any, Site]:
-        site = study.site_where(lambda one: _limit(one, study, p) is not None, 4)
-        if site is None or branch is None:
-            raise Undefined("stability does not change")
-        return edge_at(site), site
-
-    def formula() -> Any:
-        condition, site = edge(study)
-        sides = workspace.closed(sympy.Tuple(*map(study.model.expand, condition.args)), 80)
-        solved = (
-            branch
-            and sides
-            and not workspace.implicits(sides)
-            and solve_equation(study.model.expand(sides[0]), study.model.expand(sides[1]), p, branch.simplify)
-        )
-        with site.precision():
-            for root in solved.roots if solved else ():
-                if (
-                    is_real(value := formula_value(workspace, root, site))
-                    and shared_digits(value, _limit(site, study, p), 30) > 20
-                ):
-                    return root
-        return None
+    limit = _Limit(study, p, at)
+    is_printed = limit.branch is not None and study.result(f"stable({f'at={at}' if at else ''})").shown is not None
 
     def symbolic(site: Site) -> Any:
-        if (start := _limit(site, study, p)) is None:
-            return None
-        if (closed := study.result(f"stability_limit({p})").expression) is not None:
-            return formula_value(workspace, closed, site)
-        anchor, margin = site.with_values({p: to_fraction(start)}, is_near=False), margin_of(edge(study)[0])
-        return newton(
-            lambda point: [formula_value(workspace, margin, anchor.with_values({p: to_fraction(point[0])}))], [start]
-        )[0]
+        if limit.formula is None or limit.printed(site) is None:
+            return limit.printed(site)
+        return formula_value(study.workspace, study.result(request).expression, site)
 
-    def printed_equation() -> list[Any]:
-        try:
-            return [] if formula() is not None else [equal(*edge(study)[0].args)]
-        except Undefined:
-            return []
+    request = Request("stability_limit", (p,), (("at", at),) if at else ())
 
     def steps(_: Result) -> Iterator[Any]:
         results = [study.result(request) for request in _featured_limits(study)]
@@ -133,11 +182,11 @@ def stability_limit(study: Study, p: sympy.Symbol) -> Derived:
 
     return Derived(
         math(r"#^{\mathrm{lim}}", p),
-        formula,
-        lambda site: _limit(site, study, p),
+        lambda: limit.formula,
+        limit.numeric,
         steps,
-        symbolic=symbolic if branch else None,
-        holds=lambda site: _limit(site, study, p) is None or edge_at(site) == edge(study)[0],
-        equations=printed_equation,
+        symbolic=symbolic if is_printed else None,
+        holds=lambda site: limit.formula is None or limit.printed(site) is None or limit.root_at(site) == limit.formula,
+        equations=limit.equations,
         reason=lambda _: f"stability does not change while {p} moves within its range and the equilibrium exists",
     )

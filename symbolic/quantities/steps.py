@@ -2,21 +2,11 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import sympy
-
-from symbolic.notation.names import GREEK
-
-_WORDS = {
-    **{name: letter for letter, name in GREEK.items()},
-    "sum": "Σ", "prod": "Π", "partial": "∂", "le": "≤", "ge": "≥", "ne": "≠", "to": "→", "mapsto": "↦", "cdot": "·",
-    "infty": "∞", "times": "×", "approx": "≈", "pm": "±", "dots": "...", "top": "T", "int": "∫", "mathrm": "",
-    "text": "", "left": "", "right": "", "operatorname": "", "quad": " ", "bar": "mean ", "circ": "∘",
-}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -25,29 +15,6 @@ class Literal:
 
     plain: str
     latex: str
-
-
-def plain_form(latex: str) -> str:
-    r"""The toolkit's own short LaTeX, for a terminal.
-
-    >>> plain_form(r"\frac{\lambda^{k-1}}{w_{i}}")
-    'λ^(k-1)/w_i'
-    """
-    plain = re.sub(r"\\(partial) ", r"\\\1{}", latex.replace(r"\,", " ").replace(r"\|", "‖"))
-    plain = re.sub(r"\\([A-Za-z]+)", lambda match: _WORDS.get(match[1], match[1]), plain)
-
-    def grouped(text: str) -> str:
-        return f"({text})" if re.search(r"[-+ ,]", re.sub(r"\([^()]*\)", "", text)) else text
-
-    while True:
-        shorter = re.sub(
-            r"frac\{([^{}]*)\}\{([^{}]*)\}", lambda match: f"{grouped(match[1])}/{grouped(match[2])}", plain
-        )
-        shorter = re.sub(r"(?<=[_^])\{([^{}]*)\}", lambda match: grouped(match[1]), shorter)
-        shorter = re.sub(r"(?<!frac)(?<![_^}])\{([^{}]*)\}", r"\1", shorter)
-        if shorter == plain:
-            return re.sub(r"[{}\\]", "", plain)
-        plain = shorter
 
 
 @dataclass(frozen=True)

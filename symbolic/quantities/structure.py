@@ -14,7 +14,7 @@ from symbolic.numerics import spectrum
 from symbolic.numerics.site import Site
 from symbolic.quantities.definition import Derived, linear, quantity
 from symbolic.quantities.description import LARGEST_PRINTED_MATRIX
-from symbolic.quantities.phrases import path, positive, spoken, stage_names
+from symbolic.quantities.phrases import path, positive, spoken, stage_set
 from symbolic.quantities.result import Result
 from symbolic.quantities.steps import Command, Literal, Text, counted, display, equations, listing, math, paragraph, say
 from symbolic.quantities.study import Study, once
@@ -69,24 +69,13 @@ def _structural(
 
     def formula() -> Any:
         answer = read(general)
-        return (
-            None
-            if isinstance(answer, list)
-            else sympy.true
-            if answer is True
-            else sympy.false
-            if answer is False
-            else sympy.Integer(answer)
-        )
+        if isinstance(answer, bool):
+            return sympy.true if answer else sympy.false
+        return None if isinstance(answer, list) else sympy.Integer(answer)
 
     def symbolic(site: Site) -> Any:
-        return read(
-            particular
-            if site.values == study.model.values
-            or study.pinned
-            and particular.links == sorted(spectrum.matrix_entries(site))
-            else general
-        )
+        is_alike = bool(study.pinned) and particular.links == sorted(spectrum.matrix_entries(site))
+        return read(particular if site.values == study.model.values or is_alike else general)
 
     def note(_: Result) -> str:
         if described(general) == described(particular):
@@ -110,6 +99,8 @@ def irreducible(study: Study) -> Derived:
             " so the entry is positive exactly when there is such a walk.",
             say(" provided that #", listing(conditions)) if conditions else " for parameters inside their ranges",
         )
+        if structure_at_values(study) is not general_structure(study):
+            yield paragraph("Some rates are 0 at the model's own values. That case follows the general one.")
         yield from _irreducibility(study, general_structure(study))
 
     return _structural(
@@ -119,6 +110,9 @@ def irreducible(study: Study) -> Derived:
 
 def _irreducibility(study: Study, graph: Structure) -> Iterator[Any]:
     names, last = spoken(study), graph.size - 1
+    if graph.is_irreducible and graph.size == 1:
+        yield paragraph("The only stage leads to itself, so $A$ is irreducible.")
+        return
     if graph.is_irreducible:
         yield paragraph(
             "A non-negative matrix of order $n$ is irreducible if and only if $(I + A)^{n-1}$ is positive. Here"
@@ -142,9 +136,7 @@ def _irreducibility(study: Study, graph: Structure) -> Iterator[Any]:
         source + 1,
         last,
         counted(len(graph.classes), "class", "classes"),
-        say(" Loops lie in #.", listing((say("{#}", stage_names(study, one)) for one in looped), most=6))
-        if looped
-        else (),
+        say(" Loops lie in #.", listing((stage_set(study, one) for one in looped), most=6)) if looped else (),
         say(" No loop passes through #.", listing((names[stage] for stage in passing), " or ", 16)) if passing else (),
     )
     yield paragraph("Ordered by class, $A$ is block triangular, and its eigenvalues are those of the classes.")
@@ -177,7 +169,7 @@ def _primitivity(study: Study, graph: Structure) -> Iterator[Any]:
         yield paragraph("A reducible matrix is not primitive.")
         return
     if not graph.is_primitive:
-        groups = [say("{#}", stage_names(study, group)) for group in graph.cyclic_classes(graph.classes[0])]
+        groups = [stage_set(study, group) for group in graph.cyclic_classes(graph.classes[0])]
         yield paragraph(
             "The length of every loop is a multiple of #, and the population passes in turn through #. So $A$ has"
             " period # and is not primitive: # eigenvalues share the largest modulus, and the stage distribution"

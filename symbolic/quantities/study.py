@@ -19,7 +19,7 @@ from symbolic.numerics.sampling import sample_points
 from symbolic.numerics.site import Site
 from symbolic.quantities.checking import formula_value
 from symbolic.quantities.definition import Derived, find_quantity, linear, split
-from symbolic.quantities.requests import Request, position, read_request
+from symbolic.quantities.requests import Request, follows_environments, position, read_request
 from symbolic.quantities.result import Result
 from symbolic.quantities.steps import math
 
@@ -118,6 +118,8 @@ class Study:
             result = Result(self, request, found.define(self, *request.arguments, **dict(request.options)))
             if found.scope in (linear, split) and self.model.is_density_dependent:
                 result.context = "This is at low density, where the stages in the rates are 0."
+            elif self.model.environments and not follows_environments(request, self.model):
+                result.context = "This is for one constant matrix, with each parameter at its own value or its mean."
             return result
         except Undefined as error:
             return Result(self, request, None, str(error))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
@@ -12,6 +13,7 @@ import sympy
 
 from symbolic.algebra.thresholds import candidates
 from symbolic.errors import Undefined
+from symbolic.models.parameters import Parameter
 from symbolic.notation.evaluation import is_real, to_fraction, to_mpf
 from symbolic.notation.layout import LAMBDA
 from symbolic.notation.printing import number_text
@@ -21,7 +23,7 @@ from symbolic.numerics.site import OutOfRange, Site, at_site
 from symbolic.numerics.thresholds import nearest_singular_value, thresholds
 from symbolic.quantities.checking import formula_value
 from symbolic.quantities.definition import Derived, linear, quantity
-from symbolic.quantities.leading import leading_growth
+from symbolic.quantities.leading import leading_growth, only_in_environments, require_in_matrix
 from symbolic.quantities.phrases import curled, equal, fits
 from symbolic.quantities.polynomial import compact_polynomial
 from symbolic.quantities.result import Result
@@ -165,20 +167,25 @@ def _judged(site: Site, threshold: _Threshold) -> dict[Any, tuple[Any, str | Non
     return {root: (value, threshold._objection(site, value)) for root, value in threshold._real_roots(site).items()}
 
 
+def _parameters(study: Study) -> list[Parameter]:
+    return [one for one in study.model.parameters if not only_in_environments(study, one.symbol)]
+
+
 def _featured(study: Study) -> list[str]:
-    parameters = study.model.parameters if leading_growth(study).looped else ()
+    parameters = _parameters(study) if leading_growth(study).looped else []
     return [f"threshold({parameter.name})" for parameter in parameters if len(parameters) <= _MOST_FEATURED]
 
 
 @quantity("threshold", "perturbation", linear, "parameter", featured=_featured)
 def threshold(study: Study, p: sympy.Symbol) -> Derived:
     """The value of p, within its range, at which λ = 1. Roots at which 1 is not dominant are rejected."""
+    require_in_matrix(study, p)
     found = _Threshold(study, p)
     return Derived(
         math("#^{*}", p),
         lambda: found.formula,
         lambda site: found.nearest(site, found.scanned(site)),
-        (lambda _: _steps(study)) if p == study.model.parameters[0].symbol else None,
+        (lambda _: _steps(study)) if p == _parameters(study)[0].symbol else None,
         (say("it lies in the range of # and makes 1 the dominant eigenvalue", p),),
         found.note,
         symbolic=lambda site: found.nearest(site, found.accepted(site)),
@@ -209,7 +216,7 @@ def _steps(study: Study) -> Iterator[Any]:
         )
         rows = [
             (parameter.symbol, Number(sympy.Rational(parameter.value)), one.value, _remark(one))
-            for parameter, one in zip(study.model.parameters, results)
+            for parameter, one in zip(_parameters(study), results)
         ]
         yield table(
             say("Values at which $\\lambda = 1$."),
@@ -224,7 +231,7 @@ def _remark(result: Result) -> str:
     """The reason for a missing threshold, without the parameter's name, which its row already gives."""
     name = result.request.arguments[0].name
     if result.reason is None:
-        return result.note.partition("λ is also")[1] + result.note.partition("λ is also")[2].partition(";")[0]
+        return found[0] if (found := re.search("λ is also[^;]*", result.note)) else ""
     return (
         curled(result.reason)
         .replace(f" for every {name} in range", "")

@@ -99,7 +99,7 @@ def load(
 def _with_table_of_values(model: Model, path: Path) -> Model:
     from symbolic.readers.tables import read_values
 
-    values = read_values(path)
+    values = read_values(path, model.vocabulary().meanings)
     for name, (value, place) in values.items():
         with located(place):
             model.parameter(name).with_value(value)

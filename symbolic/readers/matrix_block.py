@@ -10,9 +10,7 @@ from symbolic.errors import InputError, quoted, warn
 from symbolic.notation.names import LETTER_COMMANDS
 from symbolic.readers.cells import NUMBER, Cell, Rows, Sheet
 
-_MISSING = re.compile(
-    r"(?i)n/?a|nan|null|none|-?inf|missing|\?+|[-–—.]+|#.*|true|false|\((?:the date|a formula with).*"
-)
+MISSING = re.compile(r"(?i)n/?a|nan|null|none|-?inf|missing|\?+|[-–—.]+|#.*|true|false|\((?:the date|a formula with).*")
 _MOST_NOTES = 40  # Rows or columns beside the matrix.
 
 
@@ -33,7 +31,7 @@ def _is_word(cell: Cell) -> bool:
     return (
         bool(words)
         and not re.search(r"[*/^]|\w\(", cell.text)
-        and not _MISSING.fullmatch(cell.text)
+        and not MISSING.fullmatch(cell.text)
         or cell.text.endswith(":")
     )
 
@@ -226,7 +224,7 @@ def find_matrix(sheet: Sheet) -> Block:
 def require_rates(cells: Iterable[Cell]) -> None:
     """NA, a spreadsheet's error or a note would otherwise be read as a parameter's name."""
     for cell in (cell for cell in cells if cell.text and not cell.text[0].isdigit()):
-        if _MISSING.fullmatch(cell.text):
+        if MISSING.fullmatch(cell.text):
             raise InputError(
                 f"{cell.place}: {quoted(cell.text.strip('()'))} is not a rate. Write 0, or leave it blank, for no"
                 " transition."

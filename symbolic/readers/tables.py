@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,7 @@ from symbolic.models.matrices import entry_name
 from symbolic.models.parameters import exact_number
 from symbolic.notation.reading import read_expression
 from symbolic.readers.cells import NUMBER, Cell, Rows, Sheet, read_sheet
-from symbolic.readers.matrix_block import Block, find_matrix, require_rates
+from symbolic.readers.matrix_block import MISSING, Block, find_matrix, require_rates
 from symbolic.readers.text import read_bytes
 
 _COLUMNS = {
@@ -190,18 +190,17 @@ def life_cycle_from(sheet: Sheet | Rows, name: str, reproduction: Sequence[str],
     return LifeCycle(**parts, stages=stages, parameters=parameters, name=name)
 
 
-def read_values(path: Path) -> dict[str, tuple[Any, str]]:
-    """A table of names and values, each with its place. A header, a title and further columns are ignored."""
+def read_values(path: Path, names: Container[str]) -> dict[str, tuple[Any, str]]:
+    """A table of names and values, each with its place. A header, a title and further columns are ignored.
+
+    A row that starts with one of the parameters' `names` is never taken for a header.
+    """
     values: dict[str, tuple[Any, str]] = {}
     with located(str(path)):
         for row in _filled(read_sheet(read_bytes(path))):
             name, value = ([cell for cell in row if cell.text] + [Cell("", row[0].row, 2)])[:2]
-            if (
-                not values
-                and not re.search(r"\d", value.text)
-                and value.text.casefold() not in ("na", "nan")
-                or (not value.text and " " in name.text)
-            ):
+            is_header = not values and not re.search(r"\d", value.text) and name.text not in names
+            if is_header or (not value.text and " " in name.text):
                 continue
             with located(value.place):
                 if name.text in values:
@@ -212,13 +211,17 @@ def read_values(path: Path) -> dict[str, tuple[Any, str]]:
     return values
 
 
+def _is_count(cell: Cell) -> bool:
+    return bool(NUMBER.fullmatch(cell.text) or MISSING.fullmatch(cell.text))
+
+
 def read_observed_table(path: Path) -> dict[str, Any]:
     """A table of stages or ages with counts, and perhaps a column `weight` or `sd`, as an [observed] table."""
     with located(str(path)):
         rows = _filled(read_sheet(read_bytes(path)))
         places, body = _columns(rows, ("group", "count", "weight", "sd"), 2) or ({"group": 0, "count": 1}, rows)
         if body is rows:
-            body = rows[next((top for top, row in enumerate(rows) if NUMBER.fullmatch(_cell(row, 1).text)), 0) :]
+            body = rows[next((top for top, row in enumerate(rows) if _is_count(_cell(row, 1))), 0) :]
             if any(_cell(row, 2).text for row in body):
                 raise InputError("with more than two columns, head them stage (or age), count, and weight or sd.")
         counts, weights = {}, {}

@@ -149,6 +149,7 @@ def results_code(results: Mapping[str, Result], language_name: str) -> str:
             functions.append(f"{remark} has no formula to export. {printable(result.reason or result.note)}".strip())
         else:
             title = titles("growth_rate" if result.name == "lambda" else result.name)
+            remark += "".join(f", provided that {printable(text)}" for text in result.hypotheses)
             functions.append("\n".join([remark, *_Function(result, language).lines(title)]))
     code = "\n".join(line for function in functions for line in function.split("\n")[1:])
     helpers = [helper for mark, helper in language.helpers.items() if mark in code]

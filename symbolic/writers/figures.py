@@ -8,10 +8,12 @@ import warnings
 from typing import Any
 
 from symbolic.notation.printing import Notation
+from symbolic.quantities.plain_text import to_plain
 from symbolic.quantities.steps import Plot, Series, Text
-from symbolic.writers.mathematics import to_latex, to_plain
+from symbolic.writers.mathematics import to_latex
 
 # Okabe and Ito's colours, which readers with any common kind of colour blindness can tell apart.
+_LONGEST_LABEL = 36
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _SETTINGS = {
     "font.family": "STIXGeneral", "mathtext.fontset": "stix", "font.size": 12, "svg.hashsalt": "symbolic",
@@ -29,7 +31,9 @@ def render_plot(plot: Plot, notation: Notation, file_type: str) -> bytes:
         parts = []
         for part in text:
             if isinstance(part, str):
-                parts.append(part.replace("$", r"\$"))
+                parts.append(
+                    (part if len(part) <= _LONGEST_LABEL else part[: _LONGEST_LABEL - 1] + "…").replace("$", r"\$")
+                )
                 continue
             try:
                 MathTextParser("path").parse(latex := f"${to_latex(part, notation, inline=True)}$")

@@ -126,7 +126,8 @@ class _Writer:
             return f"\\begin{{equation{star}}}{label}\n  {_shrunk(line, PAGE + 1.5)}\n\\end{{equation{star}}}"
         room = LINE + 1 - max(math_width(row[0][0]) for row in rows)
         lines = [" & ".join(f"{left} &{_shrunk(right, room)}" for left, right in row) for row in rows]
-        body = (r" \notag" * bool(label) + " \\\\\n  ").join(lines)
+        gap = "[1ex]" * any(r"\frac" in line for line in lines)
+        body = (r" \notag" * bool(label) + f" \\\\{gap}\n  ").join(lines)
         return f"\\begin{{align{star}}}\n  {body}{label}\n\\end{{align{star}}}"
 
     def _width(self, cell: Text) -> float:

@@ -1,4 +1,4 @@
-"""The mathematics of a document as LaTeX or plain text, one piece at a time."""
+"""The mathematics of a document as LaTeX, one piece at a time."""
 
 from __future__ import annotations
 
@@ -7,12 +7,8 @@ from typing import Any
 
 import sympy
 
-from symbolic.notation.names import GREEK
-from symbolic.notation.printing import Notation, number_latex, number_text
-from symbolic.quantities.steps import Literal, Math, Number, plain_form
-
-_LETTERS = {name: letter for letter, name in GREEK.items()}
-_GREEK_WORD = re.compile(rf"(?<![A-Za-z0-9])({'|'.join(_LETTERS)})(?![A-Za-z])")
+from symbolic.notation.printing import Notation, number_latex
+from symbolic.quantities.steps import Literal, Math, Number
 
 
 def to_latex(value: Any, notation: Notation, *, inline: bool = False, digits: int = 6) -> str:
@@ -28,18 +24,6 @@ def to_latex(value: Any, notation: Notation, *, inline: bool = False, digits: in
     if isinstance(value, Literal):
         return value.latex
     return notation.latex_writer.write(notation.arrange(value), inline)
-
-
-def to_plain(value: Any, notation: Notation, digits: int = 6) -> str:
-    """With Greek letters, which the grammar reads as well."""
-    if isinstance(value, Math):
-        first, *pieces = plain_form(value.template).split("#")
-        return first + "".join(to_plain(part, notation, digits) + piece for part, piece in zip(value.parts, pieces))
-    if isinstance(value, Number):
-        return number_text(value.value, value.digits or digits)
-    if isinstance(value, Literal):
-        return value.plain
-    return _GREEK_WORD.sub(lambda word: _LETTERS[word[1]], notation.plain(value))
 
 
 def matrix_cells(value: Any) -> list[list[Any]] | None:

@@ -8,26 +8,16 @@ from typing import Any
 
 import sympy
 
-from symbolic.notation.printing import Notation, number_text
+from symbolic.notation.printing import number_text
 from symbolic.quantities.result import Result
-from symbolic.quantities.steps import Equations, Math, Number, Text, equations
+from symbolic.quantities.steps import Equations, Number, equations
 from symbolic.writers.breaking import Breaker, equation_rows
-from symbolic.writers.mathematics import matrix_cells, to_plain
+from symbolic.writers.mathematics import matrix_cells
 
 
 def printable(text: str) -> str:
     """Without control characters, so that users' text cannot drive the terminal."""
     return "".join(character if character.isprintable() else " " for character in text)
-
-
-def _prose(text: Text, notation: Notation) -> str:
-    return "".join(to_plain(part, notation) if isinstance(part, Math) else str(part) for part in text)
-
-
-def _hypotheses(result: Result) -> list[str]:
-    if result.derived is None or result.shown is None:
-        return []
-    return [_prose(text, result.study.notation) for text in result.derived.hypotheses]
 
 
 def json_value(value: Any, digits: int) -> Any:
@@ -54,7 +44,7 @@ def results_json(results: Mapping[str, Result], digits: int) -> str:
                 "detail": check.detail or None,
             },
             "reason": result.reason,
-            "hypotheses": _hypotheses(result),
+            "hypotheses": result.hypotheses,
             "note": result.note or None,
         }
     return json.dumps(entries, indent=2)
@@ -117,7 +107,7 @@ def _text(name: str, result: Result, digits: int) -> list[str]:
         map(plain, result.equations)
     )
     lines += [f"  {'where' if position == 0 else '     '} {text}" for position, text in enumerate(conditions)]
-    lines += [f"  provided that {text}" for text in _hypotheses(result)]
+    lines += [f"  provided that {text}" for text in result.hypotheses]
     lines += [f"  no value: {result.reason}"] * bool(result.reason) + [f"  note: {result.note}"] * bool(result.note)
     if result.check.status != "undefined":
         lines.append(f"  check: {check_text(result)}")
@@ -154,7 +144,7 @@ def results_latex(results: Mapping[str, Result], digits: int) -> str:
             main = (None if isinstance(result.shown, sympy.Eq) else result.label, result.shown, value)  # type: ignore[assignment]
         if _is_statement(result) and not isinstance(result.shown, sympy.Expr):
             main = (result.shown,)  # type: ignore[assignment]
-        remarks = [name, result.reason, result.note, *(f"provided that {text}" for text in _hypotheses(result))]
+        remarks = [name, result.reason, result.note, *(f"provided that {text}" for text in result.hypotheses)]
         remarks += [check_text(result)] * (result.check.status != "undefined")
         parts += [f"% {printable(remark)}" for remark in remarks if remark]
         if result.shown is not None or value is not None:

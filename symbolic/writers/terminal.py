@@ -13,9 +13,10 @@ import rich.table
 import rich.text
 
 from symbolic.derivation.document import Document
+from symbolic.quantities.plain_text import to_plain
 from symbolic.quantities.steps import Code, Equations, Graph, Heading, Paragraph, Reference, Table, Text
 from symbolic.writers.graphs import as_table
-from symbolic.writers.mathematics import matrix_cells, to_plain
+from symbolic.writers.mathematics import matrix_cells
 from symbolic.writers.numbering import captions
 from symbolic.writers.results import printable
 
