@@ -6,6 +6,7 @@ It prints the seconds, and the polynomial's exact value at a fixed point so that
 
 import importlib.util
 import math
+import re
 import shutil
 import subprocess
 import sys
@@ -56,10 +57,10 @@ def _in_python(name, method):
     matrix, symbols = plain_matrix(name)
     point, x = {symbol: place + 2 for place, symbol in enumerate(symbols)}, sympy.Symbol("x")
     if method == "symbolic":
-        from symbolic.algebra.polynomial import characteristic_polynomial
+        from symbolic.algebra.polynomial import determinant, shifted_matrix
 
-        entries = matrix.todok()
-        seconds, (ring, answer) = best_time(lambda: characteristic_polynomial(entries, range(matrix.rows), x))
+        ring, columns = shifted_matrix(matrix.todok(), range(matrix.rows), x)
+        seconds, answer = best_time(lambda: determinant(columns, ring))
         return seconds, answer(*({**point, x: AT}[generator] for generator in ring.generators))
     if method.startswith("domain"):
         from sympy.polys.matrices import DomainMatrix
@@ -102,18 +103,21 @@ def _script(system, name, method):
 
 
 def trial(system, name, method, cap):
-    """(seconds, value), or None if the method failed or passed the cap."""
+    """(seconds, value), or None if the method passed the cap or ran out of memory."""
     command, script = (
         _script(system, name, method)
         if system in ("PARI/GP", "Maxima")
         else ([sys.executable, __file__, name, method], "")
     )
     try:
-        output = subprocess.run(command, input=script, capture_output=True, text=True, timeout=cap + 3).stdout
-        seconds, value = output.replace(" E", "E").split()[-2:]
-        return float(seconds), int(value)
-    except (subprocess.TimeoutExpired, ValueError):
+        run = subprocess.run(command, input=script, capture_output=True, text=True, timeout=cap + 3)
+    except subprocess.TimeoutExpired:
         return None
+    if re.search(r"overflow|exhausted|MemoryError", run.stdout + run.stderr):
+        print(f"({system} ran out of memory on {name} with {method})", file=sys.stderr)
+        return None
+    seconds, value = run.stdout.replace(" E", "E").split()[-2:]
+    return float(seconds), int(value)
 
 
 if __name__ == "__main__":

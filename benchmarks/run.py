@@ -23,7 +23,7 @@ from peers import METHODS, best_time, is_installed, trial  # noqa: E402
 
 import symbolic  # noqa: E402
 
-CAP = 15  # Seconds for one peer's method on one model.
+CAP = 10  # Seconds for one peer's method on one model.
 COMMAND = [sys.executable, "-m", "symbolic"]
 
 

@@ -15,6 +15,8 @@ from symbolic.models.graph import Link, strong_components
 from symbolic.notation.layout import LAMBDA
 
 Entries = Mapping[Link, Any]
+Columns = Mapping[int, Mapping[int, Any]]
+_SMALL = 8
 _MOST_STATES = 20_000
 _MOST_EXPONENTS = 25_000_000  # Each term stores an exponent for every symbol, which bounds the memory.
 
@@ -29,25 +31,39 @@ def characteristic_polynomial(
     >>> ring.expression(polynomial)
     -f*s + lambda**2
     """
+    ring, columns = shifted_matrix(entries, stages, variable)
+    return ring, determinant(columns, ring, most)
+
+
+def shifted_matrix(entries: Entries, stages: Sequence[int], variable: sympy.Symbol) -> tuple[Ring, Columns]:
+    """λI − A over `stages`, as sparse columns of FLINT polynomials."""
     inside = set(stages)
     entries = {link: entry for link, entry in entries.items() if link[0] in inside and link[1] in inside}
     ring = Ring(entries.values(), [variable])
-    most = min(most, _MOST_EXPONENTS // len(ring.generators))
     columns = {stage: {stage: ring.polynomial(variable)} for stage in stages}
     for (row, column), entry in entries.items():
         value = ring.polynomial(entry)
         columns[column][row] = columns[column][row] - value if row == column else -value
-    product = ring.one
-    for block in strong_components(stages, entries):
-        members = set(block)
-        own = {stage: {row: entry for row, entry in columns[stage].items() if row in members} for stage in block}
-        product = times(product, _determinant(own, ring, most))
+    return ring, columns
+
+
+def determinant(columns: Columns, ring: Ring, most: int = limits.POLYNOMIAL_TERMS) -> Any:
+    """The product over the classes of stages. A small matrix is quicker taken whole."""
+    most = min(most, _MOST_EXPONENTS // len(ring.generators))
+    if len(columns) <= _SMALL:
+        product = _expanded(columns, list(columns), ring, most)
+    else:
+        product = ring.one
+        for block in strong_components(columns, [(row, column) for column in columns for row in columns[column]]):
+            members = set(block)
+            own = {stage: {row: entry for row, entry in columns[stage].items() if row in members} for stage in block}
+            product = times(product, _expanded(own, _sweep_order(own), ring, most))
     if len(product) > most:
         raise TooLarge(f"it has more than {most:,} terms when expanded")
-    return ring, product
+    return product
 
 
-def _sweep_order(columns: Mapping[int, Mapping[int, Any]]) -> list[int]:
+def _sweep_order(columns: Columns) -> list[int]:
     """The stages as listed or breadth first, whichever keeps fewer of them half finished at a time."""
     breadth = [min(columns)]
     seen = set(breadth)
@@ -69,26 +85,25 @@ def _sweep_order(columns: Mapping[int, Mapping[int, Any]]) -> list[int]:
     return listed if listed == breadth else min(listed, breadth, key=cost)
 
 
-def _determinant(columns: Mapping[int, Mapping[int, Any]], ring: Ring, most: int) -> Any:
+def _expanded(columns: Columns, order: list[int], ring: Ring, most: int) -> Any:
     """Expand by columns along the graph, merging the partial terms that have used the same rows.
 
     A partial term is dropped as soon as it has passed a row by for good, so a sparse life cycle keeps only a few.
     """
-    order = _sweep_order(columns)
     place = {stage: position for position, stage in enumerate(order)}
     due = [0] * len(order)
     for row, position in {row: position for position, stage in enumerate(order) for row in columns[stage]}.items():
         due[position] |= 1 << place[row]
     partial = {0: ring.one}
     for position, stage in enumerate(order):
-        choices = [(1 << place[row], place[row], entry, -entry) for row, entry in columns[stage].items()]
+        choices = [(1 << place[row], place[row], entry) for row, entry in columns[stage].items()]
         needed = due[position]
         longer: dict[int, Any] = {}
         for used, minor in partial.items():
-            for bit, row, entry, negated in choices:
+            for bit, row, entry in choices:
                 now = used | bit
                 if now != used and now & needed == needed:
-                    term = minor * (negated if (used >> row).bit_count() & 1 else entry)
+                    term = minor * (-entry if (used >> row).bit_count() & 1 else entry)
                     if now in longer:
                         longer[now].iadd(term)
                     else:

@@ -108,7 +108,7 @@ class Workspace:
     def inputs(self, expression: Any) -> set[sympy.Symbol]:
         """The parameters and unknowns that an expression rests on."""
         symbols = expression.free_symbols
-        if symbols.isdisjoint(self._masks):
+        if self._masks.keys().isdisjoint(symbols):
             return symbols
         mask = self._mask(symbols)
         return {symbol for symbol, bit in self._bits.items() if mask & bit}

@@ -49,7 +49,12 @@ def requirements(model: Any, pinned: Mapping[sympy.Symbol, Fraction]) -> list[sy
         rates += [rate.xreplace(member.values) for member in environments.members for rate in rates]
     swaps = {symbol: sympy.Rational(value) for symbol, value in pinned.items()}
     formulas = [formula.xreplace(swaps) if swaps else formula for formula in dict.fromkeys(formulas + rates)]
-    return [formula for formula in formulas if formula.free_symbols and not formula.has(sympy.zoo, *model.variables)]
+    variables = set(model.variables)
+    return [
+        one
+        for one in formulas
+        if one.free_symbols and variables.isdisjoint(one.free_symbols) and not one.has(sympy.zoo)
+    ]
 
 
 def _far_draw(parameter: Parameter, chance: random.Random) -> Fraction:

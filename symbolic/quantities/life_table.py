@@ -8,6 +8,7 @@ from typing import Any
 import mpmath
 import sympy
 
+from symbolic import limits
 from symbolic.errors import Undefined
 from symbolic.models.graph import leading_to
 from symbolic.models.model import Model
@@ -33,8 +34,11 @@ def _named(study: Study, request: str, name: str) -> Any:
     return study.workspace.define(name, formula)
 
 
-def _featured(name: str) -> Any:
-    return lambda study: [name] * (not split(study.model) and bool(leading_growth(study).looped))
+def _featured(name: str, most_stages: int = limits.STAGES) -> Any:
+    return lambda study: (
+        [name]
+        * (not split(study.model) and bool(leading_growth(study).looped) and len(study.model.stages) <= most_stages)
+    )
 
 
 @quantity("intrinsic_rate", "projection", fixed_matrix, featured=_featured("intrinsic_rate"))
@@ -95,7 +99,7 @@ def _breeding_ages(study: Study) -> tuple[int, int | None]:
     return ages[0], None if present else ages[-1]
 
 
-@quantity("lambda_bounds", "projection", _life_table, featured=_featured("lambda_bounds"))
+@quantity("lambda_bounds", "projection", _life_table, featured=_featured("lambda_bounds", 200))
 def lambda_bounds(study: Study) -> Derived:
     """λ lies between R0^(1/a) and R0^(1/b), for the first and last breeding ages a and b. The lower comes first."""
     leading, (first, last) = leading_growth(study), _breeding_ages(study)
