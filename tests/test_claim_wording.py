@@ -24,6 +24,7 @@ SOURCE_AND_SINK = symbolic.LifeCycle(
     reproduction={"x -> x": "f_1", "y -> y": "f_2"},
     parameters={"f_1": 2, "f_2": 0.1, "s": {"value": 0.5, **UNIT}, "m": 0.1},
 )
+UNVALUED = symbolic.LifeCycle(transitions=[[0, "f"], ["s_J", "s_A"]])
 LOGISTIC = symbolic.Map({"x": "r*x*(1 - x)"}, parameters={"r": 2.5})
 HASSELL = symbolic.Map({"x": "a*x/(1 + x)^m"}, parameters={"a": 3, "m": 3})
 EPIDEMIC = symbolic.Flow(
@@ -75,6 +76,12 @@ FISHERY = symbolic.Flow({"X": "r*X*(1 - X/K) - q*E*X"}, parameters={"r": 0.5, "K
         (LOGISTIC, "stable = r < 3", "agrees", "exists only if r > 1"),
         (LOGISTIC, "stable = 1 < r < 2.9", "wrong", ""),
         (LOGISTIC, "stable = 1 < r < 3 or r > 1e9", "wrong", ""),
+        (LOGISTIC, "stable = 0 < r < 3", "wrong", "no such equilibrium"),
+        (LOGISTIC, "stable = 1 < r < 3 or 3.83 < r < 3.84", "wrong", ""),
+        (FISHERY, "stable = r + q E > 0", "wrong", ""),
+        (BIRD, "λ^2 = 1.0 λ + 0.2", "wrong|undecided", ""),
+        (BIRD, "λ^2 = 0.62 λ + 0.67", "undecided", ""),
+        (UNVALUED, "stable_distribution = [0.5, 0.5]", "wrong", ""),
         (HASSELL, "stable = a < (m/(m - 2))^m", "wrong", ""),
         (EPIDEMIC, "stable = b > g", "wrong", "no such equilibrium"),
         (EPIDEMIC, "multiplier(at=1) = b - g - mu", "proved", "provided that"),
@@ -86,7 +93,7 @@ FISHERY = symbolic.Flow({"X": "r*X*(1 - X/K) - q*E*X"}, parameters={"r": 0.5, "K
 )
 def test_verdicts(model, claim, expected, note):
     found = symbolic.check(model, [claim])[0]
-    assert found.verdict == expected, found
+    assert found.verdict in expected.split("|"), found
     assert re.search(note, found.note or ""), found
 
 
@@ -111,6 +118,14 @@ ROOT = r"\frac{s_A + \sqrt{s_A^2 + 4 f s_J}}{2}"
         (BIRD, "eigenvalues", r"\lambda_1 = 1.181, \quad \lambda_2 = -0.381", True),
         (BIRD, "eigenvalues", r"\lambda_1 &= 1.181 \\ \lambda_2 &= 0.381", False),
         (BIRD, "matrix", r"A = U + F = \begin{pmatrix} 0 & f \\ s_J & s_A \end{pmatrix}", True),
+        (BIRD, "stable_distribution", r"w_A = 0.44, \quad w_J = 0.56", True),
+        (BIRD, "stable_distribution", r"w_2 = 0.56, \quad w_1 = 0.44", False),
+        (BIRD, "stable_distribution[1]", r"w_1 = 0.56", True),
+        (BIRD, "R0", r"R_0 &= \frac{f}{1 - s_A} - \\ & - \frac{f (1 - s_J)}{1 - s_A}", True),
+        (EPIDEMIC, "equilibrium", r"(\bar{I}, \bar{S}) = (0.0709, 0.22)", True),
+        (EPIDEMIC, "equilibrium", r"I_e = 0.22, \quad S_e = 0.0709", False),
+        (LOGISTIC, "multiplier(at=1)", r"f'(0) = r", True),
+        (LOGISTIC, "multiplier", r"\left.\frac{df}{dx}\right|_{x = x^*} = 2 - r", True),
         (LOGISTIC, "equilibrium", r"rx = 1 - 1/r", False),
         (LOGISTIC, "multiplier", r"f'(x^*) = r - 2 r \bar x = 2 - r", True),
         (LOGISTIC, "stable", r"r &> 1 \\ r &< 3", True),
@@ -125,6 +140,29 @@ def test_displays(model, quantity, display, holds, tmp_path):
     path.write_text(f"% check: {quantity}\n\\begin{{align}}\n{display}\n\\end{{align}}\n")
     (found,) = symbolic.check(model, file=path)
     assert found.verdict in (("proved", "agrees") if holds else ("wrong",)), found
+
+
+@pytest.mark.parametrize(
+    ("model", "quantity", "display"),
+    [
+        (BIRD, "sensitivity(f)", r"\frac{\partial f}{\partial \lambda} = \frac{s_J}{2\lambda - s_A}"),
+        (BIRD, "sensitivity(f)", r"\frac{\partial \lambda}{\partial a_{21}} = \frac{s_J}{2\lambda - s_A}"),
+        (BIRD, "power(1)", r"A^3 = \begin{pmatrix} 0 & f \\ s_J & s_A \end{pmatrix}"),
+        (BIRD, "matrix", r"A^T = \begin{pmatrix} 0 & f \\ s_J & s_A \end{pmatrix}"),
+        (BIRD, "intrinsic_rate", r"e^r = \ln \lambda"),
+        (BIRD, "charpoly", r"P(1) = \lambda^2 - s_A \lambda - f s_J"),
+        (BIRD, "stable_distribution", r"p = 0.56, \quad q = 0.44"),
+        (LOGISTIC, "multiplier", r"f'(0) = 2 - r"),
+        (LOGISTIC, "multiplier", r"f''(x^*) = 2 - r"),
+        (LOGISTIC, "map", r"\Delta x = r x (1 - x)"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_left_side_that_says_something_else_does_not_pass(model, quantity, display, tmp_path):
+    path = tmp_path / "chapter.tex"
+    path.write_text(f"% check: {quantity}\n\\[ {display} \\]\n")
+    with pytest.raises((InputError, AssertionError), match=r"chapter\.tex:2"):
+        symbolic.assert_claims(model, file=path)
 
 
 def test_decimals_are_shown_as_typed():

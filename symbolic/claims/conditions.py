@@ -52,9 +52,8 @@ def _without_equilibrium(scope: Scope, claim: Any, exists: Any, sites: list[Site
     if failing is None:
         return None
     for part in sympy.And.make_args(claim):
-        if all(_satisfied(scope, part, site) for site in present) and not all(
-            _satisfied(scope, part, site) for site in absent
-        ):
+        is_about_existence = scope.parameters_in(part) & scope.parameters_in(exists)
+        if is_about_existence and all(_satisfied(scope, part, site) for site in present):
             return Finding("wrong", f"At {describe(failing.values)} it is true, but there is no such equilibrium.")
     return Finding(
         "agrees", (f" It leaves out that the equilibrium exists only if {scope.study.notation.plain(exists)}.")
@@ -102,13 +101,20 @@ def _on_the_edge(scope: Scope, site: Site, condition: Any) -> Iterator[Site | No
 
 
 def _past_the_edges(scope: Scope, site: Site, condition: Any) -> Iterator[Site]:
-    """Sites well to either side of the claim's own bounds, however far away these lie."""
+    """Sites between the claim's own bounds and well to either side, however far away these lie."""
+    edges: dict[sympy.Symbol, set[Fraction]] = {}
     for relation in sorted(condition.atoms(sympy.Rel), key=str):
         for symbol, value in _edges(scope, site, relation):
-            for moved in (value / 2, 2 * value) if value else ():
-                with contextlib.suppress(Undefined):
-                    if scope.study.model.parameter(symbol.name).allows(moved):
-                        yield moved_to(scope.study, site, symbol, moved, is_scouting=True)
+            edges.setdefault(symbol, set()).add(value)
+    for symbol, values in edges.items():
+        between = [(low + high) / 2 for low, high in itertools.pairwise(sorted(values))]
+        for moved in (
+            *between,
+            *(value * factor for value in sorted(values) for factor in (Fraction(1, 2), 2) if value),
+        ):
+            with contextlib.suppress(Undefined):
+                if scope.study.model.parameter(symbol.name).allows(moved):
+                    yield moved_to(scope.study, site, symbol, moved, is_scouting=True)
 
 
 def judge_condition(scope: Scope, result: Result, reading: Reading) -> Finding:
@@ -144,11 +150,12 @@ def judge_condition(scope: Scope, result: Result, reading: Reading) -> Finding:
         return {_satisfied(scope, variant, site) for variant in variants}
 
     sites = [*itertools.islice(study.sites(), 12), *itertools.islice(far_sites(scope), 60 if is_explicit else 12)]
+    scattered = list(sites)
     for start in sites[: 3 if is_explicit else 1]:
         sites += _beside(scope, start, lambda site: answers(site).pop(), 125 if is_explicit else 20)
         sites += _past_the_edges(scope, start, reading.exact)
         sites += _beside(scope, start, truth, 125 if is_explicit else 20)
-    tried, is_rounded = 0, False
+    tried, is_rounded, truths = 0, False, {}
     for site in sites:
         try:
             right, own = truth(site), answers(site)
@@ -160,7 +167,11 @@ def judge_condition(scope: Scope, result: Result, reading: Reading) -> Finding:
                 )
         except Undefined:
             continue
-        tried, is_rounded = tried + 1, is_rounded or right not in own
+        tried, is_rounded, truths[site] = tried + 1, is_rounded or right not in own, right
+    for part in sympy.Or.make_args(reading.exact) if is_rounded else ():  # Rounding moves a bound, but makes no region.
+        inside = [site for site in truths if _satisfied(scope, part, site)]
+        if inside and not any(truths[site] for site in inside):
+            return Finding("wrong", f"At {describe(inside[0].values)} it is true, but the right answer is false.")
     if tried < 3:
         return Finding("undecided", f"There are too few points at which to compare: {result.reason}.")
     for edge in _on_the_edge(scope, sites[0], reading.exact):
@@ -180,7 +191,9 @@ def judge_condition(scope: Scope, result: Result, reading: Reading) -> Finding:
             )
     if _same_inequalities(scope, reading.exact, result.shown):
         return Finding("proved")
-    beyond = None if is_rounded or not is_explicit else _without_equilibrium(scope, reading.exact, exists, sites)
+    beyond = (
+        _without_equilibrium(scope, reading.exact, exists, scattered if is_rounded else sites) if is_explicit else None
+    )
     if beyond and beyond.verdict == "wrong":
         return beyond
     where = " wherever the equilibrium exists" * (result.request.name == "stable")

@@ -24,7 +24,7 @@ from symbolic.quantities.result import Result
 
 _POINTS = 5
 EIGENVECTORS = ("stable_distribution", "reproductive_value")
-_UNORDERED = ("eigenvalues", "equilibria", "loops", "attractor")
+UNORDERED = ("eigenvalues", "equilibria", "loops", "attractor")
 
 
 def _flattened(expression: Any) -> Any:
@@ -72,7 +72,7 @@ def _with_proviso(scope: Scope, result: Result, reading: Reading, finding: Findi
     sites = itertools.islice(far_sites(scope), 30 if len(study.model.variables) <= 12 else 8)
     beyond = trials(scope, result, sites, 4, where=False)
     failing = next((trial for trial in beyond if not matches(scope, reading.exact, trial)), None)
-    if failing is None or result.request.name in _UNORDERED and not result.request.entry:
+    if failing is None or result.request.name in UNORDERED and not result.request.entry:
         return finding
     hypotheses = [text for text in result.hypotheses if text != plain_text(MORTAL, study.notation)]
     if study.pinned and not hypotheses and result.request.name in ("lambda", "R0"):
@@ -100,7 +100,7 @@ def _in_our_order(scope: Scope, reading: Reading, trial: Trial, width: int) -> R
 def _rescaled(result: Result, reading: Reading, found: list[Trial]) -> Iterator[tuple[Reading, list[Trial]]]:
     """An eigenvector and our own, brought to one scale in each way that may be meant."""
     numbers = typed_numbers(reading)
-    if numbers is None or not reading.decimals:
+    if numbers is None or not reading.decimals or found[1:]:
         count = None if result.request.name == "stable_distribution" else 1
         if sympy.Add(*reading.exact[:count]) != 0:
             yield (
@@ -187,7 +187,7 @@ def judge_formula(scope: Scope, result: Result, reading: Reading) -> Finding:
         shape
         and max(min(shape), min(ours := getattr(result.formula, "shape", shape))) > 1
         and shape != ours
-        and name not in _UNORDERED
+        and name not in UNORDERED
     ):
         return Finding(
             "wrong",
@@ -196,7 +196,7 @@ def judge_formula(scope: Scope, result: Result, reading: Reading) -> Finding:
             f" {len(found[0].expected)}{_laid_out(result)}.",
         )
     reading = with_whole_numbers(reading) if not reading.exact.free_symbols else reading
-    if name in _UNORDERED and is_whole and count > 1:
+    if name in UNORDERED and is_whole and count > 1:
         width = len(scope.study.model.variables) if name in ("equilibria", "attractor") else 1
         reading = _in_our_order(scope, reading, found[0], width)
         if all(matches(scope, _in_our_order(scope, reading, trial, width).exact, trial) for trial in found):

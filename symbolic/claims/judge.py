@@ -16,8 +16,8 @@ from symbolic.claims.conditions import judge_condition
 from symbolic.claims.conserved import judge_conserved
 from symbolic.claims.derivatives import request_for
 from symbolic.claims.facts import judge_fact
-from symbolic.claims.formulas import EIGENVECTORS, judge_formula, judge_simulated
-from symbolic.claims.labels import is_definition, is_label, is_name
+from symbolic.claims.formulas import EIGENVECTORS, UNORDERED, judge_formula, judge_simulated
+from symbolic.claims.labels import is_definition, is_label, is_name, place_named
 from symbolic.claims.rewording import as_condition, as_table, compared, listed_equations, with_both_signs
 from symbolic.claims.scope import Reading, Scope
 from symbolic.claims.trials import Trial, is_function
@@ -157,23 +157,23 @@ class Judge:
         """x = 1, y = 2 as the list that it gives, if the quantity is a list."""
         is_list = isinstance(result.shown, sympy.Tuple) or isinstance(result.value, list)
         equations = listed_equations(statements) if is_list and not is_function(result) else None
-        if (
-            equations is None
-            or len({sides[0].text for sides in equations}) == 1 != len(statements)
-            and result.request.name != "equilibria"
-        ):
+        if equations is None:
             return None
-        names = [
-            self.study.model.vocabulary().find(
-                request_for(sides[0].text).removeprefix("equilibrium(").removesuffix(")")
-            )
-            for sides in equations
-        ]
-        labels = list(self.study.model.labels)
-        if sorted(map(str, names)) == sorted(labels):
-            equations = [equations[names.index(label)] for label in labels]
-        elif not all(is_name(sides[0].text) for sides in equations):
+        labels, is_unordered = [sides[0].text for sides in equations], result.request.name in UNORDERED
+        if not all(map(is_name, labels)) or (len(set(labels)) == 1 and not is_unordered):
             return None
+        if len(set(map(len, equations))) > 1:
+            raise InputError("in a list of equations, give each the same number of = signs.")
+        if not is_unordered:
+            names = result.derived.index_names if result.derived else None
+            places = [
+                place_named(label, self.scope, self.study.model.labels if names is None else names) for label in labels
+            ]
+            if set(places) != set(range(len(places))):
+                raise InputError(
+                    f"it is not clear which entries {', '.join(labels)} are. Number them from 1, or write a vector."
+                )
+            equations = [equations[places.index(place)] for place in range(len(places))]
         columns = list(zip(*equations))[1:]
         return [
             column[0]._replace(text=f"[{', '.join(with_both_signs(side.text) for side in column)}]")

@@ -3,25 +3,33 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
 import sympy
 
 from symbolic.claims.derivatives import derivatives_in
+from symbolic.claims.formulas import EIGENVECTORS
 from symbolic.claims.scope import Scope
 from symbolic.errors import InputError, Undefined
 from symbolic.notation.layout import LAMBDA
+from symbolic.notation.names import FONTS
+from symbolic.numerics.agreement import shared_digits
+from symbolic.quantities.definition import nonlinear
+from symbolic.quantities.requests import position, split_outside_brackets
 from symbolic.quantities.result import Result
 
 _GROUP = r"\{(?:[^{}]|\{[^{}]*\})*\}"
-_MARK = r"\*|\\ast|\\star|\\prime|\\top|\\?[A-Za-z]+(?: ?\{[A-Za-z ]+\}| [A-Z])?|\([^()]*\)"
+_STYLES = "|".join((*FONTS, "hat", "bar", "tilde", "widehat", "widetilde", "overline", "vec", "bm", "boldsymbol"))
+_TRANSPOSED = re.compile(r"ᵀ|\^\s*\{?\s*(?:\\top|T|\\math(?:sf|rm)\s*\{?T\}?)\s*\}?$")
+_MARK = r"\*|\\ast|\\star|\\(?:text|mathrm)\{[A-Za-z ]{2,}\}|\([^()]*\)"
 _NAME = (
-    rf"(?:\\[A-Za-z]+(?:\s*{_GROUP}| \\?[A-Za-z]+)?|[^\W\d_]+\d?)"
-    rf"(?:\s*_\s*(?:{_GROUP}|\\?\w+)|\s*\^\s*(?:{_MARK}|\{{\s*(?:{_MARK})\s*\}})|'|ᵀ)*"
+    rf"(?:\\(?:{_STYLES})(?:\s*{_GROUP}| ?\\[A-Za-z]+| [A-Za-z])|\\[A-Za-z]+|[^\W\d_]+\d?)"
+    rf"(?:\s*_\s*(?:{_GROUP}|\\?\w+)|\s*\^\s*(?:{_MARK}|\{{\s*(?:{_MARK}|[A-Za-z]{{2,}})\s*\}}))*"
 )
 _LONE = re.compile(_NAME)
-_ARGUMENT = rf"\s*(?:{_NAME}|\d+)\s*"
-_CALLED = re.compile(rf"{_NAME}\s*(?:\\left)?\({_ARGUMENT}(?:,{_ARGUMENT}){{0,3}}(?:\\right)?\)")
-_POWER = re.compile(rf"\(?{_NAME}\^(?:\d|\{{\d+\}})\)?(?:_{_GROUP})?")
+_CALLED = re.compile(rf"{_NAME}(?P<prime>'|\^\{{?\\prime\}}?)?\s*(?:\\left)?\((?P<arguments>.+?)(?:\\right)?\)")
+_POWER = re.compile(rf"\(?{_NAME}\^(\d|\{{\d+\}})\)?(?:_{_GROUP})?")
+_AT_EQUILIBRIUM = ("multiplier", "jacobian", "eigenvalues")
 _DRESS = re.compile(r"\\(?:math[a-z]+|boldsymbol|bm|operatorname|left|right|[,;!])|[\s{}]")
 _SHIFTED = r"(?:[A-Z]-(?:\\lambda|λ)I|(?:\\lambda|λ)I-[A-Z])"
 _DEFINITIONS = {
@@ -44,26 +52,74 @@ def is_definition(text: str, name: str) -> bool:
     return pattern is not None and len(text) < 200 and bool(re.fullmatch(pattern, _DRESS.sub("", text)))
 
 
+def place_named(text: str, scope: Scope, names: Sequence[str]) -> int | None:
+    """The entry that a name stands for: x̄ or x_e for the variable x, and w_2, w_A or w_adult for a stage."""
+    bare = re.sub(rf"\\(?:{_STYLES}|ast|star)(?![A-Za-z])|[\s{{}}^*\\]", "", text)
+    base, _, subscript = bare.partition("_")
+    for spelling in (bare, base):
+        if (found := scope.study.model.vocabulary().find(spelling)) in names:
+            return names.index(found)
+    if subscript.isdigit() and subscript not in names:
+        return int(subscript) - 1
+    fitting = [name for name in names if name == subscript] or [
+        name for name in names if subscript and name.casefold().startswith(subscript.casefold())
+    ]
+    return names.index(fitting[0]) if len(fitting) == 1 else None
+
+
+def _is_call(text: str, scope: Scope, result: Result) -> bool:
+    """P(λ), n(5) or f'(x^*), if its arguments are those that the quantity is about."""
+    request, model, called = result.request, scope.study.model, _CALLED.fullmatch(text)
+    if called is None or (called["prime"] and request.name not in ("multiplier", "eigenvalues")):
+        return False
+    arguments = split_outside_brackets(called["arguments"], ",")
+    if request.name not in _AT_EQUILIBRIUM or nonlinear(model):
+        return all(is_name(argument) or argument in map(str, request.arguments) for argument in arguments)
+    try:
+        state = sympy.Tuple(*(scope.read(argument).exact for argument in arguments))
+        site = scope.study.reference
+        own, ours = scope.value(state, site), scope.value(sympy.Tuple(*model.variables), site)
+    except (InputError, Undefined):
+        return all(map(is_name, arguments))
+    return len(own) == len(ours) and all(shared_digits(*pair, 3) == 3 for pair in zip(own, ours))
+
+
+def _is_derivative(text: str, scope: Scope, result: Result) -> bool:
+    """The derivative of something that the author has named, by just the variables that the quantity is about."""
+    request, model, derivative = result.request, scope.study.model, next(derivatives_in(text), None)
+    if derivative is None:
+        return False
+    vocabulary = model.vocabulary()
+    names = [str(vocabulary.find(variable)) for variable in derivative.variables]
+    if request.name == "multiplier":
+        at_equilibrium = rf"(?:\\left\.\s*)?{re.escape(derivative.text)}(?:\s*\\[a-zA-Z]+)?\s*\|_.*(?:\*|ast|bar|hat).*"
+        return names == list(model.labels) and (text == derivative.text or bool(re.fullmatch(at_equilibrium, text)))
+    if request.name in ("sensitivity_matrix", "elasticity_matrix"):
+        is_ours = [re.sub(r"\D", "", variable) for variable in derivative.variables] in ([""], ["".join(request.entry)])
+    else:
+        is_ours = sorted(names) == sorted(map(str, request.arguments)) and vocabulary.find(derivative.subject) is None
+    return text == derivative.text and is_ours and request.name.startswith(derivative.kind)
+
+
 def is_label(text: str, scope: Scope, result: Result) -> bool:
-    """The author's own name for the quantity, such as P(λ), f^* or a derivative of something unnamed."""
+    """The author's own name for the quantity, such as T, P(λ) or f^*."""
     request, model = result.request, scope.study.model
     if len(text) > 120:
         return False
-    if is_definition(text, request.name) or _CALLED.fullmatch(text):
+    if request.name == "map" and re.fullmatch(rf"{_NAME}\(\w\s*\+\s*1\)", text):
         return True
-    if request.name == "power" and _POWER.fullmatch(text):
+    if is_definition(text, request.name) or _is_call(text, scope, result):
         return True
+    if request.name == "power" and (power := _POWER.fullmatch(text)):
+        return power[1].strip("{}") == str(request.arguments[0])
+    if isinstance(result.shown, sympy.Tuple):
+        text = _TRANSPOSED.sub("", text)
+    if request.name in EIGENVECTORS and request.entry and is_name(text):
+        return place_named(text, scope, model.labels) in (None, position(request.entry[0], model.labels))
     try:
         meaning = scope.read(text).exact
     except (InputError, Undefined):
-        derivative = next(derivatives_in(text), None)
-        if derivative is None or not text.startswith((derivative.text, r"\left." + derivative.text)):
-            return is_name(text)
-        if request.name not in ("sensitivity", "elasticity"):
-            return text == derivative.text or "|" in text
-        names = [model.vocabulary().find(variable) for variable in derivative.variables]
-        is_ours = None in names or sorted(map(str, names)) == sorted(map(str, request.arguments))
-        return text == derivative.text and derivative.kind == request.name and is_ours
+        return is_name(text.removesuffix("'") if request.name == "map" else text) or _is_derivative(text, scope, result)
     solved_for = [*request.arguments[: request.name in ("threshold", "stability_limit", "solution")], *scope.free]
     solved_for += [model.harvest.control] if request.name == "msy_effort" else []
     solved_for += model.variables if request.name in ("equilibria", "msy_stock", "population", "attractor") else []

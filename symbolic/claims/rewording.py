@@ -12,6 +12,7 @@ _GAP = r"(?:\s|~|\\[,;: ]|\\q?quad(?![A-Za-z]))*"
 _WORD = r"\b(?:and|or)\b|\\text\{\s*(?:and|or)\s*\}"
 _BETWEEN = rf"(?:,|\\q?quad(?![A-Za-z])|{_WORD})(?:{_GAP}(?:{_WORD}))?{_GAP}"
 _BOTH_SIGNS = re.compile(r"\\pm(?![A-Za-z])|±")
+_TUPLE = re.compile(r"(?:\\left)?\((.+?)(?:\\right)?\)")
 _INTERVAL = re.compile(r"(.+?)(?:∈|\\in(?![A-Za-z]))\s*(?:\\left)?([(\[])(.+?)(?:\\right)?([)\]])")
 
 
@@ -24,14 +25,18 @@ def with_both_signs(text: str) -> str:
 
 
 def listed_equations(statements: Sequence[Statement]) -> list[list[Line]] | None:
-    """The sides of each of several equations, as in x = 1, y = 2; None if they are not alike in form."""
+    """The sides of each of several equations, written as x = 1, y = 2 or as (x, y) = (1, 2)."""
     found = [
         sides_of((statement[0]._replace(text=part),))
         for statement in statements
         for part in split_outside_brackets(" ".join(row.text for row in statement).lstrip("= "), _BETWEEN)
         if part
     ]
-    return found if found[1:] and len({len(sides) for sides in found}) == 1 and found[0][1:] else None
+    if len(found) == 1 and all(tuples := [_TUPLE.fullmatch(side.text) for side in found[0]]):
+        entries = [split_outside_brackets(one[1], ",") for one in tuples if one]
+        if len(set(map(len, entries))) == 1:
+            found = [[found[0][0]._replace(text=text) for text in sides] for sides in zip(*entries)]
+    return found if found[1:] and all(sides[1:] for sides in found) else None
 
 
 def as_table(text: str, rows: int, columns: int) -> str:

@@ -89,8 +89,8 @@ def _exact_values(
 def judge_rounding(scope: Scope, reading: Reading, trials: Sequence[Trial]) -> Finding | None:
     """None if no values of the decimals make the claim true.
 
-    The longest decimals move first. Short ones may move only where the claim pins them down, since otherwise a
-    few of them would have room enough to reach almost any value. One digit beside a parameter is exact.
+    The longest decimals move first. Short ones may move by more than 0.5% only where the claim pins them all
+    down, since a few of them have room to reach almost any value. One digit beside a parameter is exact.
     """
     if not reading.decimals or len(reading.decimals) > 400:
         return None
@@ -106,17 +106,29 @@ def judge_rounding(scope: Scope, reading: Reading, trials: Sequence[Trial]) -> F
     ] + [(0, [symbol for symbol in digits if digits[symbol] >= fewest])]
     findings, tried = [], [[]]  # type: ignore[var-annotated]
     with trials[0].site.precision():
+        whole = _exact_values(scope, reading, choices[-1][1], trials) if choices[-1][1] else None
         for least, free in choices:
-            found = None if free in tried else _exact_values(scope, reading, free, trials)
+            found = (
+                None
+                if free in tried
+                else whole
+                if free == choices[-1][1]
+                else _exact_values(scope, reading, free, trials)
+            )
             tried.append(free)
             if found is None or not (found[1] or least):
                 continue
-            finding = _judged(
-                [(reading.decimals[symbol], offset) for symbol, offset in zip(free, found[0])], is_unique=found[1]
+            moves = [(reading.decimals[symbol], offset) for symbol, offset in zip(free, found[0])]
+            finding = _judged(moves, is_unique=found[1])
+            is_close = all(
+                abs(offset) * decimal.unit <= decimal.value / 200 or significant_digits(decimal) > 2
+                for decimal, offset in moves
             )
-            if finding.verdict == "agrees" and (found[1] or least > 2 or mpmath.norm(found[0], 1) <= 0.5):
+            if finding.verdict == "agrees" and (is_close or (whole and whole[1])):
                 return finding
-            is_in_reach = not found[1] and least < 4 and mpmath.norm(found[0]) <= len(free) ** 0.5 / 2
+            is_in_reach = finding.verdict == "agrees" or (
+                not found[1] and least < 4 and mpmath.norm(found[0]) <= len(free) ** 0.5 / 2
+            )
             findings.append(Finding("undecided", _TOO_SHORT) if is_in_reach else finding)
     return next((one for one in findings if one.verdict == "undecided"), findings[-1] if findings else None)
 

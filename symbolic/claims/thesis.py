@@ -176,7 +176,7 @@ class Thesis:
                 and not (starts_with and row.text[0] != "-")
             )
             if found and (is_one_line or ends_open or not is_new_equation):
-                repeated = ends_open and starts_with and ends_open[0] == starts_with[0] != "-"
+                repeated = ends_open and starts_with and ends_open[0] == starts_with[0]
                 found[-1].append(row._replace(text=row.text[starts_with.end() :]) if repeated and starts_with else row)
             else:
                 found.append([row])

@@ -28,16 +28,25 @@ def power(study: Study, k: int) -> Derived:
     """The matrix A^k."""
     if k > limits.POWER:
         raise InputError(f"powers go up to {limits.POWER:,}.")
-    size = len(study.model.stages)
+    size, entries = len(study.model.stages), study.model.entries()
+    # A difference such as 1 − g stays whole, so that every term is seen to be positive.
+    factors = (factor.as_base_exp()[0] for entry in entries.values() for factor in sympy.Mul.make_args(entry))
+    whole = {
+        factor: sympy.Dummy()
+        for factor in factors
+        if factor.is_Add and any(term.as_coeff_Mul()[0] < 0 for term in factor.args)
+    }
+    entries = {link: entry.xreplace(whole) for link, entry in entries.items()}
+    back = {stand_in: factor for factor, stand_in in whole.items()}
 
     def column_of(column: int, most: int, rows: Any) -> list[Any]:
-        ring, vector = power_column(study.model.entries(), k, column, most)
+        ring, vector = power_column(entries, k, column, most)
         written = [ring.expression(vector[row]) if row in vector else sympy.S.Zero for row in rows]
         if any(
             max(abs(number.p), number.q).bit_length() > 3_000 for one in written for number in one.atoms(sympy.Rational)
         ):
             raise TooLarge("its exact entries have more than 900 digits")
-        return [gathered(entry) if len(entry.args) < 20 else entry for entry in written]
+        return [(gathered(entry) if len(entry.args) < 20 else entry).xreplace(back) for entry in written]
 
     def formula() -> Any:
         most = limits.PRINTED_TERMS // size + size
