@@ -122,3 +122,28 @@ def test_a_missing_first_value_is_not_taken_for_a_header(value, tmp_path):
     (tmp_path / "values.csv").write_text(f"name,value\nf_2,{value}\ns_1,0.5\n")
     with pytest.raises(symbolic.InputError, match="B2"):
         symbolic.load("cod", values=tmp_path / "values.csv")
+
+
+STOCK = symbolic.LifeCycle(
+    survival={"young -> adult": "s", "adult -> adult": "p*(1 - u)"},
+    recruitment={"law": "a*B/(k + B)", "into": {"young": 1}, "spawning": {"adult": 1}},
+    parameters={"a": 20, "k": 1, "s": 0.5, "p": 0.6, "u": {"value": 0.1, "range": [0, 1]}},
+    harvest={"yield": "u*adult", "control": "u"},
+)
+
+
+def test_the_best_effort_at_the_end_of_its_range():
+    """The adults stand at a s/(1 − p(1 − u)) − 1, so the yield rises to a s − 1 at u = 1."""
+    analysis = symbolic.analyze(STOCK)
+    assert is_exactly(checked(analysis["msy"]), 9) and checked(analysis["msy_effort"]) == 1
+    assert "end of the range" in analysis["msy"].note
+
+
+def test_unfished_means_without_harvest():
+    assert "set u = 0" in symbolic.analyze(STOCK)["steepness"].note
+    with pytest.raises(symbolic.InputError, match="set u = 0"):
+        symbolic.analyze(STOCK)["from_steepness(a, k, unfished=5)"]
+
+
+def test_an_orbit_that_dies_out_is_said_to():
+    assert "the orbit from 0.123 dies out" in text_of(symbolic.Map({"x": "3*x^2/(2 + x^2)"}), "projection")

@@ -1,5 +1,6 @@
 """Exported functions run, and give values that were worked out separately."""
 
+import math
 import subprocess
 import sys
 
@@ -50,3 +51,21 @@ def test_the_function_takes_other_values(run):
     exec(run("show", "atlantic-salmon", "threshold(f_7)", "charpoly", "--format", "python")[1], names)
     assert names["threshold_f_7"](p_7=0) == pytest.approx(1003.979, abs=1e-3)
     assert names["charpoly"](1.360690164873738) == pytest.approx(0, abs=1e-12)
+
+
+def test_an_exported_root_is_followed_far_from_the_models_values(run, model_file):
+    """With c = 0 the equilibrium is ln(a)/b, and there is none once a is below 1."""
+    model = model_file('[map]\nx = "a*x*exp(-b*x) + c"\n[parameters]\na = 5\nb = 0.01\nc = 20')
+    names = {}
+    exec(run("show", model, "equilibrium", "--format", "python")[1], names)
+    assert names["equilibrium"](a=60, b=0.5, c=0) == pytest.approx(2 * math.log(60))
+    with pytest.raises(ValueError, match="root was lost"):
+        names["equilibrium"](a=0.5, c=-30)
+
+
+def test_a_formulas_own_variables_become_arguments(run, model_file):
+    """For R = a B/(1 + b B) with one spawner per recruit, a = 4h/(1 − h) and b = (5h − 1)/((1 − h) R_0)."""
+    model = model_file('[map]\nx = "a*x/(1 + b*x)"\n[parameters]\na = 5\nb = 0.01')
+    names = {}
+    exec(run("show", model, "from_steepness(a, b)", "--format", "python")[1], names)
+    assert list(names["from_steepness_a_b"](h=0.6, R_0=100)) == pytest.approx([6, 0.05])

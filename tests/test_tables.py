@@ -177,3 +177,23 @@ def test_a_converted_file_is_the_same_model(run, model_file, content):
     assert run("convert", path, "--reproduction", "1", "-o", "new.toml")[0] == 0
     before, after = symbolic.load(path, reproduction="1"), symbolic.load("new.toml")
     assert (after.stages, after.edges, after.values) == (before.stages, before.edges, before.values)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (",j,a\nj,0,1.5 (0.2)\na,0.3 (0.05),0.8\n", r"cell C2.*estimate with its error"),
+        ("age,lx,mx\n0,1,0\n1,0.5,1.2\n2,0.2,3\n", "cell B1.*life table"),
+        ("stage,survival,fecundity\njuv,0.3,0\nadult,0.8,2\n", "cell B1.*life table"),
+        (",Adult,Seedling,Juv.\nSeedling,4,0,1.5\nJuvenile,0,0.3,0.2\nAdult,0.8,0,0.4\n", "Juv.*cell D1"),
+    ],
+)
+def test_tables_that_only_look_like_a_matrix(text, cause, model_file):
+    with pytest.raises(symbolic.InputError, match=cause):
+        symbolic.load(model_file(text, "table.csv"))
+
+
+def test_totals_are_no_stage(model_file):
+    text = ",young,adult,Total\nyoung,0,2,2\nadult,0.5,0,0.5\nTotal,0.5,2,2.5\n"
+    with pytest.warns(UserWarning, match="Total"):
+        assert symbolic.analyze(symbolic.load(model_file(text, "table.csv")))["lambda"].value == 1

@@ -51,7 +51,15 @@ def gathered(expression: Any) -> Any:
     if not common.keys() - {LAMBDA}:  # Euler–Lotka sums read best with their powers of λ left in place.
         return expression
     factor = sympy.Mul(*(base**exponent for base, exponent in common.items()))
-    return factor * sympy.Add(*(term / factor for term in expression.args))
+    return factor * sympy.Add(*(_without(term, factor) for term in expression.args))
+
+
+def _without(term: Any, factor: Any) -> Any:
+    """term/factor. sympy would not cancel e^(−a − b) against e^(a + b)."""
+    above, below = sympy.Mul.make_args(term), sympy.Mul.make_args(factor)
+    return sympy.Mul(*(one for one in above if one not in below)) / sympy.Mul(
+        *(one for one in below if one not in above)
+    )
 
 
 def _factors(ring: Ring, polynomial: Any, sign: Sign) -> tuple[Any, list[tuple[Any, int]]]:

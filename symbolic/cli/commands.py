@@ -9,7 +9,7 @@ import typer
 
 from symbolic.cli.options import ModelOptions, finish, takes_a_model
 from symbolic.cli.progress import Progress
-from symbolic.errors import InputError, quoted, suggestion
+from symbolic.errors import InputError, quoted, suggestion, warn
 
 application = typer.Typer(
     help="Checked symbolic derivations for population models.",
@@ -128,6 +128,8 @@ def project(
 
     study = options.study(digits)
     _emit(write_csv(["t", *study.model.labels, "total"], projection_rows(study, steps), digits), output)
+    if context := study.result(f"population({steps})").context:
+        warn(context)
     finish([study.result(f"population({steps})")])
 
 

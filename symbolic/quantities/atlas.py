@@ -144,6 +144,7 @@ class Atlas:
 @at_site
 def _numeric(site: Site, atlas: Atlas) -> list[State]:
     """Explicit formulas lend the search their values, to twelve digits, as further starting points."""
+    atlas.study.progress("finding equilibria")
     hints = [state for branch in atlas.explicit if (state := atlas.formula_state(site, branch))]
     with mpmath.workdps(12):
         hints = [[+entry for entry in state] for state in hints]

@@ -9,7 +9,8 @@ from typing import Any
 import sympy
 
 from symbolic.errors import Undefined
-from symbolic.models.life_cycle import LifeCycle
+from symbolic.models.life_cycle import Edge, LifeCycle
+from symbolic.models.parameters import Distribution
 from symbolic.numerics.linear import dense
 from symbolic.numerics.site import matrix_entries
 from symbolic.quantities.definition import Derived, life_cycles, quantity
@@ -19,6 +20,7 @@ from symbolic.quantities.steps import (
     Graph,
     Number,
     Reference,
+    Text,
     counted,
     display,
     equations,
@@ -52,12 +54,34 @@ def model_steps(study: Study) -> Iterator[Any]:
         yield paragraph("These formulas use the abbreviation" + "s" * (len(model.definitions) > 1))
         yield equations(model.definitions.items(), key="definitions")
     yield from _parameters(study)
+    if drawn := [
+        _drawn_from(parameter.symbol, parameter.distribution)
+        for parameter in model.parameters
+        if parameter.distribution
+    ]:
+        yield paragraph(
+            ("At each step, # drawn afresh. Without a value of its own, such a parameter is listed at its mean."),
+            say("# #", listing(drawn), "are" if drawn[1:] else "is"),
+        )
     if model.environments and model.environments.cycle:
         yield paragraph("Some parameters change with the season, and each step is one season.")
-    elif model.environments or any(parameter.distribution for parameter in model.parameters):
+    elif drawn and not model.environments:
+        yield paragraph("Until chance is taken up below, each is held at that one value.")
+    elif model.environments:
         yield paragraph(
             "Some parameters change from step to step. Until that is taken up below, each is held at one value."
         )
+
+
+def _drawn_from(symbol: sympy.Symbol, distribution: Distribution) -> Text:
+    form = {
+        "uniform": "uniform between # and #",
+        "normal": "normal, with mean # and standard deviation #",
+        "lognormal": "lognormal, with mean # and standard deviation # of its logarithm",
+        "beta": "beta, with shapes # and #",
+        "gamma": "gamma, with shape # and scale #",
+    }[distribution.family]
+    return say(f"# ({form})", symbol, *(Number(sympy.Rational(number)) for number in distribution[1:]))
 
 
 def _life_cycle(study: Study) -> Iterator[Any]:
@@ -92,8 +116,9 @@ def _life_cycle(study: Study) -> Iterator[Any]:
             say("rate# #", "s" * (len(rates) > 1), listing(rates, most=6)),
         )
     if is_drawn:
-        caption = "The life cycle." + " Dashed arrows are reproduction." * bool(births)
-        yield Graph(say("#", caption), model.stages, model.edges)
+        edges = drawn_edges(model)
+        dashed = "recruitment" if len(edges) > len(model.edges) else "reproduction" * bool(births)
+        yield Graph(say("The life cycle.#", f" Dashed arrows are {dashed}." * bool(dashed)), model.stages, edges)
     if law_of := model.recruitment:
         yield paragraph(
             "The number of recruits $R$ depends on the spawning stock:" if law_of.spawning else "Each step brings"
@@ -102,6 +127,18 @@ def _life_cycle(study: Study) -> Iterator[Any]:
         yield equations([(math("R"), law_of.law), *([(law_of.stock, stock)] if law_of.spawning else [])], key="law")
         shares = [say("# in #", share * sympy.Symbol("R"), model.stages[stage]) for stage, share in law_of.into.items()]
         yield paragraph("The vector $r$ has #.", listing(shares))
+
+
+def drawn_edges(model: LifeCycle) -> tuple[Edge, ...]:
+    """The edges, and where they are few, arrows from the spawners to the recruits."""
+    law = model.recruitment
+    if law is None or len(law.spawning) * len(law.into) > 8:
+        return model.edges
+    return model.edges + tuple(
+        Edge(source, target, share * sympy.Symbol("R"), "reproduction")
+        for source in law.spawning
+        for target, share in law.into.items()
+    )
 
 
 def _edges_by_rate(study: Study) -> Iterator[Any]:

@@ -29,7 +29,7 @@ from symbolic.quantities.environments import (
 from symbolic.quantities.leading import Leading
 from symbolic.quantities.phrases import fits, stated, undefined
 from symbolic.quantities.result import Result
-from symbolic.quantities.steps import Heading, display, math, paragraph, say
+from symbolic.quantities.steps import Command, Heading, display, math, paragraph, say
 from symbolic.quantities.study import Study, once
 
 LARGEST_SYMBOLIC = 40  # Stages times environments.
@@ -49,7 +49,13 @@ def growth_steps(lead: Any, subject: Any, *middle: Any, heading: Heading | None 
         is_plain = fits(result, 40) and not result.definitions and not result.equations and result.shown.free_symbols
         if result.value is not None or result.shown is not None:
             yield paragraph("#", lead)
-            yield stated(result, *middle) if is_plain else display(result.label, *middle, result.value, key=result.name)
+            if is_plain or (result.value is None and not middle and fits(result) and not result.equations):
+                yield stated(result, *middle)
+            elif result.value is None and not middle:
+                yield display(result.label, math(r"\text{the largest root of an equation}"))
+                yield Command(say("That equation is left out."), (result.name,))
+            else:
+                yield display(result.label, *middle, result.value, key=result.name)
         yield from undefined(result, subject)
 
     return steps

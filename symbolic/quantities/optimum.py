@@ -15,7 +15,7 @@ from symbolic.algebra.workspace import Implicit, differentiate, name_part
 from symbolic.errors import Undefined
 from symbolic.models.model import Model
 from symbolic.models.systems import System
-from symbolic.notation.evaluation import evaluate, is_real, to_fraction
+from symbolic.notation.evaluation import evaluate, is_real, to_fraction, to_mpf
 from symbolic.notation.floats import float_function
 from symbolic.numerics.agreement import shared_digits
 from symbolic.numerics.equilibria import SCAN, highest_point, polished, rule_values
@@ -123,6 +123,8 @@ class Optimum:
         site = self.study.site_where(lambda one: self.numeric(one) is not None, 12)
         if site is None:
             raise Undefined("the yield has no maximum")
+        if self.is_at_limit(site):
+            return sympy.Rational(self.limit)
         for root in self.solved.roots if self.solved else ():
             try:
                 with site.precision():
@@ -138,6 +140,22 @@ class Optimum:
         self.workspace.add_unknowns(Implicit((unknown,), (condition,), lambda one: self.numeric(one)[:1]))
         return unknown
 
+    @property
+    def limit(self) -> Any:
+        """The upper end of the control's range, if the choice is a control that has one."""
+        return self.model.parameter(self.choice.name).bounds[1] if self.by_effort else None
+
+    def is_at_limit(self, site: Site) -> bool:
+        with site.precision():
+            found = self.numeric(site)
+            return found is not None and self.limit is not None and found[0] == to_mpf(self.limit)
+
+    def holds(self, site: Site) -> bool:
+        try:
+            return self.limit is None or self.is_at_limit(site) == (self.best == self.limit)
+        except Undefined:
+            return True
+
     def at_best(self, expression: Any) -> Any:
         found = self.at_choice(expression, self.best, "MSY")
         return self.simplify(found) if size(found) < 200 else found
@@ -151,9 +169,11 @@ class Optimum:
             law, _, _, spawners = law_of(self.study)
             return evaluate(law, values) - value / spawners(site), [value]
         atlas = atlas_of(self.study)
-        moved = moved_to(
-            self.study, Site(site.model, site.values, mpmath.mp.dps), self.choice, to_fraction(value), is_scouting=True
-        )
+        here = Site(site.model, site.values, mpmath.mp.dps)
+        if self.limit is not None and value == to_mpf(self.limit):  # A rate may be 0 there.
+            moved = here.with_values({self.choice: self.limit}, is_near=False)
+        else:
+            moved = moved_to(self.study, here, self.choice, to_fraction(value), is_scouting=True)
         if start is not None:
             state = polished(moved, atlas.system, start)
         elif positive := [one for one in atlas.numeric(moved) if atlas.is_positive(one)]:
@@ -199,6 +219,12 @@ def _optimum(site: Site, optimum: Optimum) -> tuple[Any, Any, Any] | None:
         amount, latest[0] = optimum.height(site, value, latest[0])
         return amount
 
+    if optimum.limit is not None and heights[-1] == heights.max() > 0:
+        end = to_mpf(optimum.limit)
+        inside = end - (end - points[-2]) / 1_000
+        if height(end) > height(inside):
+            return end, *optimum.height(site, end, latest[0])
+        points, heights = [*points[:-1], float(inside), points[-1]], np.insert(heights, -1, float(height(inside)))
     best = highest_point(height, points, heights)
     if best is not None and optimum.control is not None:
         control = evaluate(optimum.control, {**parameter_values(site), optimum.choice: best})

@@ -10,6 +10,7 @@ import mpmath
 from symbolic.errors import Undefined
 from symbolic.models.model import Model
 from symbolic.numerics import orbits
+from symbolic.numerics.agreement import flat
 from symbolic.numerics.site import Site
 from symbolic.quantities.definition import Derived, nonlinear, quantity
 from symbolic.quantities.estimates import own_values, simulated, step_count, with_interval
@@ -17,7 +18,7 @@ from symbolic.quantities.phrases import curled
 from symbolic.quantities.projection import stepped
 from symbolic.quantities.result import Result
 from symbolic.quantities.solutions import dynamics
-from symbolic.quantities.steps import Heading, Number, counted, display, listing, math, paragraph, say
+from symbolic.quantities.steps import Heading, Number, Text, as_text, counted, display, listing, math, paragraph, say
 from symbolic.quantities.study import Study
 
 
@@ -33,6 +34,10 @@ def _featured(name: str) -> Any:
     return lambda study: [name] * (bool(study.given) and len(study.model.variables) <= 12)
 
 
+def _state(entries: list[Any]) -> Text:
+    return say("(#)", listing(entries, ", ")) if entries[1:] else as_text(entries[0])
+
+
 @quantity("attractor", "projection", nonlinear_maps, featured=_featured("attractor"))
 def attractor(study: Study) -> Derived:
     """The cycle that the orbit from `initial` settles on, from its lowest state on. One state is an equilibrium."""
@@ -45,19 +50,21 @@ def attractor(study: Study) -> Derived:
     def steps(result: Result) -> Iterator[Any]:
         yield Heading("The long run", "long-run")
         setting = "With each parameter held at its value" if is_random(study.model) else "At the model's values"
+        start = orbits.starting_state(own_values(study))
+        orbit = say(
+            "the orbit from #", "the initial numbers" if study.model.initial else _state([Number(one) for one in start])
+        )
         if result.value is None:
             yield paragraph("#, #.", setting, curled(result.reason or ""))
-        elif len(result.value) == 1:
-            yield paragraph(
-                "#, the orbit settles on an equilibrium#.",
-                setting,
-                say(", #", result.value[0]) if not system.variables[1:] else (),
-            )
-        else:
+        elif len(result.value) > 1:
             states = say(": #", listing(map(Number, result.value), most=8)) if not system.variables[1:] else ()
             yield paragraph(
-                "#, the orbit settles on a cycle of ##.", setting, counted(len(result.value), "step"), states
+                "#, # settles on a cycle of ##.", setting, orbit, counted(len(result.value), "step"), states
             )
+        elif any(state := flat(result.value)):
+            yield paragraph("#, # settles on the equilibrium #.", setting, orbit, _state(state))
+        else:
+            yield paragraph("#, # dies out: it settles on the equilibrium 0.", setting, orbit)
 
     return Derived(math(r"\text{cycle}"), None, numeric, steps, index_names=())
 

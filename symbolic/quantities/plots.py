@@ -28,7 +28,7 @@ from symbolic.quantities.solutions import dynamics
 from symbolic.quantities.steepness import with_law
 from symbolic.quantities.steps import Figure, Plot, Series, Text, as_text, math, say
 from symbolic.quantities.stochastic_growth import random_life_cycles, simulator
-from symbolic.quantities.study import Study
+from symbolic.quantities.study import Study, derived_of
 from symbolic.quantities.sustainable_yield import harvestable, optimum_of
 
 Drawn = tuple[Text, Plot]
@@ -60,6 +60,12 @@ def plot_of(study: Study, kind: str, parameter: str | None = None) -> Drawn:
         return KINDS[kind].draw(study, None if parameter is None else study.model.parameter(parameter).symbol)
 
 
+def context_of(study: Study, kind: str) -> str:
+    """What a figure leaves out of a model that has environments."""
+    request = {"projection": "population(1)", "fan": ""}.get(kind, "matrix")
+    return study.result(request).context if request and study.model.environments else ""
+
+
 def figures_after(study: Study, quantity: str) -> Iterator[Figure]:
     for name, kind in KINDS.items():
         if quantity in kind.after.split() and study.given and kind.scope(study.model) is None:
@@ -79,15 +85,14 @@ def _floats(values: Any) -> Any:
 
 @_kind("elasticity", fixed_matrix, "elasticities")
 def _elasticity(study: Study, _: Any) -> Drawn:
-    pairs = sorted(
-        zip(_floats(_value(study, "elasticities")), study.model.parameters), key=lambda pair: -round(abs(pair[0]), 12)
-    )[:24]
+    values, names = _floats(_value(study, "elasticities")), derived_of(study, "elasticities")[1].index_names or ()
+    pairs = sorted(zip(values, map(study.model.parameter, names)), key=lambda pair: -round(abs(pair[0]), 12))[:24]
     if not pairs:
         raise Undefined("the model has no parameters")
     bars = Series("bars", [as_text(parameter.symbol) for _, parameter in pairs], [value for value, _ in pairs])
-    return say(
-        "The # of $\\lambda$.", "elasticities" if len(pairs) == len(study.model.parameters) else "largest elasticities"
-    ), Plot(say("Elasticity of $\\lambda$"), (), (bars,))
+    return say("The # of $\\lambda$.", "elasticities" if len(pairs) == len(names) else "largest elasticities"), Plot(
+        say("Elasticity of $\\lambda$"), (), (bars,)
+    )
 
 
 @_kind("sensitivity", fixed_matrix, "sensitivity_matrix")

@@ -52,6 +52,7 @@ class Result:
         """The formula as derived, before it is checked. A vector is a sympy Tuple."""
         if self.derived is None or self.derived.formula is None:
             return None
+        self.study.progress(self.name)
         try:
             expression = self.derived.formula()
         except TooLarge as error:

@@ -142,8 +142,8 @@ def _rule(study: Study, branch: Branch) -> Text:
         return say(
             "Recruitment does not fall as the stock rises, so $J$ is non-negative. Its dominant eigenvalue is"
             " then below"
-            " 1 exactly when one extra recruit gives rise to less than one more, #",
-            math("# < 1", study.workspace.tidy(branch.feedback())),
+            " 1 exactly when one extra recruit gives rise to less than one more#",
+            say(", $# < 1$", study.workspace.tidy(branch.feedback())) if branch.feedback() != 0 else "; here, to none",
         )
     if order == 1:
         return say(

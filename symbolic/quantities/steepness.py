@@ -45,6 +45,14 @@ def _recruits(study: Study) -> tuple[Result, Derived]:
     return derived_of(study, "equilibrium" if isinstance(study.model, Map) else "recruitment")
 
 
+def _fished(study: Study) -> str:
+    """Steepness is defined without fishing. This says so if the model has some."""
+    control = study.model.harvest.control if study.model.harvest else None
+    if control is None or study.model.values.get(control) == 0:
+        return ""
+    return f"This is for the stock as it is harvested. For the unfished stock, set {control} = 0."
+
+
 def _numeric_steepness(study: Study, site: Site) -> Any:
     (law, stock, _, spawners), recruits = law_of(study), _recruits(study)[1].numeric(site)
     return evaluate(law, {**parameter_values(site), stock: spawners(site) * recruits / 5}) / recruits
@@ -71,10 +79,17 @@ def steepness(study: Study) -> Derived:
                 "The steepness is the share of the equilibrium recruitment that a fifth of the equilibrium stock gives:"
             )
             yield stated(result)
+            yield paragraph("#", result.note)
 
     label = sympy.Symbol(study.workspace.letter("h", "z"))
     return Derived(
-        label, formula, lambda site: _numeric_steepness(study, site), steps, derived.hypotheses, holds=derived.holds
+        label,
+        formula,
+        lambda site: _numeric_steepness(study, site),
+        steps,
+        derived.hypotheses,
+        _fished(study),
+        holds=derived.holds,
     )
 
 
@@ -114,6 +129,8 @@ def from_steepness(
         raise InputError("name two different parameters of the recruitment law.")
     if (steepness is not None and steepness <= sympy.Rational(1, 5)) or (unfished is not None and unfished <= 0):
         raise InputError("steepness must be above 0.2, and unfished above 0.")
+    if unfished is not None and _fished(study):
+        raise InputError(f"unfished= is about the stock without harvest, so set {study.model.harvest.control} = 0.")
     share, recruits = _symbols(study)
 
     def targets(site: Site) -> dict[Any, Any]:
@@ -170,5 +187,6 @@ def from_steepness(
         symbolic=(lambda site: formula_value(study.workspace, formula(study), site, targets(site)))
         if formula(study)
         else None,
+        note=_fished(study),
         index_names=(p.name, q.name),
     )

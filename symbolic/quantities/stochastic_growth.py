@@ -124,6 +124,9 @@ def log_lambda_s(study: Study, steps: int | None = None) -> Derived:
                 yield equations(
                     [(_RATE, with_interval(result)), (_VARIANCE, with_interval(spread))], key="log_lambda_s"
                 )
+        elif study.given is None:
+            yield paragraph("It has no closed form here. Simulating it needs a value for every parameter.")
+            return
         yield from undefined(result, "The stochastic growth rate")
 
     closed = derived_of(study, "log_lambda_G")[1] if _is_scalar_noise(study) else log_lambda_s_simulated(study, steps)

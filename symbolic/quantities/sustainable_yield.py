@@ -37,7 +37,11 @@ def _at_optimum(study: Study, label: Any, formula: Any, read: Any, steps: Any = 
             raise Undefined("the yield has no maximum inside the range: it is never positive, or it keeps rising")
         return read(site, *found)
 
-    return Derived(label, formula, numeric, steps)
+    def note(result: Result) -> str:
+        is_at_limit = result.value is not None and study.given is not None and optimum.is_at_limit(study.given)
+        return f"The yield is still rising at the end of the range of {optimum.choice}." * is_at_limit
+
+    return Derived(label, formula, numeric, steps, note=note, holds=optimum.holds)
 
 
 @quantity("msy_effort", "harvest", with_effort, headline="Best harvest effort")
@@ -95,8 +99,10 @@ def msy(study: Study) -> Derived:
                 what = "recruits beyond those that replace it" if not isinstance(study.model, System) else "growth"
                 yield paragraph("A harvest that holds the stock at # can take its #,", optimum.choice, what)
             yield display(math("Y(#)", optimum.choice), optimum.curve, key="yield")
-            if size(optimum.slope) <= 100 and len(study.workspace.needed(optimum.slope)) == len(
-                study.workspace.needed(optimum.curve)
+            if (
+                optimum.best != optimum.limit
+                and size(optimum.slope) <= 100
+                and len(study.workspace.needed(optimum.slope)) == len(study.workspace.needed(optimum.curve))
             ):
                 yield paragraph("It is greatest where its slope is 0:")
                 yield display(sympy.S.Zero, optimum.slope)
@@ -106,10 +112,13 @@ def msy(study: Study) -> Derived:
                     if best.value is not None
                     else paragraph("")
                 )
+            elif optimum.best == optimum.limit:
+                yield paragraph("It rises to the end of the range of #, which gives", optimum.choice)
             else:
                 yield from worked(optimum.solved.steps if optimum.solved else [])
                 yield paragraph("So the maximum sustainable yield and the choice that gives it are")
         elif result.value is not None:
+            yield paragraph("#", result.note)
             yield paragraph("A numerical search gives the maximum sustainable yield and the choice that leads to it:")
         lines = [
             (one.label, one.shown if fits(one, 60) and not study.workspace.implicits(one.shown) else None, one.value)

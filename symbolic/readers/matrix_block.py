@@ -11,6 +11,9 @@ from symbolic.notation.names import LETTER_COMMANDS
 from symbolic.readers.cells import NUMBER, Cell, Rows, Sheet
 
 MISSING = re.compile(r"(?i)n/?a|nan|null|none|-?inf|missing|\?+|[-–—.]+|#.*|true|false|\((?:the date|a formula with).*")
+_WITH_SPREAD = re.compile(r"[\d.,]+\s*[(\[][\d.,;\s%–—-]+[)\]]")
+_TOTAL = re.compile(r"(row|col|column|grand)?(totals?|sums?)")
+_LIFE_TABLE = re.compile(r"[lmpqsfbnd]x|survi\w+|fecund\w+|fertil\w+|mortal\w+")
 _MOST_NOTES = 40  # Rows or columns beside the matrix.
 
 
@@ -94,6 +97,36 @@ def _labelled_blocks(rows: Rows) -> Iterator[tuple[Block, list[Cell]]]:
                         [*heads, *labels, *(cell for row in cells for cell in row)],
                     )
                     break
+
+
+def _require_same_order(heads: list[Cell], names: list[Cell]) -> None:
+    """Labels that differ in spelling cannot be put in order, so they must not look out of order."""
+
+    def is_like(head: Cell, name: Cell) -> bool:
+        return _key(head).startswith(_key(name)) or _key(name).startswith(_key(head))
+
+    if any(not is_like(head, own) and any(is_like(head, name) for name in names) for head, own in zip(heads, names)):
+        odd = next(head for head in heads if _key(head) not in map(_key, names) or head is heads[-1])
+        raise InputError(
+            f"the columns are not in the order of the rows, and {quoted(odd.text)} in {odd.place} names no row. Spell"
+            " the labels alike."
+        )
+
+
+def _refuse_life_table(rows: Rows) -> None:
+    for row in rows[:_MOST_NOTES]:
+        if len(columns := [cell for cell in row if _LIFE_TABLE.fullmatch(_key(cell))]) > 1 and row[0].text:
+            raise InputError(
+                f"{columns[0].place}: {quoted(columns[0].text)} heads a column of a life table, not of a matrix. Give"
+                " the matrix or an edge list, or build it in Python with leslie or leslie_from_life_table."
+            )
+
+
+def _without_totals(block: Block) -> Block:
+    if block.stages and block.stages[1:] and _TOTAL.fullmatch(re.sub(r"\W", "", block.stages[-1].casefold())):
+        warn(f"the row and column {quoted(block.stages[-1])} were left out.")
+        return Block([row[:-1] for row in block.cells[:-1]], block.stages[:-1])
+    return block
 
 
 def _unlabelled(sheet: Sheet, rows: Rows) -> tuple[Block, list[Cell]] | None:
@@ -180,6 +213,8 @@ def _unlabelled(sheet: Sheet, rows: Rows) -> tuple[Block, list[Cell]] | None:
         ):
             continue
         cells = [[_at(row, start + place) for place in range(size)] for row in body]
+        if has_header and has_names:
+            _require_same_order(heads, names)
         stages = names if has_names and not counted else heads if has_header else None
         return Block(cells, [cell.text for cell in stages] if stages else None), [
             *heads * has_header,
@@ -213,17 +248,26 @@ def find_matrix(sheet: Sheet) -> Block:
         and not any(map(_is_word, found[1]))
     ):
         found = _unlabelled(sheet, rows) or found  # Rates that happen to repeat looked like labels.
+    if found is None:
+        _refuse_life_table([row for row in rows if not any(map(_is_number, row))])
     found = found or _unlabelled(sheet, rows) or _with_blank_rows(sheet)
     if found is None:
         raise InputError(_why_not_square(rows))
     block, covered = found
     _check_rest(sheet, rows, block, {(cell.row, cell.column) for cell in covered})
-    return block
+    return _without_totals(block)
 
 
 def require_rates(cells: Iterable[Cell]) -> None:
     """NA, a spreadsheet's error or a note would otherwise be read as a parameter's name."""
-    for cell in (cell for cell in cells if cell.text and not cell.text[0].isdigit()):
+    for cell in (cell for cell in cells if cell.text):
+        if _WITH_SPREAD.fullmatch(cell.text):
+            raise InputError(
+                f"{cell.place}: {quoted(cell.text)} looks like an estimate with its error. Keep only the estimate, or"
+                " write * for a product."
+            )
+        if cell.text[0].isdigit():
+            continue
         if MISSING.fullmatch(cell.text):
             raise InputError(
                 f"{cell.place}: {quoted(cell.text.strip('()'))} is not a rate. Write 0, or leave it blank, for no"

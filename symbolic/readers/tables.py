@@ -202,6 +202,7 @@ def read_values(path: Path, names: Container[str]) -> dict[str, tuple[Any, str]]
             is_header = not values and not re.search(r"\d", value.text) and name.text not in names
             if is_header or (not value.text and " " in name.text):
                 continue
+            require_rates([value] * value.text[:1].isdigit())
             with located(value.place):
                 if name.text in values:
                     raise InputError(f"{quoted(name.text)} is given twice.")
@@ -229,6 +230,7 @@ def read_observed_table(path: Path) -> dict[str, Any]:
             label, count, spread = (
                 _cell(row, places.get(name)) for name in ("group", "count", "weight" if "weight" in places else "sd")
             )
+            require_rates([count] * count.text[:1].isdigit())
             with located(count.place):
                 if label.text in counts:
                     raise InputError(f"{quoted(label.text)} is given twice.")

@@ -91,27 +91,35 @@ class _Function:
             ]
         )
         site = study.site_where(implicit.start) or study.reference
-        yield (
-            f"{language.comment} Newton's method, from the root for the model's own values. Far from those, change"
-            " the start."
-        )
         with site.precision():
-            yield from (
-                language.assign.format(self.name(symbol), number_text(value, 10))
-                for symbol, value in zip(implicit.symbols, implicit.start(site))
+            starts = dict(zip(implicit.symbols, implicit.start(site)))
+        moving = [one.symbol for one in study.model.parameters if one.symbol in self.workspace.inputs(residuals)]
+        share, step = self.name("share of the way"), self.name("newton step")
+        yield f"{language.comment} Newton's method follows the root from the model's own values to the given ones."
+        yield from (language.assign.format(self.name(one), number_text(value, 10)) for one, value in starts.items())
+        yield from (language.assign.format(self.name(f"given {one}"), self.name(one)) for one in moving)
+        body = [language.assign.format(share, "min(1, iteration/200)")]
+        body += [
+            language.assign.format(
+                self.name(one), f"{float(site.values[one])!r}*(1 - {share}) + {self.name(f'given {one}')}*{share}"
             )
-        step = self.name("newton step")
-        body = [*self.prepared(sympy.Tuple(residuals, *slopes), known | set(implicit.symbols))]
+            for one in moving
+        ]
+        solved = (known & self.workspace.unknowns.keys()) | set(implicit.symbols)
+        body += self.prepared(sympy.Tuple(residuals, *slopes), solved)
         body.append(
             language.assign.format(
                 step, language.solve.format(self.code(sympy.ImmutableMatrix(slopes)), self.code(residuals))
             )
         )
-        body += [
-            language.assign.format(self.name(symbol), f"{self.name(symbol)} - {step}{language.item(place)}")
-            for place, symbol in enumerate(implicit.symbols)
-        ]
+        changes = {self.name(symbol): f"{step}{language.item(place)}" for place, symbol in enumerate(implicit.symbols)}
+        body += [language.assign.format(name, f"{name} - {change}") for name, change in changes.items()]
         yield from (language.repeat, *("    " + line for line in body), *filter(None, [language.end]))
+        for (name, change), start in zip(changes.items(), starts.values()):
+            size = name if start > 0 else f"abs({name})"  # A root that was positive must stay so.
+            yield language.require.format(
+                f"abs({change}) <= 1e-8*{size}", "the root was lost on the way to these values"
+            )
 
     def lines(self, title: str) -> list[str]:
         result, language, model = self.result, self.language, self.result.study.model
@@ -121,6 +129,8 @@ class _Function:
             if result.derived
             else []
         )
+        named = {*free, *self.workspace.unknowns, *(parameter.symbol for parameter in model.parameters)}
+        free += sorted(self.workspace.inputs(shown) - named, key=str)
         free += [sympy.Symbol("lambda")] * isinstance(result.shown, sympy.Eq)
         self.name.taken.add(title)
         for parameter in model.parameters:

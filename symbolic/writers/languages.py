@@ -22,6 +22,7 @@ class Language(NamedTuple):
     entry: Callable[[int, int], str]
     dominant: str
     repeat: str
+    require: str
     solve: str
     item: Callable[[int], str]
     helpers: Mapping[str, str]
@@ -64,7 +65,7 @@ _PYTHON = Language(
         "false": "False",
     },
     grid=lambda rows, is_vector: f"np.array([{_rows(rows, '{}' if is_vector else '[{}]')}])",
-    reserved=_words(" ".join(keyword.kwlist) + " np special range lambertw"),
+    reserved=_words(" ".join(keyword.kwlist) + " np special range lambertw ValueError"),
     header=lambda name, arguments: [f"def {name}({_with_defaults(arguments, '=')}):"],
     assign="{} = {}",
     give="return {}",
@@ -72,7 +73,8 @@ _PYTHON = Language(
     zeros="np.zeros(({0}, {0}))",
     entry=lambda row, column: f"[{row}, {column}]",
     dominant="max(np.linalg.eigvals({}).real)",
-    repeat="for _ in range(100):",
+    repeat="for iteration in range(1, 241):",
+    require="if not {}:\n        raise ValueError('{}')",
     solve="np.linalg.solve({}, {})",
     item=lambda place: f"[{place}]",
     helpers={
@@ -89,7 +91,9 @@ _R = Language(
     comment="#",
     words={**_SHARED_WORDS, "true": "TRUE", "false": "FALSE", "and": "&", "or": "|"},
     grid=lambda rows, is_vector: f"c({_rows(rows, '{}')})" if is_vector else f"rbind({_rows(rows, 'c({})')})",
-    reserved=_words("if else repeat while function for in next break TRUE FALSE NULL Inf NaN NA c rbind matrix"),
+    reserved=_words(
+        "if else repeat while function for in next break TRUE FALSE NULL Inf NaN NA c rbind matrix isTRUE stop solve"
+    ),
     header=lambda name, arguments: [f"{name} <- function({_with_defaults(arguments, ' = ')}) {{"],
     assign="{} <- {}",
     give="{}",
@@ -97,7 +101,8 @@ _R = Language(
     zeros="matrix(0, {0}, {0})",
     entry=lambda row, column: f"[{row + 1}, {column + 1}]",
     dominant="max(Re(eigen({}, symmetric = FALSE, only.values = TRUE)$values))",
-    repeat="for (iteration in 1:100) {",
+    repeat="for (iteration in 1:240) {",
+    require="if (!isTRUE({})) stop('{}')",
     solve="solve({}, {})",
     item=lambda place: f"[{place + 1}]",
     helpers={
@@ -118,7 +123,7 @@ _MATLAB = Language(
     reserved=_words(
         "break case catch classdef continue do else elseif end endif endfor endwhile endfunction for function global if"
         " otherwise parfor persistent return spmd switch try until while true false nargin zeros real eig least"
-        " greatest"
+        " greatest error"
     ),
     header=lambda name, arguments: [
         f"function result = {name}({', '.join(one for one, _ in arguments)})",
@@ -130,7 +135,8 @@ _MATLAB = Language(
     zeros="zeros({0})",
     entry=lambda row, column: f"({row + 1}, {column + 1})",
     dominant="max(real(eig({})))",
-    repeat="for iteration = 1:100",
+    repeat="for iteration = 1:240",
+    require="if ~({}), error('{}'); end",
     solve="{} \\ {}",
     item=lambda place: f"({place + 1})",
     helpers={

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from symbolic.derivation.document import Document
-from symbolic.errors import InputError, Undefined
+from symbolic.errors import InputError, Undefined, warn
+from symbolic.quantities.description import drawn_edges
 from symbolic.quantities.steps import Equations, Figure, Graph, Paragraph, Picture, Reference, paragraph
 from symbolic.quantities.study import Study
 from symbolic.writers.figures import render_plot
@@ -105,7 +106,7 @@ def save_document(
 
 def save_figure(study: Study, kind: str, parameter: str | None, path: Path) -> None:
     """The life-cycle graph as SVG, TikZ or PDF, or a plot as PDF, SVG or PNG."""
-    from symbolic.quantities.plots import plot_of
+    from symbolic.quantities.plots import context_of, plot_of
 
     suffix, allowed = path.suffix.lower(), (".svg", ".tex", ".pdf") if kind == "graph" else (".pdf", ".svg", ".png")
     if suffix not in allowed:
@@ -113,12 +114,15 @@ def save_figure(study: Study, kind: str, parameter: str | None, path: Path) -> N
     check_target(path)
     if kind != "graph":
         try:
-            return write_file(path, render_plot(plot_of(study, kind, parameter)[1], study.notation, suffix[1:]))
+            plot = plot_of(study, kind, parameter)[1]
         except Undefined as reason:
             raise InputError(f"this model has no {kind} figure: {reason}.") from None
+        if context := context_of(study, kind):
+            warn(context)
+        return write_file(path, render_plot(plot, study.notation, suffix[1:]))
     if not 0 < len(getattr(study.model, "edges", ())) <= 400:
         raise InputError("a graph is drawn for a life cycle of 1 to 400 edges.")
-    drawing = draw(Graph((), study.model.stages, study.model.edges), study.notation)
+    drawing = draw(Graph((), study.model.stages, drawn_edges(study.model)), study.notation)
     if suffix == ".svg":
         return write_file(path, svg(drawing, study.model.name) + "\n")
     page = rf"""\documentclass{{article}}
