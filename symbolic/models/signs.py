@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from fractions import Fraction
+from functools import reduce
 from typing import Any
 
+import flint
 import sympy
 
 from symbolic.models.model import Model
 
 Bounds = tuple[Any, Any]
 _LONGEST = 200  # Operations. Past this, expanding could take long, and the sign is left undecided.
+_MOST_PRODUCTS = 500_000  # Of terms, in one multiplication.
 
 
 class Signs:
@@ -76,16 +80,13 @@ class Signs:
                 opaque[part] = sympy.Dummy()
                 bounds[opaque[part]] = self._bounds_of(part)
         rational = expression.xreplace(opaque)
+        for constant in rational.atoms(sympy.NumberSymbol):
+            rational = rational.xreplace({constant: (stand_in := sympy.Dummy())})
+            low = Fraction(int(constant * 10**30), 10**30)
+            bounds[stand_in] = (low, low + Fraction(1, 10**30))
         for candidate in (rational, *self._with_facts(rational, bounds)):
             swaps = {symbol: _through_positive(*bounds.get(symbol, (None, None))) for symbol in candidate.free_symbols}
-            sign = 1
-            for side in sympy.fraction(sympy.together(candidate.xreplace(swaps))):
-                terms = sympy.Add.make_args(sympy.expand(side))
-                found = {sympy.sign(term.as_independent(*term.free_symbols)[0]) for term in terms}
-                if len(found) != 1 or not next(iter(found)).is_Integer:
-                    break
-                sign *= int(found.pop())
-            else:
+            if (sign := _sign_of_coefficients(candidate.xreplace(swaps))) is not None:
                 return sign
         return None
 
@@ -113,6 +114,41 @@ def _side_of_square(term: sympy.Expr) -> int | None:
     """The sign of a multiple of a square, wherever it is not 0."""
     number, rest = term.as_coeff_Mul()
     return (1 if number > 0 else -1) if rest.is_Pow and rest.exp.is_even and rest.exp > 0 else None
+
+
+def _sign_of_coefficients(expression: sympy.Expr) -> int | None:
+    """The sign of a quotient of polynomials in positive unknowns, if each has coefficients of one sign."""
+    symbols = list(expression.free_symbols)
+    context = flint.fmpq_mpoly_ctx.get(("x", len(symbols) or 1), "lex")
+    generators, one = dict(zip(symbols, context.gens())), context.constant(1)
+
+    def times(first: Any, second: Any) -> Any:
+        if len(first) * len(second) > _MOST_PRODUCTS:
+            raise OverflowError
+        return first * second
+
+    def quotient(part: Any) -> tuple[Any, Any]:
+        if part.is_Symbol or part.is_Rational:
+            return generators[part] if part.is_Symbol else one * flint.fmpq(part.p, part.q), one
+        if part.is_Pow and part.exp.is_Integer:
+            above, below = (reduce(times, [side] * abs(int(part.exp))) for side in quotient(part.base))
+            return (above, below) if part.exp > 0 else (below, above)
+        if not (part.is_Add or part.is_Mul):
+            raise ArithmeticError
+        above, below = quotient(part.args[0])
+        for top, bottom in map(quotient, part.args[1:]):
+            if part.is_Mul:
+                above, below = times(above, top), times(below, bottom)
+            else:
+                common = below.gcd(bottom)
+                above, below = times(above, bottom / common) + times(top, below / common), times(below, bottom / common)
+        return above, below
+
+    try:
+        above, below = ({1 if number > 0 else -1 for number in side.coeffs()} for side in quotient(expression))
+    except ArithmeticError:
+        return None
+    return None if len(above) > 1 or len(below) != 1 else sum(above) * sum(below)
 
 
 def _through_positive(low: Any, high: Any) -> sympy.Expr:
