@@ -197,3 +197,13 @@ def test_totals_are_no_stage(model_file):
     text = ",young,adult,Total\nyoung,0,2,2\nadult,0.5,0,0.5\nTotal,0.5,2,2.5\n"
     with pytest.warns(UserWarning, match="Total"):
         assert symbolic.analyze(symbolic.load(model_file(text, "table.csv")))["lambda"].value == 1
+
+
+def test_a_workbook_with_decomposed_accents_and_wide_digits(tmp_path):
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    for row in ([None, "egg", "a\u0302ge"], ["egg", 0, "８"], ["\u00e2ge", 0.5, 0]):
+        book.active.append(row)
+    book.save(tmp_path / "table.xlsx")
+    assert symbolic.analyze(symbolic.load(tmp_path / "table.xlsx"))["lambda"].value == 2

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+import unicodedata
 import zipfile
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -17,6 +18,9 @@ NUMBER = re.compile(r"[-+−]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?\s?%?")
 _COMMA_NUMBER = re.compile(r"[-+−]?(?:\d{1,3}(?:[. ']\d{3})+|\d*),\d+(?:[eE][-+]?\d+)?\s?%?")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?")
 _MOST_CELLS = (limits.STAGES + 50) ** 2
+
+
+_PLAIN = str.maketrans("０１２３４５６７８９．", "0123456789.", "\u200b")
 
 
 class Cell(NamedTuple):
@@ -64,8 +68,7 @@ def read_sheet(content: bytes | str, sheet: str | None = None, cells: str | None
 
 def _numbered(rows: Any) -> Rows:
     return [
-        [Cell(" ".join(text.replace("\u200b", "").split()), row, column) for column, text in enumerate(texts, 1)]
-        for row, texts in enumerate(rows, 1)
+        [Cell(_cleaned(text), row, column) for column, text in enumerate(texts, 1)] for row, texts in enumerate(rows, 1)
     ]
 
 
@@ -102,6 +105,10 @@ def text_sheet(text: str) -> Sheet:
         return Sheet(_numbered(reader))
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: {error}.") from None
+
+
+def _cleaned(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", text).translate(_PLAIN).split())
 
 
 def _workbook(content: bytes, name: str | None) -> list[list[str]]:
