@@ -103,7 +103,7 @@ def _script(system, name, method):
 
 
 def trial(system, name, method, cap):
-    """(seconds, value), or None if the method passed the cap or ran out of memory."""
+    """(seconds, value), or None if the method passed the cap or failed. A failure is reported."""
     command, script = (
         _script(system, name, method)
         if system in ("PARI/GP", "Maxima")
@@ -113,8 +113,11 @@ def trial(system, name, method, cap):
         run = subprocess.run(command, input=script, capture_output=True, text=True, timeout=cap + 3)
     except subprocess.TimeoutExpired:
         return None
-    if re.search(r"overflow|exhausted|MemoryError", run.stdout + run.stderr):
-        print(f"({system} ran out of memory on {name} with {method})", file=sys.stderr)
+    if re.search(r"overflow|exhausted|MemoryError|-- an error", run.stdout + run.stderr):
+        print(
+            (f"({system} failed on {name} with {method}: {' '.join((run.stdout + run.stderr).split())[:70]})"),
+            file=sys.stderr,
+        )
         return None
     seconds, value = run.stdout.replace(" E", "E").split()[-2:]
     return float(seconds), int(value)
