@@ -18,6 +18,7 @@ LESLIE = symbolic.LifeCycle(
     reproduction={"b -> a": "f_2", "c -> a": "f_3"},
     parameters={"f_2": 1.2, "f_3": 3.1, "s_1": 0.45, "s_2": 0.65},
 )  # 1 = 0.54/λ² + 0.90675/λ³
+STEADY = LESLIE.with_values(f_2=0.8, f_3=2.4, s_1=0.5, s_2=0.5)  # 1 = 0.4/λ² + 0.6/λ³, so λ = 1
 FULL = symbolic.LifeCycle(transitions=[["a", "b"], ["c", "d"]], parameters={"a": 2, "b": 0.5, "c": 0.3, "d": 0.4})
 SOURCE_AND_SINK = symbolic.LifeCycle(
     survival={"x -> x": "s", "x -> y": "m", "y -> y": "s"},
@@ -63,6 +64,25 @@ FISHERY = symbolic.Flow({"X": "r*X*(1 - X/K) - q*E*X"}, parameters={"r": 0.5, "K
         (BIRD, "∂²λ/∂f² = -2 s_J²/(2λ - s_A)³", "proved", ""),
         (LESLIE, "renewal_equation: 1 = 0.54/λ^2 + 0.907/λ^3", "agrees", ""),
         (LESLIE, "renewal_equation: 1 = 0.54/λ + 0.907/λ^2", "wrong", ""),
+        (LESLIE, "renewal_equation: λ^3 = 0.54 λ + 0.907", "agrees", ""),
+        (LESLIE, "renewal_equation: λ = 0.54/λ + 0.907/λ^2", "agrees", ""),
+        (LESLIE, "renewal_equation: 1 = f_2 s_1/λ^2 + f_3 s_1 s_2/λ^3 = 0.54/λ^2 + 0.907/λ^3", "agrees", ""),
+        (BIRD, "renewal_equation: 1 = f s_J/(λ (λ - s_A)) = 0.50/(λ (λ - 0.76))", "wrong", "0.50 for 0.45"),
+        (LESLIE, "1 = f_2 s_1/λ^2 + f_3 s_1 s_2/λ^3 = 0.54/λ^2 + 0.907/λ^3", "agrees", ""),
+        (LESLIE, "1 = f_2 s_1/λ^2 + f_3 s_1 s_2/λ^3 = 0.54/λ^2 + 0.957/λ^3", "wrong", ""),
+        (BIRD, "renewal_equation: f s_J/(λ (λ - s_A)) = 0.45/(λ (λ - 0.8)) = 1", "proved", ""),
+        (BIRD, "1 = f s_J/(λ (λ - s_A))", "proved", ""),
+        (BIRD, "1 = f s_J/(λ (λ + s_A))", "wrong", ""),
+        (LESLIE, "renewal_equation: 1 = 0.54/λ^2 + 0.91/λ^3", "agrees", ""),
+        (LESLIE, "renewal_equation: 1 = 0.55/λ^2 + 0.89/λ^3", "wrong", "0.55 for 0.54"),
+        (LESLIE, "renewal_equation: 1 = 0.907/(λ (λ^2 - 0.54))", "agrees", ""),  # By way of the last stage.
+        (BIRD, "renewal_equation: 1 = 0.45/(λ (λ - 0.8))", "proved", ""),
+        (BIRD, "renewal_equation: 1 = 0.50/(λ (λ - 0.76))", "wrong", "0.50 for 0.45"),  # Its root is 1.183.
+        (BIRD, "renewal_equation: 1 = 0.725/λ + 0.538/λ^2", "wrong", "0.725 for 0.8"),
+        (BIRD, "renewal_equation: 1 = 1.3948/λ^2", "undecided", "chance"),
+        (STEADY, "renewal_equation: 1 = 0.4/λ^2 + 0.6/λ^3", "proved", ""),
+        (STEADY, "renewal_equation: 1 = 0.4/λ + 0.6/λ^2", "undecided", "chance"),
+        (STEADY, "renewal_equation: 1 = 0.6/λ^2 + 0.4/λ^3", "wrong", "0.6 for 0.4"),
         (LESLIE, "R0 = 0.540 + 0.907 = 1.447", "agrees", ""),
         (FULL, "lambda = a with b = 0", "wrong", "only at the model's values|At "),
         (FULL, "lambda = max(a, d) with b = 0", "agrees", ""),

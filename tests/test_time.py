@@ -152,9 +152,9 @@ def test_the_autocorrelation_term_against_strict_alternation():
     """With two environments in turn the exact rate is half the logarithm of the product's eigenvalue."""
     mean, change = np.array([[0.2, 1.5], [0.4, 0.5]]), 1e-3 * np.array([[0.5, 2], [-1, 0.3]])
     matrices = [np.round(mean + change, 6), np.round(mean - change, 6)]
-    exact = math.log(max(np.linalg.eigvals(matrices[1] @ matrices[0]))) / 2
+    exact = math.log(max(abs(np.linalg.eigvals(matrices[1] @ matrices[0])))) / 2
     analysis = with_matrices(*(one.tolist() for one in matrices), rules=[{"next": {"e1": 1}}, {"next": {"e0": 1}}])
-    effect = exact - math.log(max(np.linalg.eigvals(mean)))
+    effect = exact - math.log(max(abs(np.linalg.eigvals(mean))))
     assert abs(checked(analysis["log_lambda_s_small_noise"]) - exact) < 1e-4 * abs(effect)
 
 

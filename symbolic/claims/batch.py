@@ -10,7 +10,7 @@ from typing import Any
 
 import sympy
 
-from symbolic.claims.claim import CHAIN, EQUALS, Claim, Verdict, Verdicts
+from symbolic.claims.claim import CHAIN, EQUALS, Claim, Verdict, Verdicts, sides_of
 from symbolic.claims.common_cause import Printed, common_cause
 from symbolic.claims.derivatives import request_for
 from symbolic.claims.judge import Judge
@@ -53,7 +53,11 @@ def _or_as_equation(study: Study, claim: Claim) -> Claim:
         study.result(request_for(claim.quantity))
     except InputError:
         with contextlib.suppress(InputError, Undefined):
-            if Scope(study, None).read(claim.quantity).exact.has(LAMBDA, *study.model.variables):
+            scope = Scope(study, None)
+            side = scope.read(claim.quantity).exact
+            if side.is_number:  # As in 1 = G(λ).
+                side = scope.read(sides_of(claim.lines[0])[1].text).exact
+            if side.has(LAMBDA, *study.model.variables):
                 first, *rest = claim.lines[0]
                 statement = (first._replace(text=f"{claim.quantity} {first.text}"), *rest)
                 return replace(claim, quantity=CHAIN, lines=(statement, *claim.lines[1:]))

@@ -142,7 +142,9 @@ def judge_chain(
     notes: list[str] = []
     is_proved = solved_for is None
     for number, (line, (left, right)) in enumerate(zip(lines, equations), 1):
-        is_worked_out = solved_for is None and number > 1 and right.pattern in right.decimals
+        is_worked_out = (
+            solved_for is None and number > 1 and bool(right.decimals) and not scope.typed_parameters(right.exact)
+        )
         is_numeric = (
             (is_worked_out or not scope.typed_parameters(left.exact - right.exact) - {solved_for})
             and study.given

@@ -14,6 +14,7 @@ from symbolic.quantities.requests import split_outside_brackets
 EQUALS = r":=|(?<![<>=!])==?(?![=>])|\\(?:approx|simeq|equiv|coloneqq)(?![A-Za-z])"
 INEQUALITY = r"<=|>=|<|(?<!=)>|\\(?:leq?|geq?|lt|gt)(?:slant)?(?![A-Za-z])"
 IMPLIES = r"<?=>|[⇒⟹⇔⟺]|\\(?:implies|iff|(?:Long)?[Rr]ightarrow|(?:Long)?[Ll]eftrightarrow|therefore)(?![A-Za-z])"
+SEVERITY = ("wrong", "undecided", "agrees", "proved")
 CHAIN = "chain"
 _LINK = r":(?!=)|\b(?:iff?|when|for)\b|<=>|⇔|\\iff(?![A-Za-z])"
 

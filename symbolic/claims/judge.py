@@ -10,27 +10,26 @@ from typing import Any
 import sympy
 
 from symbolic.claims.bounds import judge_inequality
-from symbolic.claims.chains import holds, judge_chain
-from symbolic.claims.claim import CHAIN, IMPLIES, Claim, Finding, Line, Statement, Verdict, sides_of
+from symbolic.claims.chains import judge_chain
+from symbolic.claims.claim import CHAIN, IMPLIES, SEVERITY, Claim, Finding, Line, Statement, Verdict, sides_of
 from symbolic.claims.conditions import judge_condition
 from symbolic.claims.conserved import judge_conserved
 from symbolic.claims.derivatives import request_for
 from symbolic.claims.facts import judge_fact
 from symbolic.claims.formulas import EIGENVECTORS, UNORDERED, judge_formula, judge_simulated
 from symbolic.claims.labels import is_definition, is_label, is_name, place_named
+from symbolic.claims.renewal import judge_renewal
 from symbolic.claims.rewording import as_condition, as_table, compared, listed_equations, with_both_signs
 from symbolic.claims.scope import Reading, Scope
-from symbolic.claims.trials import Trial, is_function
+from symbolic.claims.trials import is_function
 from symbolic.errors import InputError, Undefined, quoted
 from symbolic.notation.layout import LAMBDA
 from symbolic.notation.printing import number_text
 from symbolic.notation.reading import is_scalar
 from symbolic.quantities.requests import split_outside_brackets
 from symbolic.quantities.result import Result
-from symbolic.quantities.solutions import probe_state
 from symbolic.quantities.study import Study
 
-_ORDER = ("wrong", "undecided", "agrees", "proved")
 _WORDS = {"true": True, "yes": True, "false": False, "no": False, "none": None, "undefined": None}
 _CONDITIONS = ("exists", "stable")
 _SWAPPED = {"<": ">", ">": "<", "<=": ">=", ">=": "<="}
@@ -58,10 +57,10 @@ class Judge:
             findings = self._findings()
         except Undefined as reason:
             findings = [Finding("undecided", f"{reason}.")]
-        worst = min(findings, key=lambda finding: _ORDER.index(finding.verdict))
+        worst = min(findings, key=lambda finding: SEVERITY.index(finding.verdict))
         note = (
             worst.note
-            if worst.verdict in _ORDER[:2]
+            if worst.verdict in SEVERITY[:2]
             else " ".join(dict.fromkeys(filter(None, (one.note for one in findings))))
         )
         notation = self.study.notation
@@ -278,22 +277,9 @@ class Judge:
         return judge_formula(self.scope, result, reading)
 
     def _renewal(self, sides: list[Line], result: Result) -> Finding:
-        """Any equation in λ will do that the dominant root satisfies, and that not every λ does."""
         scope = Scope(self.study, None)
         sides = sides if sides[1:] else [Line("1"), *sides]
         readings = [self._reading("=" if place else ":", side, scope) for place, side in enumerate(sides)]
         if not all(is_scalar(reading.exact) for reading in readings):
             raise InputError("the renewal equation is an equation between single formulas.")
-        if finding := self._undefined(result):
-            return finding
-        pairs = list(itertools.pairwise(readings))
-        elsewhere = [
-            Trial(self.study.reference, {LAMBDA: value}, []) for value in probe_state(self.study.reference)[:1]
-        ]
-        if all(holds(scope, left.exact, right.exact, trial) for left, right in pairs for trial in elsewhere):
-            return Finding("wrong", "It holds whatever λ is, so it does not determine λ.")
-        lines = [Line(f"{before.text} = {side.text}", side.place) for before, side in itertools.pairwise(sides)]
-        finding = judge_chain(scope, lines, pairs, is_about_model=True)
-        if finding.verdict == "agrees" and any(reading.decimals for reading in readings):
-            return Finding("agrees", f"λ satisfies it; its terms were not compared with ours. {finding.note}".strip())
-        return finding._replace(note=finding.note.replace("Line 1", "It", 1) if len(pairs) == 1 else finding.note)
+        return self._undefined(result) or judge_renewal(scope, result, sides, readings)
