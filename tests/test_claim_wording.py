@@ -71,6 +71,8 @@ FISHERY = symbolic.Flow({"X": "r*X*(1 - X/K) - q*E*X"}, parameters={"r": 0.5, "K
         (LESLIE, "1 = f_2 s_1/λ^2 + f_3 s_1 s_2/λ^3 = 0.54/λ^2 + 0.907/λ^3", "agrees", ""),
         (LESLIE, "1 = f_2 s_1/λ^2 + f_3 s_1 s_2/λ^3 = 0.54/λ^2 + 0.957/λ^3", "wrong", ""),
         (BIRD, "renewal_equation: f s_J/(λ (λ - s_A)) = 0.45/(λ (λ - 0.8)) = 1", "proved", ""),
+        (BIRD, "λ = 1.0005 + 0.5*0.3609", "agrees", ""),  # 1.00055 + 0.5 × 0.36095 = 1.181025
+        (BIRD, "λ = 1.0005 + 0.5*0.3608", "wrong", ""),
         (BIRD, "1 = f s_J/(λ (λ - s_A))", "proved", ""),
         (BIRD, "1 = f s_J/(λ (λ + s_A))", "wrong", ""),
         (LESLIE, "renewal_equation: 1 = 0.54/λ^2 + 0.91/λ^3", "agrees", ""),

@@ -50,13 +50,16 @@ def judge_renewal(scope: Scope, result: Result, sides: Sequence[Line], readings:
 def _equation(scope: Scope, result: Result, line: Line, left: Reading, right: Reading) -> Finding:
     finding = judge_chain(scope, [line], [(left, right)], is_about_model=True)
     gap = Reading(left.exact - right.exact, left.pattern - right.pattern, left.decimals | right.decimals)
-    if finding.verdict == "wrong" or result.value is None or scope.typed_parameters(gap.exact):
-        return finding._replace(note=finding.note.replace("Line 1", "It", 1))
+    finding = finding._replace(note=finding.note.replace("Line 1", "It", 1))
+    if result.value is None or scope.typed_parameters(gap.exact):
+        return finding
     is_exact = holds(scope, left.exact, right.exact, Trial(scope.study.reference, {}, []))
     if is_exact and not _is_round(scope, result.value):
         return finding  # An irrational root is not met exactly by chance.
     terms = _compared(scope, result, gap)
-    return finding if is_exact and terms.verdict == "agrees" else terms
+    if terms.verdict == "agrees":
+        return finding if is_exact else terms
+    return finding if finding.verdict == "wrong" and terms.verdict != "wrong" else terms
 
 
 def _is_round(scope: Scope, value: Any) -> bool:

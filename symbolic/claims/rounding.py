@@ -81,9 +81,17 @@ def _exact_values(
             slopes / rows[:, None], [float(part / scale / (size or 1)) for part, scale in zip(here, rows)], rcond=1e-11
         )
         if max(map(abs, here)) < mpmath.mpf(10) ** -42:
-            return offsets, bool(rank == len(free))
+            return (_evened(offsets) if rank == 1 else offsets), bool(rank == len(free))
         offsets = [offset - size * float(part) for offset, part in zip(offsets, change)]
     return None
+
+
+def _evened(offsets: list[Any]) -> list[Any]:
+    """Under a single condition, the largest offset is least when all are of one size."""
+    if max(map(abs, offsets)) <= 0.5:
+        return offsets
+    size = mpmath.norm(offsets) ** 2 / mpmath.norm(offsets, 1)
+    return [size * mpmath.sign(offset) for offset in offsets]
 
 
 def judge_rounding(scope: Scope, reading: Reading, trials: Sequence[Trial]) -> Finding | None:
