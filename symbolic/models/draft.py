@@ -80,6 +80,7 @@ class Draft:
         self.variables = [name for name in variables if IDENTIFIER.fullmatch(name)]
         self.vocabulary = Vocabulary(is_open=True, variables=self.variables, takes_delays=takes_delays)
         self.kind = kind
+        self.meant: set[str] = set()  # Names that a warning has proposed, and that need no other.
         for key, given in table(parameters, "[parameters]").items():
             if type(given) is Fraction and _ENTRY.fullmatch(str(key)) and self._is_new(key):
                 self.declared[key] = Parameter(key, given)
@@ -155,6 +156,15 @@ class Draft:
             raise InputError(f"{quoted(given)} is not a real formula in the functions the toolkit knows.")
         return expression
 
+    def symbols_in(self, formula: Expression) -> set[sympy.Symbol]:
+        """The symbols of a formula, and of the definitions that it rests on."""
+        found, pending = set(), list(formula.free_symbols)
+        while pending:
+            if (symbol := pending.pop()) not in found:
+                found.add(symbol)
+                pending += self.definitions[symbol].free_symbols if symbol in self.definitions else []
+        return found
+
     def assumptions(self, given: object) -> tuple[Condition, ...]:
         if not isinstance(given, list | tuple):
             raise InputError('assume is a list of inequalities, such as ["t_e > t_0"].')
@@ -191,7 +201,8 @@ class Draft:
             if name not in used and name not in shared:
                 undeclared = [other for other in names if other not in self.declared]
                 hint = suggestion(name, undeclared).replace("Known", "Used but not declared")
-                warn(f"[parameters] {quoted(name)} is not used by any formula.{hint}")
+                if name not in self.meant:
+                    warn(f"[parameters] {quoted(name)} is not used by any formula.{hint}")
                 names.append(name)
         return tuple(self._parameter(name) for name in names)
 

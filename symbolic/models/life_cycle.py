@@ -21,6 +21,7 @@ from symbolic.models.model import Model, read_harvest
 from symbolic.models.observations import Observations, read_observed
 from symbolic.models.parameters import check_keys, clean_name
 from symbolic.models.signs import Signs
+from symbolic.models.slips import check_law, check_rates, check_stages
 from symbolic.notation.layout import LAMBDA
 from symbolic.notation.names import IDENTIFIER
 from symbolic.notation.printing import number_text
@@ -124,6 +125,9 @@ class LifeCycle(Model):
         with located("[recruitment]"):
             self.__dict__["recruitment"] = self._read_recruitment(draft, recruitment, stock[0]) if recruitment else None
         formulas = [*(edge.rate for edge in edges), *steps.values()]
+        check_rates(draft, formulas)
+        if stages is None and all(isinstance(part, Mapping) for part in parts.values()):
+            check_stages(names, edges, self.recruitment.into if self.recruitment else ())
         if law := self.recruitment:
             formulas = [law.law, *law.into.values(), *law.spawning.values(), *formulas]
         extras = {
@@ -187,6 +191,7 @@ class LifeCycle(Model):
         weights: dict[str, dict[int, sympy.Expr]] = {"into": {}, "spawning": {}}
         with located("law"):
             law = draft.formula(given["law"])
+            check_law(draft, given["law"], law, stock)
         for key, found in weights.items():
             for text, weight in table(given.get(key), key).items():
                 with located(f"{key} {quoted(text)}"):

@@ -14,6 +14,7 @@ from symbolic.models.draft import Draft, table
 from symbolic.models.environments import read_environments
 from symbolic.models.model import Model, read_harvest
 from symbolic.models.parameters import check_keys, check_text, clean_name
+from symbolic.models.slips import check_rules
 from symbolic.notation.printing import Notation
 from symbolic.notation.vocabulary import Delay
 
@@ -91,6 +92,8 @@ class System(Model):
         own, inner = (tuple(map(sympy.Symbol, part)) for part in (names[: len(rules)], names[len(rules) :]))
         seasons = tuple(_season(draft, entry, inner[place:]) for place, entry in enumerate(within_season.values()))
         catch, varying = read_harvest(draft, harvest), read_environments(draft, environments, years, cycle)
+        others = [*(season.rate for season in seasons), *([catch.catch] if catch else [])]
+        check_rules(draft, self.kind, rules, formulas, others)
         carriers = _infected(draft, infected, own)
         fresh = _new_infections(draft, new_infections, carriers, formulas)
         lags = _lags(draft, own)

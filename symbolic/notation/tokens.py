@@ -10,6 +10,7 @@ from typing import NamedTuple
 from symbolic import limits
 from symbolic.errors import InputError, quoted, suggestion
 from symbolic.notation.names import IDENTIFIER, LETTER_COMMANDS
+from symbolic.notation.run_together import likely_factors
 from symbolic.notation.vocabulary import WORD, Spelling, Vocabulary, spelled_name, spellings
 
 FUNCTIONS = (
@@ -106,6 +107,17 @@ def normalise(text: str) -> str:
     return text
 
 
+def with_point(number: str, *, is_strict: bool = True) -> str:
+    """A number with LaTeX's decimal comma as a point. One whose comma may group thousands is refused.
+
+    Unless `is_strict`, that is only one that ends in 000, since 1{,}025 is how many write a growth rate.
+    """
+    if re.fullmatch(r"[1-9][0-9]{0,2}\{,\}" + ("[0-9]{3}" if is_strict else "000"), number):
+        whole, decimal = number.replace("{,}", ""), number.replace("{,}", ".")
+        raise InputError(f"{quoted(number)} could be {whole} or {decimal}. Write the one that you mean.")
+    return number.replace("{,}", ".")
+
+
 class Scanner:
     """Cuts one formula into pieces, reading runs of letters against the vocabulary."""
 
@@ -145,7 +157,7 @@ class Scanner:
             end = start + 1 if single and text[start].isdigit() else number.end()
             if re.fullmatch(r"\d+e[+-]\d+", text[start:end]) and "e" in self.vocabulary.declared:
                 raise InputError(f"{quoted(number[0])} could be one number or use the parameter e. Add a * or a point.")
-            yield Piece("NUMBER", text[start:end].replace("{,}", "."), start, end)
+            yield Piece("NUMBER", with_point(text[start:end], is_strict=self.vocabulary.is_open), start, end)
         elif series := _SERIES.match(text, start):
             self.indices.add(series[2])
             yield Piece("SERIES", (series[1], series[2]), start, series.end())
@@ -174,7 +186,8 @@ class Scanner:
             raise InputError(f"cannot read {quoted(command[0] if command else '')} at character {start + 1}.")
         readings = self._readings(start, {})
         whole = [reading for reading in readings if len(reading) == 1]
-        if whole and (not self.typeset or whole[0][0].kind == "FUNCTION"):
+        is_declared = bool(whole) and self.vocabulary.is_open and whole[0][0].value in self.vocabulary.declared
+        if whole and (not self.typeset or is_declared or whole[0][0].kind == "FUNCTION"):
             return whole[0]
         if self.vocabulary.is_open and not whole and not (self.typeset and readings):
             return [self._new_name(start, options)]
@@ -282,7 +295,8 @@ class Scanner:
         name = spelled_name(spelling)
         if not self.typeset and self._bracket_follows(spelling.end):
             hint = suggestion(name, FUNCTIONS) if len(name) > 2 else ""
-            raise InputError(f"no function is called {quoted(name)}.{hint} For a product, write {name}*(...).")
+            product = "*".join(likely_factors(name, self.vocabulary.variables, self.vocabulary.meanings) or [name])
+            raise InputError(f"no function is called {quoted(name)}.{hint} For a product, write {product}*(...).")
         if name not in self.vocabulary.meanings:
             self.vocabulary.mention(name)
         return Piece("NAME", name, start, spelling.end)

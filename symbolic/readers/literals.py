@@ -6,6 +6,7 @@ import itertools
 import re
 from functools import partial
 
+from symbolic.notation.tokens import with_point
 from symbolic.readers.found import Found, FoundMatrix
 from symbolic.readers.tables.cells import numbered
 from symbolic.readers.tables.matrices import entries_of
@@ -47,7 +48,7 @@ def _environments(text: str) -> list[Found]:
         line, position = line + text.count("\n", position, begin.start()), begin.start()
         rows = [
             [
-                f"{{{cell.strip()}}}" if re.search(r"[^\W\d]", cell) else cell.strip().replace("{,}", ".")
+                f"{{{cell.strip()}}}" if re.search(r"[^\W\d]", cell) else with_point(cell.strip())
                 for cell in row.split("&")
             ]
             for row in re.split(r"\\\\(?:\[[^\]]{0,20}\])?", body.replace("\\hline", ""))

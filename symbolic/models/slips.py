@@ -1,0 +1,153 @@
+"""Slips of typing that still leave a model: a missing * sign, a time in a rule, a misspelt variable or stage.
+
+Both routes would start from the same misreading and agree, so they are caught here. Only names that the model does not
+declare are ever in doubt.
+"""
+
+from __future__ import annotations
+
+import difflib
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
+
+import sympy
+
+from symbolic.errors import InputError, located, quoted, warn
+from symbolic.models.chains import Edge
+from symbolic.models.draft import Draft
+from symbolic.notation.names import name_key
+from symbolic.notation.run_together import likely_factors, with_signs
+from symbolic.notation.types import Expression
+
+_TO_CONFIRM = "declare it in [parameters]"
+_LEFT_SIDE = re.compile(r"d_?(\w+?)(?:_?dt)?|(\w+?)(?:'|_?(?:dot|next|new|prime)|_t?p?1)|(?:next|new)_?(\w+)")
+_WAVES = (sympy.sin, sympy.cos, sympy.tan)
+
+
+def _undeclared(draft: Draft, formulas: Iterable[Expression]) -> list[str]:
+    known = {*draft.vocabulary.declared, *draft.variables, *map(str, draft.vocabulary.delays)}
+    return sorted({symbol.name for formula in formulas for symbol in draft.symbols_in(formula)} - known)
+
+
+def _products(draft: Draft, names: Iterable[str], variables: Collection[str]) -> dict[str, list[str]]:
+    found = {name: likely_factors(name, variables, draft.vocabulary.meanings) for name in names}
+    return {name: factors for name, factors in found.items() if factors}
+
+
+def _warn_of_products(draft: Draft, products: Mapping[str, list[str]]) -> None:
+    for name, factors in products.items():
+        draft.meant.update(factors)
+        warn(
+            f"{quoted(name)} is read as one parameter. For a product, write {'*'.join(factors)}. If it is one"
+            f" parameter, {_TO_CONFIRM}."
+        )
+
+
+def _require_variable(draft: Draft, key: str, text: object, formula: Expression, variables: Collection[str]) -> None:
+    """Refuse a formula that holds a variable only inside names that were run together."""
+    used = {symbol.name for symbol in draft.symbols_in(formula)}
+    products = _products(draft, _undeclared(draft, [formula]), variables)
+    if products and isinstance(text, str) and used.isdisjoint([*variables, *map(str, draft.vocabulary.delays)]):
+        name, mended = next(iter(products)), with_signs(text, products)
+        mend = f'{key} = "{mended}"' if mended != text else "*".join(products[name])
+        raise InputError(
+            f"{quoted(name)} is read as one parameter, which leaves no variable here. For products, write {mend}."
+            f" If it is one parameter, {_TO_CONFIRM}."
+        )
+
+
+def _refuse_time(draft: Draft, formula: Expression, clocks: Collection[str]) -> None:
+    for name in _undeclared(draft, [formula]):
+        if name in clocks:
+            raise InputError(
+                f"it uses {name}, but a rule cannot depend on time. For seasons or years that differ, a [map] takes"
+                f" [environments]. If {name} is a constant, {_TO_CONFIRM}."
+            )
+
+
+def _refuse_left_side(draft: Draft, key: str, formulas: Collection[Expression], kind: str) -> None:
+    """A key such as dN or N' would be a variable that no rule uses, and would leave N a constant."""
+    used = {symbol.name for formula in formulas for symbol in draft.symbols_in(formula)}
+    parts = _LEFT_SIDE.fullmatch(key)
+    meant = next(filter(None, parts.groups())) if parts else None
+    if key not in used and meant in _undeclared(draft, formulas):
+        rule = "its next value" if kind == "map" else "its rate of change"
+        raise InputError(f'the key is the variable itself, and the formula is {rule}: write {meant} = "...".')
+
+
+def _nearest(name: str, others: Iterable[str]) -> str | None:
+    """The name of which this may be a misspelling. Names that differ only in their numbers are meant to differ."""
+
+    def letters(text: str) -> str:
+        return re.sub(r"[0-9]", "", text)
+
+    rivals = {other.casefold(): other for other in others if letters(other) != letters(name)}
+    found = difflib.get_close_matches(name.casefold(), rivals, n=1, cutoff=0.75) if len(name) > 2 else []
+    return rivals[found[0]] if found else None
+
+
+def check_rules(
+    draft: Draft, kind: str, rules: Mapping[str, object], formulas: Sequence[Expression], others: Sequence[Expression]
+) -> None:
+    """Refuse or warn of the slips in a map's or a flow's `rules`, read as `formulas`, and in its `others`."""
+    variables, everything = draft.variables, [*formulas, *others]
+    steps = rf"(?:{'|'.join(map(re.escape, variables))})(?:_\{{?|[(\[])n\b"
+    clocks = {"t", "time", *(["n"] if any(re.search(steps, str(text)) for text in rules.values()) else [])}
+    for variable, (key, text), formula in zip(variables, rules.items(), formulas, strict=False):
+        with located(f"[{kind}] {quoted(key)}"):
+            _refuse_left_side(draft, variable, formulas, kind)
+            _require_variable(draft, key, text, formula, variables)
+    for key, formula in zip(rules, formulas, strict=True):
+        with located(f"[{kind}] {quoted(key)}"):
+            _refuse_time(draft, formula, clocks)
+    for formula in others:
+        _refuse_time(draft, formula, clocks)
+    names = _undeclared(draft, everything)
+    phases = _undeclared(draft, (wave for formula in everything for wave in formula.atoms(*_WAVES)))
+    products = _products(draft, phases, ["t"]) | _products(draft, names, variables)
+    _warn_of_products(draft, products)
+    words = [variable for variable in variables if len(variable) > 2]
+    for name in (name for name in names if name not in products):
+        if name_key(name).subscript in clocks:
+            warn(f"{quoted(name)} is read as a constant, since only variables change with time. If so, {_TO_CONFIRM}.")
+        elif (meant := _nearest(name, words)) and "_" not in name:
+            warn(f"{quoted(name)} is read as a parameter. Did you mean the variable {quoted(meant)}?")
+
+
+def check_rates(draft: Draft, rates: Iterable[Expression]) -> None:
+    """Warn of the slips in a life cycle's rates.
+
+    A name such as sJ is the usual one for a rate of stage J. So it is in doubt only where density would stand: in a
+    function or a divisor.
+    """
+    formulas = [rate for rate in set(rates) if rate.args or rate in draft.definitions]
+    formulas += draft.definitions.values()
+    divisors = (part.base for formula in formulas for part in formula.atoms(sympy.Pow) if part.exp.is_negative)
+    functions = (part for formula in formulas for part in formula.atoms(sympy.Function))
+    _warn_of_products(draft, _products(draft, _undeclared(draft, [*divisors, *functions]), draft.variables))
+    if "t" in _undeclared(draft, formulas):
+        warn(f'"t" is read as a constant, since a rate cannot depend on time. If it is one, {_TO_CONFIRM}.')
+
+
+def check_law(draft: Draft, text: object, law: Expression, stock: str) -> None:
+    """Refuse or warn of products with the spawning stock that were run together."""
+    _require_variable(draft, "law", text, law, [stock])
+    _warn_of_products(draft, _products(draft, _undeclared(draft, [law]), [stock]))
+
+
+def check_stages(stages: Sequence[str], edges: Sequence[Edge], recruited: Collection[int]) -> None:
+    """Where the stages are not listed, warn of one that a misspelling may have made. It lacks a way in or out."""
+    entered = {edge.target for edge in edges if edge.source != edge.target} | set(recruited)
+    left = {edge.source for edge in edges}
+    unentered = [name for place, name in enumerate(stages) if place not in entered and len(stages) > 1]
+    unleft = [name for place, name in enumerate(stages) if place not in left]
+    breeds = any(edge.kind == "reproduction" for edge in edges)
+    doubts = []
+    for name in [*unleft, *unentered][:20]:
+        lack = "leads out of" if name in unleft else "leads into"
+        if other := _nearest(name, (stage for stage in stages if stage != name)):
+            doubts.append(f"nothing {lack} the stage {quoted(name)}. Is it the same as {quoted(other)}?")
+    if unentered and unleft and breeds:
+        doubts.append(f"nothing leads out of {quoted(unleft[0])}, or into {quoted(unentered[0])}. Are they one stage?")
+    if doubts:
+        warn(f"{doubts[0]} If not, list the stages at the top of the file, as stages = [...].")
