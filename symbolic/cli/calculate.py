@@ -6,7 +6,9 @@ import click
 
 from symbolic.cli.formats import REPORT_FORMATS, emit
 from symbolic.cli.options import FILE, ModelOptions, finish, model_command
-from symbolic.errors import warn
+from symbolic.errors import InputError, warn
+
+_OTHER_FORMATS = (".xlsx", ".xls", ".ods", ".toml", ".json", ".tex", ".md", ".html", ".docx", ".pdf", ".png", ".svg")
 
 
 @model_command()
@@ -18,8 +20,13 @@ def project(options: ModelOptions, steps: int, output: Path | None, digits: int)
     from symbolic.quantities.projection.definitions.steps import projection_rows
     from symbolic.quantities.projection.facts import counted_labels
     from symbolic.writers.export.tables import write_csv
+    from symbolic.writers.files import check_target
 
     study = options.study(digits)
+    if output is not None:
+        check_target(output)
+        if output.suffix.lower() in _OTHER_FORMATS:
+            raise InputError(f"{output}: a projection is written as CSV, so end its name in .csv.")
     emit(write_csv(["t", *counted_labels(study.model), "total"], projection_rows(study, steps), digits), output)
     if context := study.result(f"population({steps})").context:
         warn(context)

@@ -62,13 +62,14 @@ def derive(
     from symbolic.engine.request_reading import split_outside_brackets
     from symbolic.writers.saving import check_output, save_document
 
+    study = options.study()
     if output is not None:
         check_output(output, fragment=fragment, cite=cite)
     elif fragment:
         raise InputError("--fragment needs an output file, as in -o chapter.tex.")
     topics = None if only is None else [topic.strip() for topic in only.split(",")]
     requests = [request for given in show for request in split_outside_brackets(given, ",")]
-    document = build_document(options.study(), topics, options.words(), requests)
+    document = build_document(study, topics, options.words(), requests)
     if output is None:
         from symbolic.writers.documents.terminal import write_terminal
 

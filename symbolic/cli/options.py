@@ -129,9 +129,11 @@ def model_command(kind: type[ModelCommand] = ModelCommand) -> Callable[[Callable
         @functools.wraps(function)
         def command(**given: Any) -> None:
             from symbolic.notation.precision import exclusive
+            from symbolic.readers.text import noting_inputs
 
             options = ModelOptions(**{field.name: given.pop(field.name) for field in fields(ModelOptions)})
-            exclusive(function)(options, **given)
+            with noting_inputs():
+                exclusive(function)(options, **given)
 
         for decorate in (*reversed(_SHARED), click.argument("model")):
             decorate(command)

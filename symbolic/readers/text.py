@@ -5,6 +5,9 @@ from __future__ import annotations
 import codecs
 import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from symbolic import limits
@@ -19,7 +22,27 @@ _MARKS = (
 )
 
 
+_INPUTS: ContextVar[set[Path] | None] = ContextVar("inputs", default=None)
+
+
+@contextmanager
+def noting_inputs() -> Iterator[None]:
+    """Remember the files that are read inside, for `was_read`."""
+    token = _INPUTS.set(set())
+    try:
+        yield
+    finally:
+        _INPUTS.reset(token)
+
+
+def was_read(path: Path) -> bool:
+    """Whether the command in hand has read this file, under any name."""
+    return path.exists() and any(one.exists() and one.samefile(path) for one in _INPUTS.get() or ())
+
+
 def read_bytes(path: Path) -> bytes:
+    if (inputs := _INPUTS.get()) is not None:
+        inputs.add(path)
     try:
         with path.open("rb") as file:
             content = file.read(limits.FILE_BYTES + 1)

@@ -1,27 +1,48 @@
-"""Writing files whole or not at all, and turning LaTeX into PDF."""
+"""Writing files whole or not at all and with nothing lost, and turning LaTeX into PDF."""
 
 from __future__ import annotations
 
+import itertools
 import os
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
-from symbolic.errors import InputError, SymbolicError
+from symbolic.errors import InputError, SymbolicError, warn
+from symbolic.readers.text import was_read
+from symbolic.writers.stamps import may_be_handwritten, stamped
 
 
 def check_target(path: Path) -> None:
-    """Refuse, before any long work, a path that cannot be written."""
+    """Refuse, before any long work, a path that cannot be written or that the command has read."""
     if not path.parent.is_dir():
         raise InputError(f"{path}: the folder {path.parent} does not exist.")
     if path.is_dir():
         raise InputError(f"{path} is a folder, not a file.")
+    if path.exists() and not path.is_file():
+        raise InputError(f"{path} is a pipe or a device, not a file. Without -o, the output is printed.")
+    if was_read(path):
+        raise InputError(f"{path} is an input of this command, and is left as it is. Choose another name for -o.")
 
 
-def write_files(contents: Mapping[Path, str | bytes]) -> None:
-    """The old files all stay until every new one is complete."""
+def _keep_a_copy(path: Path, new: bytes) -> None:
+    """Copy a file that is about to be replaced, if a person may have written or edited it."""
+    old = path.read_bytes() if path.exists() else new
+    if old == new or not may_be_handwritten(old, path.suffix.lower()):
+        return
+    tags = ("backup" if number == 1 else f"backup-{number}" for number in itertools.count(1))
+    copy = next(one for tag in tags if not os.path.lexists(one := path.with_name(f"{path.stem}.{tag}{path.suffix}")))
+    shutil.copy2(path, copy)
+    warn(f"{path} was not written by symbolic, or has been edited since. It is kept as {copy}.")
+
+
+def write_files(contents: Mapping[Path, str | bytes], renewed: Collection[Path] = ()) -> None:
+    """The old files all stay until every new one is complete.
+
+    Those that are `renewed` say in their first line that they are ours, and need neither a stamp nor a copy.
+    """
     for path in contents:
         check_target(path)
     temporaries = {
@@ -30,7 +51,11 @@ def write_files(contents: Mapping[Path, str | bytes]) -> None:
     }
     try:
         for path, content in contents.items():
-            temporaries[path].write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
+            content = content.encode(errors="replace") if isinstance(content, str) else content
+            if path not in renewed:
+                content = stamped(content, path.suffix.lower())
+                _keep_a_copy(path, content)
+            temporaries[path].write_bytes(content)
             if path.exists():
                 shutil.copymode(path, temporaries[path])
         for path, temporary in temporaries.items():

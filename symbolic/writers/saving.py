@@ -136,7 +136,7 @@ def save_document(
         files[path] = write_latex(
             document, fragment=fragment, prefix=prefix, digits=digits, page=page, bibliography=name
         )
-    write_files(files)
+    write_files(files, renewed=[_bibliography_path(path)])
 
 
 def save_figure(study: Study, kind: str, parameter: str | None, path: Path) -> None:

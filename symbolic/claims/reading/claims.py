@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from symbolic.claims.reading.document import Piece
-from symbolic.claims.reading.latex import without_comments
 from symbolic.errors import InputError, located, quoted
 from symbolic.notation.statements import Chain, Joint, Link, Statement, parse_statement
+from symbolic.readers.latex_files import without_comments
 from symbolic.readers.text import read_text
 
 CHAIN = "chain"

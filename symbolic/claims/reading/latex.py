@@ -11,6 +11,15 @@ from pathlib import Path
 from symbolic.claims.reading.document import DISPLAYS, Document, Marker, Piece, Source
 from symbolic.errors import InputError, located
 from symbolic.notation.vocabulary import group_end
+from symbolic.readers.latex_files import (
+    INLINE_VERBATIM,
+    INPUT,
+    VERBATIM,
+    Inputs,
+    end_of_verbatim,
+    find_input,
+    without_comments,
+)
 from symbolic.readers.text import read_text
 
 _MARKER = re.compile(r"%+\s*check\s*:(?P<quantity>.*)", re.IGNORECASE)
@@ -18,18 +27,14 @@ _LEVELS = ("part", "chapter", "section", "subsection", "subsubsection", "paragra
 _OPENER = rf"\\begin\s*\{{(?P<display>(?:{DISPLAYS})\*?)\}}(?:\{{\d\}})?|(?P<short>\\\[|\$\$)"
 _ITEM = re.compile(
     rf"(?P<comment>%.*\n?)|{_OPENER}|(?P<inline>\$|\\\(|\\begin\{{math\}})"
-    r"|\\begin\s*\{(?P<skipped>verbatim\*?|Verbatim|lstlisting|minted|comment|tikzpicture|Sinput|Soutput|alltt|knitrout)\}"
-    r"|(?P<verb>\\(?:verb\*?|lstinline)(?P<fence>[^\w\s{\[]).*?(?P=fence)|\\(?:url|href|lstinline)\{[^{}]*\})"
-    r"|(?P<chunk>^<<[^\n]*>>=)|\\(?:input|include|subfile)(?![A-Za-z])\s*(?:\{(?P<file>[^{}]*)\}|(?P<bare>[\w./-]+))"
+    rf"|{VERBATIM}|{INLINE_VERBATIM}|{INPUT}|(?P<chunk>^<<[^\n]*>>=)|(?P<picture>\\begin\s*\{{tikzpicture\}})"
     r"|\\(?:usepackage|RequirePackage|documentclass)(?:\[[^\]]*\])?\{(?P<package>[^{}]*)\}"
     rf"|\\(?P<level>{'|'.join(_LEVELS)})\*?(?:\[[^\]]*\])?\s*(?=\{{)"
-    r"|(?P<hidden>\\iffalse(?![A-Za-z]))|(?P<end>\\end\s*\{document\})|\\(?P<command>[A-Za-z]+)|\\.",
+    r"|(?P<end>\\end\s*\{document\})|\\(?P<command>[A-Za-z]+)|\\.",
     re.MULTILINE,
 )
 _CLOSERS = {"$": r"\$", "$$": r"\$\$", r"\[": r"\\\]", r"\(": r"\\\)", r"\begin{math}": r"\\end\{math\}"}
 _ANY_CLOSER = re.compile(rf"\\end\s*\{{(?:{DISPLAYS})\*?\}}|\\\]|\$\$")
-_GENERATED = "% Written by symbolic macros"
-_MOST_FILES = 500
 
 
 def read_latex(path: Path) -> Document:
@@ -62,7 +67,7 @@ class _Reader:
     def __init__(self, root: Path, stop_at: Path | None = None) -> None:
         self.document = Document()
         self.roots, self.stop_at, self.is_stopped = [root], stop_at, False
-        self._files = 0
+        self._inputs = Inputs()
         self._marker: tuple[Marker, Piece] | None = None
         self._anchor = 0
 
@@ -98,9 +103,10 @@ class _Reader:
             return self._mathematics(source, item, rf"\\end\s*\{{{re.escape(item['display'])}\}}")
         elif item["short"] or item["inline"]:
             return self._mathematics(source, item, _CLOSERS[item[0]])
-        elif item["skipped"] or item["hidden"] or item["chunk"]:
-            closer = r"\\(?:fi|else)(?![A-Za-z])" if item["hidden"] else r"\n@"
-            closer = rf"\\end\s*\{{{re.escape(item['skipped'])}\}}" if item["skipped"] else closer
+        elif item["skipped"] or item["hidden"]:
+            return end_of_verbatim(item)
+        elif item["chunk"] or item["picture"]:
+            closer = r"\n@" if item["chunk"] else r"\\end\s*\{tikzpicture\}"
             return end.end() if (end := re.compile(closer).search(text, item.end())) else len(text)
         elif item["file"] or item["bare"]:
             self._include(item["file"] or item["bare"], source, item, path, within)
@@ -173,39 +179,25 @@ class _Reader:
                 self._mark(source, comment.start(), comment[0])
                 start = comment.end()
 
-    def _find(self, name: str, parent: Path, suffixes: tuple[str, ...]) -> Path | None:
-        choices = (folder / (name.strip() + suffix) for folder in (*self.roots, parent.parent) for suffix in suffixes)
-        return next((choice for choice in choices if len(name) < 200 and choice.is_file()), None)
-
     def _packages(self, names: str, parent: Path, within: tuple[Path, ...]) -> None:
         """The author's own package or class is read for its macros."""
         for name in names.split(","):
-            path = self._find(name, parent, (".sty", ".cls"))
-            self._files += bool(path)
-            if path and path.resolve() not in within and self._files <= _MOST_FILES and len(within) <= 20:
+            if path := find_input(name, (*self.roots, parent.parent), (".sty", ".cls")):
                 package = _Reader(self.roots[0])
-                package.document.macros, package._files = self.document.macros, self._files
+                package.document.macros, package._inputs = self.document.macros, self._inputs
                 with warnings.catch_warnings(action="ignore"), contextlib.suppress(InputError):
-                    package.read(path, read_text(path), (*within, path.resolve()))
-                self._files = package._files
+                    package.read(path, self._inputs.read(path, within), (*within, path.resolve()))
 
     def _include(self, name: str, source: Source, item: re.Match[str], parent: Path, within: tuple[Path, ...]) -> None:
-        self._files += 1
         try:
-            if (path := self._find(name, parent, (".tex", ""))) is None:
+            if (path := find_input(name, (*self.roots, parent.parent))) is None:
                 raise InputError("no such file.")
-            if path.resolve() in within or self._files > _MOST_FILES or len(within) > 20:
-                raise InputError("the file includes itself, or too many files are included.")
-            text = read_text(path)
+            text = self._inputs.read(path, within)
         except InputError as error:
             self.document.add(self._piece(source, *item.span(), str(error))._replace(is_display=False))
             return
         self.is_stopped = path.resolve() == self.stop_at
-        if not text.startswith(_GENERATED):
+        if text:
             outer, self._anchor = self._anchor, self._anchor or source.line_at(item.start())
             self.read(path, text, (*within, path.resolve()))
             self._anchor = outer
-
-
-def without_comments(text: str) -> str:
-    return re.sub(r"(\\.)|%.*", lambda found: found[1] or "", text)

@@ -7,18 +7,14 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from symbolic.errors import InputError, warn
+from symbolic.errors import InputError, located, warn
 from symbolic.notation.vocabulary import group_end
-from symbolic.readers.text import read_text
+from symbolic.readers.latex_files import INLINE_VERBATIM, INPUT, VERBATIM, Inputs, end_of_verbatim, find_input
 from symbolic.writers.live.pieces import Piece
 
-HEADER = "% Written by symbolic macros, which writes it anew at every run.\n"
 _COMMAND = re.compile(
-    r"\\begin\{(?P<name>verbatim\*?|comment|lstlisting|minted)\}.*?\\end\{(?P=name)\}"
-    r"|\\verb\*?(?P<mark>[^A-Za-z\s])[^\n]*?(?P=mark)|\\[\\%]|%[^\n]*"
+    rf"{VERBATIM}|{INLINE_VERBATIM}|{INPUT}|\\[\\%]|%.*"
     rf"|\\sym(?P<piece>{'|'.join(Piece)})\s*(?:\[(?P<digits>[^\[\]{{}}]*)\]\s*)?(?=\{{)"
-    r"|\\(?:input|include|subfile)\s*\{(?P<file>[^{}\\#]+)\}",
-    re.DOTALL,
 )
 
 
@@ -29,20 +25,32 @@ class Use(NamedTuple):
     place: str
 
 
-def pieces_of(path: Path, root: Path | None = None, within: tuple[Path, ...] = ()) -> Iterator[str | Use]:
+def pieces_of(chapter: Path) -> Iterator[str | Use]:
     """A file's text and its macros in order, with the files that it inputs in their places.
 
     One that is not found stays an \\input, since TeX may find it elsewhere. Our own file of macros is left out.
     """
-    root, within, text = root or path.parent, (*within, path.resolve()), read_text(path)
+    inputs = Inputs()
+    with located(str(chapter)):
+        text = inputs.read(chapter, ())
+    return _pieces(chapter, text, inputs, (chapter.resolve(),))
+
+
+def _pieces(path: Path, text: str, inputs: Inputs, within: tuple[Path, ...]) -> Iterator[str | Use]:
+    folders = (within[0].parent, path.parent, within[0].parent.parent)
     start = position = counted = 0
     line = 1
-    while not text.startswith(HEADER[:28]) and (command := _COMMAND.search(text, position)):
+    while command := _COMMAND.search(text, position):
         line, counted = line + text.count("\n", counted, command.start()), command.start()
-        position = command.end()
-        if command["file"] and (other := _input(command["file"].strip(), (root, path.parent, root.parent))):
+        position, name = command.end(), command["file"] or command["bare"]
+        if command["skipped"] or command["hidden"]:
+            position = end_of_verbatim(command)
+        elif name and (other := find_input(name, folders)) and other.suffix == ".tex":
             yield text[start : command.start()]
-            yield from () if other.resolve() in within else pieces_of(other, root, within)
+            if other.resolve() not in within:
+                with located(f"{path}:{line}"):
+                    inner = inputs.read(other, within)
+                yield from _pieces(other, inner, inputs, (*within, other.resolve()))
             start = position
         elif command["piece"]:
             end = group_end(text, position)
@@ -57,9 +65,4 @@ def pieces_of(path: Path, root: Path | None = None, within: tuple[Path, ...] = (
             yield text[start : command.start()]
             yield Use(Piece(command["piece"]), key, int(digits) if digits else None, f"{path}:{line}")
             start = position = end
-    yield "" if text.startswith(HEADER[:28]) else text[start:]
-
-
-def _input(name: str, folders: tuple[Path, ...]) -> Path | None:
-    files = (folder / file for folder in folders for file in (f"{name}.tex", name))
-    return next((file for file in files if file.suffix == ".tex" and file.is_file()), None)
+    yield text[start:]

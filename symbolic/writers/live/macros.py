@@ -17,9 +17,10 @@ from symbolic.notation.precision import exclusive
 from symbolic.notation.vocabulary import group_end
 from symbolic.prose.latex_text import to_latex
 from symbolic.prose.text import Math
+from symbolic.readers.latex_files import MACROS_HEADER
 from symbolic.writers.documents.markdown import escape_markdown, inline_math
-from symbolic.writers.files import check_replaceable, check_target, write_file
-from symbolic.writers.live.chapters import HEADER, Use, pieces_of
+from symbolic.writers.files import check_replaceable, check_target, write_file, write_files
+from symbolic.writers.live.chapters import Use, pieces_of
 from symbolic.writers.live.pieces import Missing, Piece, bare_latex, checked, conditions, piece_of
 from symbolic.writers.results import check_text, printable
 
@@ -107,8 +108,8 @@ class Macros:
             check_target(target)
             write_file(target, self._word())
         elif target.suffix.lower() == ".tex":
-            check_replaceable(target, HEADER, "Choose another name for the macros.")
-            write_file(target, str(self))
+            check_replaceable(target, MACROS_HEADER, "Choose another name for the macros.")
+            write_files({target: str(self)}, renewed=[target])
         else:
             raise InputError(f"{target}: the name must end in .tex or .docx.")
 
@@ -147,7 +148,7 @@ class Macros:
         self._warn_of_omissions(uses)
         body = "".join(f"\n{self._remarks(key)}" + "".join(own) for key, own in lines.items())
         name = printable(self._study.model.name).replace("^^", "^ ^")
-        return f"{HEADER}% Model: {name}\n\\makeatletter\n{_MACHINERY}}}{{}}\n{body}\\makeatother\n"
+        return f"{MACROS_HEADER}% Model: {name}\n\\makeatletter\n{_MACHINERY}}}{{}}\n{body}\\makeatother\n"
 
     def _is_ours(self, key: str) -> bool:
         prefix = re.match(r"[A-Za-z0-9.-]+:", key)

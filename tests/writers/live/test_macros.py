@@ -162,3 +162,53 @@ def test_markdown_pieces(model_file):
     )
     assert results.value("R0")._repr_markdown_() == "$1.44$"
     assert symbolic.macros(symbolic.Map({"N": "lambda*N"}, parameters={"lambda": 1.5})).value("lambda") == "$1.5$"
+
+
+NUMBERED = r"""
+\section{One}
+% \begin{equation}\label{old} x = 1 \end{equation}
+\begin{verbatim} \begin{equation} x \end{equation} \end{verbatim}
+\begin{equation} x = \symvalue{R0} \label{a} \end{equation}
+\begin{equation} x = 2 \end{equation}
+\begin{gather} x = 3 \label{b} \\ % \\ y \label{gone}
+  y = 4 \label{c} \end{gather}
+\begin{equation} x = 5 \tag{A7}\label{d} \end{equation}
+\begin{align} x &= \begin{pmatrix} 1 \\ 2 \end{pmatrix} \notag \\ y &= 6 \label{e} \end{align}
+\begin{equation*} x = 7 \end{equation*} \[ x = 8 \tag{S}\label{f} \]
+\section{Two}
+\begin{subequations}\label{g}\begin{align} x &= 9 \label{h} \\ y &= 9 \label{i} \end{align}\end{subequations}
+\begin{eqnarray} x &=& 1 \nonumber \\ y &=& 2 \label{j} \end{eqnarray}
+See <\ref{a}|\ref{b}|\ref{c}|\ref{d}|\ref{e}|\ref{f}|\ref{g}|\ref{h}|\ref{i}|\ref{j}>.
+"""
+
+
+@pytest.mark.parametrize(
+    ("kind", "preamble", "start"),
+    [("article", "", ""), ("article", r"\numberwithin{equation}{section}", ""), ("report", "", r"\chapter{First}")],
+)
+def test_word_numbers_equations_as_latex_does(run, model_file, tmp_path, compile_tex, needs, kind, preamble, start):
+    needs("pandoc")
+    head = rf"\documentclass{{{kind}}}\usepackage{{amsmath}}{preamble}\input{{results}}\begin{{document}}{start}"
+    (tmp_path / "eq.tex").write_text(head + NUMBERED + r"\end{document}")
+    for output in ("results.tex", "results.tex", "eq.docx"):
+        assert run("macros", model_file(BIENNIAL), "--for", "eq.tex", "-o", output)[0] == 0
+    compile_tex(tmp_path / "eq.tex")
+    numbers = dict(re.findall(r"\\newlabel\{(\w)\}\{\{+([^{}]*)", (tmp_path / "eq.aux").read_text()))
+    with zipfile.ZipFile(tmp_path / "eq.docx") as archive:
+        word = re.sub("<.*?>", "", archive.read("word/document.xml").decode())
+    assert "|".join(numbers[label] for label in "abcdefghij") in word
+    assert all(f"({numbers[label]})" in word for label in "abcdefhij")
+
+
+@pytest.mark.parametrize(("files", "inputs", "cause"), [(15, 2, "up to 500 files"), (1200, 1, "up to 20 deep")])
+def test_a_chapter_has_the_limits_of_any_document(run, model_file, tmp_path, files, inputs, cause):
+    for number in range(files):
+        (tmp_path / f"f{number}.tex").write_text(rf"\input{{f{number + 1}}}" * inputs)
+    for command in (["macros", "--for"], ["check", "--file"]):
+        code, *printed_text = run(command[0], model_file(BIENNIAL), command[1], "f0.tex")
+        assert code == 2 and cause in "".join(printed_text)
+
+
+def test_nothing_is_read_after_a_verbatim_that_is_never_closed(run, model_file, tmp_path):
+    (tmp_path / "open.tex").write_text(r"\symvalue{R0}" + "\\begin{verbatim}\n" * 40_000 + r"\symvalue{nothing}")
+    assert run("macros", model_file(BIENNIAL), "--for", "open.tex")[0] == 0
