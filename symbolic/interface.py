@@ -91,14 +91,18 @@ def analyze(model: Source, *, digits: int = 50, seed: int = 1) -> Analysis:
 
 
 class Derivation:
-    """A checked derivation. `results` holds everything that it prints."""
+    """A checked derivation. `results` holds everything that it prints.
+
+    For a life cycle with random rates it also holds the results for one constant matrix, which are not printed.
+    """
 
     def __init__(self, document: Document) -> None:
         self._document = document
 
     @property
+    @exclusive
     def results(self) -> tuple[Result, ...]:
-        return self._document.results
+        return self._document.every_result
 
     @property
     def holds(self) -> bool:

@@ -81,7 +81,7 @@ class Field:
 
     def _sign(self, expression: Expression) -> int | None:
         """A polynomial in a free variable stays as FLINT has it, with its highest power positive."""
-        return 1 if expression.has(*self.free) else self.workspace.sign(expression)
+        return 1 if expression.has(*self.free) else self.workspace.typical_sign(expression)
 
     def written(self, key: str) -> Expression:
         return self.forms.expression(self.forms.plain(Product(Fraction(1), ((key, 1),))))

@@ -28,7 +28,7 @@ def where_positive(expression: Expression, simplify: Simplifier) -> Condition:
     if (sign := simplify.sign(expression)) is not None:
         return sympy.true if sign == 1 else sympy.false
     try:
-        product = factored(expression, simplify.workspace.sign) if size(expression) < 200 else expression
+        product = factored(expression, simplify.workspace.typical_sign) if size(expression) < 200 else expression
     except (TooLarge, Singular):
         product = expression
     turn, unsure = 1, []
@@ -137,7 +137,8 @@ def _sides(margin: Expression, simplify: Simplifier) -> Condition:
         for place, generator in enumerate(ring.generators if len(polynomial) <= 120 else ()):
             if len(parts := ring.coefficients(polynomial, place)) == 2:
                 groups = (
-                    factored_quotient(ring, part, ring.one, simplify.workspace.sign, group=False) * generator**power
+                    factored_quotient(ring, part, ring.one, simplify.workspace.typical_sign, group=False)
+                    * generator**power
                     for power, part in parts.items()
                 )
                 forms.append(_split([_turned(group, simplify) for group in groups]))
@@ -147,7 +148,7 @@ def _sides(margin: Expression, simplify: Simplifier) -> Condition:
 def _turned(term: Expression, simplify: Simplifier) -> Expression:
     """With its sign outside, if it has one bracket and that is negative at the model's values."""
     brackets = [factor for factor in sympy.Mul.make_args(term) if factor.is_Add] if term.is_Mul else []
-    if len(brackets) != 1 or simplify.workspace.sign(brackets[0]) != -1:
+    if len(brackets) != 1 or simplify.workspace.typical_sign(brackets[0]) != -1:
         return term
     return sympy.Mul(-1, *(-factor if factor == brackets[0] else factor for factor in term.args))
 

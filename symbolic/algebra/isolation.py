@@ -151,10 +151,10 @@ def _by_factoring(left: Expression, right: Expression, unknown: sympy.Symbol, si
     if roots is None:
         return None
     terms = ring.coefficients(polynomial)
-    turn = -1 if terms and simplify.workspace.sign(ring.expression(terms[max(terms)])) == -1 else 1
+    turn = -1 if terms and simplify.workspace.typical_sign(ring.expression(terms[max(terms)])) == -1 else 1
     cleared = sympy.Add(
         *(
-            factored_polynomial(ring, turn * part, simplify.workspace.sign) * unknown**power
+            factored_polynomial(ring, turn * part, simplify.workspace.typical_sign) * unknown**power
             for power, part in terms.items()
         )
     )

@@ -33,7 +33,7 @@ def solve_for(workspace: Workspace, expression: Expression, unknown: sympy.Symbo
     numerator = ring.quotient(expression)[0]
     roots = []
     for factor, _ in [] if numerator.is_zero() else factors_with(numerator):
-        found = ([sympy.S.Zero], 1) if len(factor) == 1 else radical_roots(ring, factor, workspace.sign)
+        found = ([sympy.S.Zero], 1) if len(factor) == 1 else radical_roots(ring, factor, workspace.typical_sign)
         if found is None:
             return None
         roots += [root for power in found[0] for root in real_roots(power, found[1])]
@@ -51,7 +51,7 @@ def real_solutions(workspace: Workspace, expression: Expression, unknown: sympy.
     ring = Ring([expression], holders, quotients=True)
     numerator, powers = ring.quotient(expression)[0], []
     for factor, _ in [] if numerator.is_zero() else factors_with(numerator):
-        found = ([], 1) if len(factor) == 1 else radical_roots(ring, factor, workspace.sign)
+        found = ([], 1) if len(factor) == 1 else radical_roots(ring, factor, workspace.typical_sign)
         if found is None:
             return None
         powers += [(power, found[1]) for power in found[0]]

@@ -51,13 +51,13 @@ class Workspace:
         self,
         notation: Notation,
         definitions: Mapping[sympy.Symbol, Expression],
-        sign: Sign,
+        typical_sign: Sign,
         assumptions: Iterable[Expression] = (),
     ) -> None:
         self.notation = notation
         margins = (rule.gts - rule.lts for rule in assumptions if rule.gts.is_Symbol and rule.lts.is_Symbol)
         self.differences = [margin for margin in margins if margin != 0]
-        self.sign = sign
+        self.typical_sign = typical_sign
         self.definitions: dict[sympy.Symbol, Expression] = {}
         self.own = frozenset(definitions)
         self.intermediates: dict[sympy.Symbol, Expression] = {}
@@ -181,11 +181,12 @@ class Workspace:
         for difference in (one for one in self.differences if one.free_symbols <= expression.free_symbols):
             whole, (first, second) = sympy.Dummy(), sorted(difference.args, key=lambda term: not term.is_Symbol)
             inner = tidy(
-                expression.xreplace({first: whole - second}), lambda part: self.sign(part.xreplace({whole: difference}))
+                expression.xreplace({first: whole - second}),
+                lambda part: self.typical_sign(part.xreplace({whole: difference})),
             )
             if not inner.has(-second):
                 return inner.xreplace({whole: difference})
-        return tidy(expression, self.sign)
+        return tidy(expression, self.typical_sign)
 
     def derivative(
         self, expression: Expression, variable: sympy.Symbol, held: Collection[sympy.Symbol] = ()

@@ -12,14 +12,12 @@ import sympy
 from symbolic.claims.reading.scope import Scope
 from symbolic.engine.evaluation import formula_value
 from symbolic.engine.result import Result
-from symbolic.engine.setting import once
-from symbolic.engine.study import Study
 from symbolic.errors import Undefined
 from symbolic.notation.precision import mp
 from symbolic.notation.printing import number_text
 from symbolic.notation.types import Expression, Scalar, Value
 from symbolic.numerics.agreement import NoFormulaValue, agreement, flat, shared_digits
-from symbolic.numerics.sampling import describe, sample_points
+from symbolic.numerics.sampling import describe
 from symbolic.numerics.site import Site
 
 DIGITS = 40
@@ -48,16 +46,6 @@ def has_branches(expression: Expression) -> bool:
     """Whether a formula can be right in one region and wrong in another."""
     is_rooted = any(not power.exp.is_Integer and not power.base.is_Atom for power in expression.atoms(sympy.Pow))
     return is_rooted or expression.has(sympy.Abs, sympy.Min, sympy.Max, sympy.LambertW, sympy.sign, sympy.Heaviside)
-
-
-@once
-def _far_sites(study: Study) -> list[Site]:
-    points = itertools.islice(sample_points(study.model, study.pinned, far=True), 120)
-    return [Site(study.model, point, study.digits) for point in points]
-
-
-def far_sites(scope: Scope) -> Iterator[Site]:
-    return iter(_far_sites(scope.study))
 
 
 def right_value(result: Result, site: Site, fixed: dict[sympy.Symbol, Scalar]) -> Value:

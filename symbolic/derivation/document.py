@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from symbolic.derivation import letters, tables
 from symbolic.derivation.editor import Editor, run_together
 from symbolic.derivation.provisos import Provisos
-from symbolic.derivation.selection import Section, by_request, by_topic
+from symbolic.derivation.selection import Section, by_request, by_topic, leaves_out_constant_rates
 from symbolic.derivation.statements import is_told, statement
 from symbolic.derivation.titles import heading_of
 from symbolic.engine.figures import figures_after
@@ -29,12 +30,17 @@ from symbolic.quantities.phrases import curled, undefined
 
 @dataclass(frozen=True)
 class Document:
-    """`results` are those that it prints or rests on."""
+    """`results` are those that it prints or rests on. `unprinted` gives those for constant rates that it leaves out."""
 
     title: str
     blocks: tuple[Block, ...]
     notation: Notation
     results: tuple[Result, ...]
+    unprinted: Callable[[], Iterable[Result]] = tuple
+
+    @cached_property
+    def every_result(self) -> tuple[Result, ...]:
+        return tuple(dict.fromkeys((*self.results, *self.unprinted())))
 
 
 def build_document(
@@ -54,13 +60,25 @@ def build_document(
     author = _Author(study, source)
     opening = [Heading(TOPICS["model"], "model", 1), *author.opening(with_graph=not requests)]
     body = [letters.typeset(study, block) for section in sections for block in author.section(section)]
-    results = tuple(result for result in author.shown if result.check.status is not Status.UNDEFINED)
+    results = author.results
     keys = {block.key for block in body if isinstance(block, Equations)}
     front = [*([] if requests else tables.summary(study, results, keys)), *tables.warning(study, results)]
     rest = [*front, *body, *tables.checks(study, results)]
     blocks = [*opening, *letters.remarks(study, [*opening, *rest]), *rest]
     letters.refuse_clashes(study, blocks)
-    return Document(study.model.name, tuple(run_together(_without_dead_references(blocks))), study.notation, results)
+    is_partial = not topics and not requests and leaves_out_constant_rates(study)
+    unprinted = partial(_for_constant_rates, study) if is_partial else tuple
+    return Document(
+        study.model.name, tuple(run_together(_without_dead_references(blocks))), study.notation, results, unprinted
+    )
+
+
+def _for_constant_rates(study: Study) -> tuple[Result, ...]:
+    author = _Author(study, ("MODEL",))
+    author.opening(with_graph=False)
+    for section in by_topic(study, None, with_constant_rates=True):
+        author.section(section)
+    return author.results
 
 
 class _Step(NamedTuple):
@@ -80,6 +98,10 @@ class _Author:
         self.provisos = Provisos(study)
         self.shown: dict[Result, None] = {}
         self.figures: set[str] = set()
+
+    @property
+    def results(self) -> tuple[Result, ...]:
+        return tuple(result for result in self.shown if result.check.status is not Status.UNDEFINED)
 
     def opening(self, *, with_graph: bool) -> list[Block]:
         blocks = list(model_steps(self.study, with_graph=with_graph))

@@ -9,7 +9,7 @@ from symbolic.derivation.titles import heading_of
 from symbolic.engine.register import Quantity, Trait, quantities
 from symbolic.engine.request import Request
 from symbolic.engine.result import Result
-from symbolic.engine.scopes import linear, split
+from symbolic.engine.scopes import fixed_matrix, linear, split
 from symbolic.engine.study import Study
 from symbolic.errors import InputError, quoted, suggestion
 from symbolic.quantities import TOPICS
@@ -25,18 +25,25 @@ class Section(NamedTuple):
     reason: str = ""
 
 
-def by_topic(study: Study, topics: Sequence[str] | None) -> list[Section]:
+def leaves_out_constant_rates(study: Study) -> bool:
+    """Whether the usual derivation passes over the theory of one constant matrix, which says nothing of random ones."""
+    return study.model.has_chance and fixed_matrix(study.model) is None
+
+
+def by_topic(study: Study, topics: Sequence[str] | None, *, with_constant_rates: bool = False) -> list[Section]:
     """The results that the definitions feature, in these topics or else in all that the model calls for."""
     for topic in topics or ():
         if topic not in TOPICS:
             raise InputError(f"no topic is called {quoted(topic)}.{suggestion(topic, TOPICS)}")
     study.workspace.is_thrifty = True
     definitions = quantities(None if topics else study.model)
+    is_random = not topics and not with_constant_rates and leaves_out_constant_rates(study)
     featured = [
         study.result(request)
         for one in definitions
         if (one.topic in topics if topics else True) and one.scope(study.model) is None
         if topics or _is_usual(one, study)
+        if not (is_random and study.holds_rates_constant(Request(one.name)))
         if study.follows_steps(Request(one.name))
         for request in one.featured(study)
     ]
@@ -51,7 +58,7 @@ def by_topic(study: Study, topics: Sequence[str] | None) -> list[Section]:
         reasons = (one.scope(study.model) for one in definitions if one.topic == topic and topic in (topics or ()))
         reason = next(filter(None, reasons), "the model lacks the values that it needs")
         sections.append(Section(title, topic, results, reason=reason if topic in (topics or ()) else ""))
-    return sections
+    return sorted(sections, key=lambda section: is_random and section.key not in ("model", "environments"))
 
 
 def by_request(study: Study, requests: Sequence[str]) -> list[Section]:
@@ -81,7 +88,7 @@ def _needs(study: Study, result: Result, seen: set[Result]) -> Iterator[Result]:
 
 
 def _is_usual(definition: Quantity, study: Study) -> bool:
-    """Of the linear theory, a density-dependent life cycle needs only what says whether it can grow when rare.
+    """Of the linear theory, a life cycle with density dependence or recruits needs only what says whether it can grow.
 
     A cycle of seasons needs nothing that rests on one constant matrix.
     """
@@ -90,6 +97,6 @@ def _is_usual(definition: Quantity, study: Study) -> bool:
         return False
     if model.environments and model.environments.cycle:
         return definition.topic == "environments" or Trait.FOLLOWS_CYCLE in definition.traits
-    if definition.scope not in (linear, split) or not model.is_density_dependent:
+    if definition.scope not in (linear, split) or model.is_linear:
         return True
     return Trait.DOMINANT_ROOT in definition.traits and (Trait.GROWTH_RATE in definition.traits) != model.is_split

@@ -60,8 +60,9 @@ def summary(study: Study, results: Sequence[Result], keys: Collection[str]) -> l
             continue
         definition = study.quantity(result.request)
         is_word = isinstance(result.label, Math) and result.label.template.startswith(r"\text")
+        title = f"{definition.headline} (no. {at})" if at and len(present) > 1 else definition.headline
         cells = (
-            f"{definition.headline} (no. {at})" if at and len(present) > 1 else definition.headline,
+            f"{title}, at constant rates" if study.holds_rates_constant(result.request) else title,
             "" if is_word or result.label is None else result.label,
             with_interval(result) if result.interval else result.value,
         )

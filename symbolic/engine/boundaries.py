@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import contextlib
+import copy
 import functools
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 
 import sympy
@@ -15,11 +16,18 @@ from symbolic.engine.setting import Setting, once
 from symbolic.errors import Undefined
 from symbolic.notation.evaluation import is_real
 from symbolic.notation.types import Condition, Expression, Real
-from symbolic.numerics.sampling import requirements
+from symbolic.numerics.sampling import requirements, sample_points
 from symbolic.numerics.site import Site
 from symbolic.numerics.thresholds import narrowed, scan_grid
 
+Test = Callable[[Site], bool]
+# Each site costs a numerical verdict, so these keep the check of a condition to a fraction of a second.
 _MOST_BOUNDARIES = 4
+_MOST_PARAMETERS = 10
+_MOST_FAR = 12
+_MOST_SLOW = 4  # Where the condition itself needs a search for a root.
+_REACH = 150  # The factor by which one parameter is moved.
+_ROUGH_DIGITS = 20
 
 
 @once
@@ -53,12 +61,12 @@ def turning_points(
     study: Setting,
     site: Site,
     parameter: sympy.Symbol,
-    test: Callable[[Site], bool],
+    test: Test,
     width: float,
     grid: Sequence[float] = (),
 ) -> Iterator[tuple[float, float]]:
     """Brackets in which `test` changes its answer as one parameter moves, the nearest to its value first."""
-    rough = Site(site.model, site.values, 20)
+    rough = Site(site.model, site.values, _ROUGH_DIGITS)
 
     @functools.cache
     def answer(value: float) -> bool | None:
@@ -81,53 +89,85 @@ def turning_points(
             yield narrowed(answer, near, far, width)
 
 
+def far_sites(study: Setting) -> Iterator[Site]:
+    """Seeded sites that lie decades apart, for what may be right in one region and wrong in another."""
+    return copy.copy(_far_sites(study))
+
+
+@once
+def _far_sites(study: Setting) -> Iterator[Site]:
+    """A copy of what tee gives starts from the first site, and draws only those that no other copy has drawn."""
+    points = itertools.islice(sample_points(study.model, study.pinned, far=True), 120)
+    return itertools.tee((Site(study.model, point, study.digits) for point in points), 1)[0]
+
+
+def _movable(study: Setting) -> list[sympy.Symbol]:
+    return [one.symbol for one in study.model.parameters if one.symbol not in study.pinned]
+
+
+def beside_turns(
+    study: Setting, site: Site, test: Test, halvings: int, parameters: Sequence[sympy.Symbol] | None = None
+) -> Iterator[Site]:
+    """Sites to either side of where a test changes its answer: a thousandth away, and so many `halvings` nearer."""
+    for parameter in (_movable(study) if parameters is None else parameters)[:_MOST_PARAMETERS]:
+        move = functools.partial(moved_to, study, site, parameter, is_scouting=True)
+        for ends in itertools.islice(turning_points(study, site, parameter, test, 1e-3), 2):
+            near, far = map(Fraction, ends)
+            with contextlib.suppress(Undefined):
+                answer = test(move(near))
+                for _ in range(halvings):
+                    middle = (near + far) / 2
+                    near, far = (middle, far) if test(move(middle)) == answer else (near, middle)
+                yield from (move(value) for value in (2 * near - far, 2 * far - near))
+
+
+def _holds(study: Setting, condition: Condition, site: Site) -> bool:
+    with site.precision():
+        return bool(formula_value(study.workspace, condition, site))
+
+
 @once
 def beside_boundaries(study: Setting, condition: Condition) -> list[Site]:
     """Sites a millionth to either side of a condition's boundaries, as one parameter moves from the first site."""
-    site = study.reference
-
-    def holds(moved: Site) -> bool:
-        return bool(formula_value(study.workspace, condition, moved))
-
     is_slow, inputs = bool(study.workspace.implicits(condition)), study.workspace.inputs(condition)
-    symbols = [
-        one.symbol
-        for one in study.model.parameters
-        if (is_slow or one.symbol in inputs) and one.symbol not in study.pinned
-    ]
-    brackets = (
-        (symbol, ends)
-        for symbol in symbols[:8]
-        for ends in itertools.islice(turning_points(study, site, symbol, holds, 1e-6), 2)
-    )
-    sites = []
-    for symbol, (near, far) in itertools.islice(brackets, 1 if is_slow else _MOST_BOUNDARIES):
-        for value in (2 * near - far, 2 * far - near):
+    symbols = [symbol for symbol in _movable(study) if is_slow or symbol in inputs]
+    sites = beside_turns(study, study.reference, functools.partial(_holds, study, condition), 10, symbols)
+    return list(itertools.islice(sites, 2 if is_slow else 2 * _MOST_BOUNDARIES))
+
+
+@once
+def _outposts(study: Setting) -> list[Site]:
+    """Sites at which one parameter lies far from its first value, and then some at which all do."""
+    site, found = Site(study.model, study.reference.values, _ROUGH_DIGITS), []
+    for parameter in _movable(study)[:_MOST_PARAMETERS]:
+        own = abs(float(site.values[parameter])) or 1
+        points = [point for point in scan_points(study, site, parameter) if own / _REACH < abs(point) < own * _REACH]
+        for value in dict.fromkeys(points[:1] + points[-1:]):
             with contextlib.suppress(Undefined):
-                sites.append(moved_to(study, site, symbol, value, is_scouting=True))
-    return sites
+                found.append(moved_to(study, site, parameter, value, is_scouting=True))
+    for far in itertools.islice(far_sites(study), _MOST_FAR):
+        found.append(Site(study.model, far.values, _ROUGH_DIGITS))
+        found[-1].is_scouting = True
+    return found
 
 
-def on_both_sides(
-    study: Setting,
-    site: Site,
-    condition: Condition | None,
-    numeric: Callable[[Site], bool],
-    of: Condition | None = None,
+def far_inside(study: Setting, condition: Condition) -> Iterator[Site]:
+    """Far sites at which a condition holds. A clause that it lacks has no boundary in it, and shows only there."""
+    sites = _outposts(study)
+    for site in sites[:: max(1, len(sites) // _MOST_SLOW)] if study.workspace.implicits(condition) else sites:
+        with contextlib.suppress(Undefined):
+            if condition is sympy.false or _holds(study, condition, site):
+                yield site
+
+
+def compared_at(
+    study: Setting, sites: Iterable[Site], condition: Condition, numeric: Test
 ) -> tuple[list[bool], list[bool]]:
-    """The printed condition and the numerical verdict beside its own boundaries, or those `of` another condition.
-
-    This is done once, from the first site.
-    """
-    if condition is None or site.values != study.reference.values:
-        return [], []
+    """The printed condition and the numerical verdict, at each of the sites at which both have an answer."""
     own, confirmed = [], []
-    for moved in beside_boundaries(study, condition if of is None else of):
-        try:
-            with moved.precision():
-                pair = bool(formula_value(study.workspace, condition, moved)), numeric(moved)
-        except Undefined:
-            continue
-        own.append(pair[0])
-        confirmed.append(pair[1])
+    for site in sites:
+        with contextlib.suppress(Undefined), site.precision():
+            pair = _holds(study, condition, site), numeric(site)
+            own.append(pair[0])
+            confirmed.append(pair[1])
     return own, confirmed

@@ -11,7 +11,7 @@ from symbolic.engine.setting import Setting
 from symbolic.errors import LacksValues, Undefined
 from symbolic.notation.printing import number_text
 from symbolic.notation.types import Value
-from symbolic.numerics.agreement import Agreement, NoFormulaValue, agreement
+from symbolic.numerics.agreement import Agreement, NoFormulaValue, agreement, flat
 from symbolic.numerics.sampling import describe
 from symbolic.numerics.site import Site
 
@@ -121,7 +121,14 @@ def _numeric_twice(routes: Routes, site: Site) -> Agreement:
 
 
 def _difference(where: str, found: Agreement) -> str:
-    own, number = (number_text(side, 12)[1:-1][:300] for side in (found.other, found.value))
+    """The values that differ, with enough digits to show it."""
+    sides = [list(flat(side)) for side in (found.other, found.value)]
+    digits = max(12, found.digits + 3)
+    pairs = zip(*sides, strict=False) if len(sides[0]) == len(sides[1]) else ()
+    differing = [pair for pair in pairs if number_text(pair[0], digits) != number_text(pair[1], digits)]
+    own, number = (
+        number_text(list(side), digits)[1:-1][:300] for side in (zip(*differing, strict=True) if differing else sides)
+    )
     return f"at {where} the formula gives {own} but the numerical route gives {number}"
 
 

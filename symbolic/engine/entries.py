@@ -26,7 +26,7 @@ class Vector(Formula):
     `alone` gives the entry at some places in its own shortest form, with all the hypotheses of that form.
     """
 
-    alone: Callable[..., tuple[Expression, tuple[Hypothesis, ...]]]
+    alone: Callable[..., tuple[Expression, tuple[Hypothesis, ...]]] | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,7 +84,7 @@ def entry_of(whole: Result, request: Request) -> Result:
     label = math("(#)_{#}", kind.label, math(",".join(str(place + 1) for place in places)))
     shared = {"needs": (whole.name,), "equations": kind.equations, "free": kind.free, "index_names": kind.index_names}
     entry: Kind
-    if isinstance(kind, Vector) and (build or whole.expression is not None):
+    if isinstance(kind, Vector) and kind.alone and (build or whole.expression is not None):
         own, hypotheses = kind.alone(*places)
         entry = Formula(label, lambda: own, numeric, None, hypotheses, smooth=kind.smooth, **shared)  # type: ignore[arg-type]
     elif isinstance(kind, Formula) and (build or whole.expression is not None):

@@ -10,7 +10,7 @@ from dataclasses import KW_ONLY, dataclass, field
 
 import sympy
 
-from symbolic.engine.boundaries import on_both_sides
+from symbolic.engine.boundaries import beside_boundaries, compared_at, far_inside
 from symbolic.engine.checking import Pairs, Routes, compare
 from symbolic.engine.evaluation import root_of
 from symbolic.engine.outcome import Check, Outcome, Status
@@ -104,9 +104,11 @@ class Equation(Formula):
 class Fact(Compared):
     """A truth value, a count, a member of a StrEnum, or a condition on the parameters.
 
-    A condition is also compared just to either side of its boundaries, with `verdict` if `numeric` would have no
-    answer on one side. `exact` gives the answer at the model's own values, even if some parameters have none. It
-    may differ from the formula, which is the answer inside the ranges.
+    A condition is also compared just to either side of its boundaries. One that has a `verdict`, which answers even
+    where `numeric` would not, is compared far inside them too.
+
+    `exact` gives the answer at the model's own values, even if some parameters have none. It may
+    differ from the formula, which is the answer inside the ranges.
     """
 
     _: KW_ONLY
@@ -121,9 +123,13 @@ class Fact(Compared):
         if self.exact and site.values == setting.model.values and self._differs(self.exact(), printed):
             return [self.exact()], [number]
         own, confirmed = super().pairs(setting, printed, site, number)
-        if printed is None or printed.is_Atom or not isinstance(printed, sympy.logic.boolalg.Boolean):
+        if printed is None or not isinstance(printed, sympy.logic.boolalg.Boolean):
             return own, confirmed
-        left, right = on_both_sides(setting, site, printed, self.verdict or self.numeric)
+        if (printed.is_Atom and not self.verdict) or site.values != setting.reference.values:
+            return own, confirmed
+        sites = [] if printed.is_Atom else beside_boundaries(setting, printed)
+        sites = [*sites, *(far_inside(setting, printed) if self.verdict else ())]
+        left, right = compared_at(setting, sites, printed, self.verdict or self.numeric)
         return own + left, confirmed + right
 
     def _differs(self, answer: Value, printed: Expression | None) -> bool:

@@ -17,8 +17,12 @@ def life_cycles(model: Model) -> str | None:
 
 
 def linear(model: Model) -> str | None:
+    """A stocked life cycle that also breeds has the growth rate that it would have without its recruits."""
     if isinstance(model, LifeCycle) and model.recruitment:
-        return "recruitment depends on the spawning stock, so the model has equilibria and no growth rate"
+        if not model.has_constant_recruitment:
+            return "recruitment depends on the spawning stock, so the model has equilibria and no growth rate"
+        if not model.breeds:
+            return "its newcomers are a fixed number of recruits, so the model has an equilibrium and no growth rate"
     if (
         isinstance(model, LifeCycle)
         and model.is_density_dependent
@@ -29,8 +33,12 @@ def linear(model: Model) -> str | None:
 
 
 def fixed_matrix(model: Model) -> str | None:
-    is_crowded = isinstance(model, LifeCycle) and model.is_density_dependent
-    return "the rates depend on density, so the matrix is not fixed" if is_crowded else linear(model)
+    if isinstance(model, LifeCycle) and model.is_density_dependent:
+        return "the rates depend on density, so the matrix is not fixed"
+    is_stocked = isinstance(model, LifeCycle) and model.recruitment is not None
+    return linear(model) or (
+        "recruits are added at each step, so the matrix is not the whole model" if is_stocked else None
+    )
 
 
 def nonlinear(model: Model) -> str | None:

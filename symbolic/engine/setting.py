@@ -37,7 +37,7 @@ class Setting:
         self.seed = seed
         self.progress: Callable[[str], None] = lambda _: None
         self.notation = model.notation()
-        self.workspace = Workspace(self.notation, model.definitions, self.sign, model.assumptions)
+        self.workspace = Workspace(self.notation, model.definitions, self.typical_sign, model.assumptions)
         self.signs = Signs(model)
         self.typical: dict[sympy.Symbol, Real] = {}
         self.memory: dict[Hashable, Any] = {}
@@ -95,10 +95,11 @@ class Setting:
         """A formula's value, through its definitions. `fixed` gives values to further symbols."""
         return formula_value(self.workspace, expression, site, fixed)
 
-    def sign(self, expression: Expression) -> int | None:
+    def typical_sign(self, expression: Expression) -> int | None:
         """The sign at the reference site, with `typical` values for other symbols.
 
-        It decides only whether to print 1 − s or −(s − 1)."""
+        It is no proof, and may only choose between equal forms, such as 1 − s and −(s − 1). `signs` gives proofs.
+        """
         try:
             inputs = self.workspace.inputs(expression)
             if not inputs - self.reference.values.keys() <= self.typical.keys():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from functools import cached_property
 from typing import Any
 
@@ -17,6 +17,7 @@ from symbolic.engine.scopes import linear, split
 from symbolic.engine.setting import Setting
 from symbolic.engine.symbols import adopt_symbols
 from symbolic.errors import LacksValues, Undefined, located, quoted
+from symbolic.models.life_cycle import LifeCycle
 from symbolic.notation.precision import exclusive
 
 
@@ -52,11 +53,22 @@ class Study(Setting):
             result = Result(self, request, found.define(self, *request.arguments, **dict(request.options)))
         except Undefined as error:
             return Result(self, request, None, error)
-        if found.scope in (linear, split) and self.model.is_density_dependent:
-            result.context = "This is at low density, where the stages in the rates are 0."
-        elif self.model.environments and not self.follows_environments(request):
-            result.context = "This is for one constant matrix, with each parameter at its own value or its mean."
+        result.context = " ".join(self._context(found, request))
         return result
+
+    def _context(self, found: Quantity, request: Request) -> Iterator[str]:
+        """What a result leaves out of the model."""
+        if found.scope in (linear, split) and self.model.is_density_dependent:
+            yield "This is at low density, where the stages in the rates are 0."
+        if found.scope in (linear, split) and self.model.recruitment:
+            yield "This is for the population without its recruits."
+        if self.holds_rates_constant(request):
+            held = "one constant matrix" if isinstance(self.model, LifeCycle) else "constant rates"
+            yield f"This is for {held}, with each parameter at its own value or its mean."
+
+    def holds_rates_constant(self, request: Request) -> bool:
+        """Whether a result is for one set of rates, though the model's own rates vary."""
+        return self.model.varies and not self.follows_environments(request)
 
     def follows_steps(self, request: Request) -> bool:
         """Whether a result can be worked out with the model's chains as they are. It can if there are none."""

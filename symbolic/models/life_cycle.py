@@ -301,6 +301,16 @@ class LifeCycle(Model):
         return bool(self._crowded_rates)
 
     @property
+    def breeds(self) -> bool:
+        """Whether the stages have offspring of their own, apart from any recruits."""
+        return any(edge.kind == "reproduction" for edge in self.edges)
+
+    @property
+    def has_constant_recruitment(self) -> bool:
+        law = self.recruitment
+        return law is not None and not self.expand(law.law).has(law.stock, *self.variables)
+
+    @property
     def is_linear(self) -> bool:
         return self.recruitment is None and not self.is_density_dependent
 

@@ -184,6 +184,16 @@ class Model:
         """The parameters that have a value."""
         return MappingProxyType({one.symbol: one.value for one in self.parameters if one.value is not None})
 
+    @property
+    def has_chance(self) -> bool:
+        """Whether chance changes the rates from step to step."""
+        return bool(self.environments and self.environments.chain) or any(one.distribution for one in self.parameters)
+
+    @property
+    def varies(self) -> bool:
+        """Whether the rates have more than one set of values, by chance, by season or by site."""
+        return self.environments is not None or self.has_chance
+
     @cached_property
     def _by_name(self) -> dict[str, Parameter]:
         return {one.name: one for one in self.parameters}
@@ -254,6 +264,30 @@ class Model:
         changed = self.replaced(parameters=tuple(parameters.values()), averaged=kept)._with_averages()
         changed._check_values()
         return changed
+
+    def overriding(self, parameter: sympy.Symbol) -> list[str]:
+        """The environments that give a parameter a value which does not follow its own."""
+        members = self.environments.members if self.environments else ()
+        return [
+            one.name
+            for one in members
+            if parameter in one.values and not self.expand(one.values[parameter]).has(parameter)
+        ]
+
+    def with_shift(self, parameter: sympy.Symbol, shift: Expression, *, is_relative: bool) -> Self:
+        """A copy in which the `overriding` values of a parameter are greater by `shift`, or by that share."""
+        if not (names := self.overriding(parameter)):
+            return self
+        assert self.environments
+        members = []
+        for member in self.environments.members:
+            if member.name in names:
+                value = member.values[parameter]
+                member = member._replace(
+                    values={**member.values, parameter: value + shift * (value if is_relative else 1)}
+                )
+            members.append(member)
+        return self.replaced(environments=replace(self.environments, members=tuple(members)))
 
     def with_initial(self, given: object) -> Self:
         """A copy with these starting numbers: a list, or a table by name in which missing entries are 0."""

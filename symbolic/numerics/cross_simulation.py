@@ -7,14 +7,19 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
 import sympy
 
+from symbolic.errors import Undefined
+from symbolic.models.dynamics import Dynamics
 from symbolic.models.parameters import Distribution
 from symbolic.notation.floats import float_function
+from symbolic.notation.types import Expression
+from symbolic.numerics.orbits import BURN_IN, ESCAPES, REPLICATES, starting_state
+from symbolic.numerics.rules import float_step
 from symbolic.numerics.simulation import Measurement, Setup, estimate, proportion, rate_and_variance
 from symbolic.numerics.site import Site
 
@@ -162,3 +167,27 @@ def share_fallen(site: Site, threshold: float, horizon: int, seed: int) -> Measu
         numbers = np.minimum(add(numbers[sources] * rates), 1e200)
         lowest = np.minimum(lowest, numbers.sum(axis=0)[0])
     return proportion(int((lowest <= 1 + 1e-12).sum()), _RUNS)
+
+
+def lyapunov_exponent(
+    site: Site, system: Dynamics, jacobian: Sequence[Expression], steps: int, seed: int
+) -> Measurement:
+    """From the norm of the product of the Jacobians along orbits. `jacobian` has the entries' formulas, row by row."""
+    order, length = len(system.variables), max(steps // REPLICATES, 10)
+    draws = Draws(site, REPLICATES, seed)
+    step, slopes = (
+        float_step(system._replace(rules=tuple(rules)), draws.constants) for rules in (system.rules, jacobian)
+    )
+    values = ({symbol: rows[row] for symbol, rows in chunk.items()} for chunk in draws for row in range(_CHUNK))
+    states = np.outer(starting_state(site), np.ones(REPLICATES)) * draws.chance.uniform(0.99, 1.01, (order, REPLICATES))
+    products, logarithms = np.tile(np.eye(order), (REPLICATES, 1, 1)), []
+    for drawn in itertools.islice(values, BURN_IN + length):
+        products = slopes(states, drawn).T.reshape(REPLICATES, order, order) @ products
+        norms = np.sqrt((products**2).sum(axis=(1, 2)))
+        products = np.where(norms[:, None, None] > 0, products / norms[:, None, None], np.eye(order))
+        logarithms.append(np.log(norms))
+        states = step(states, drawn)
+    found = estimate(np.mean(logarithms[BURN_IN:], axis=0))
+    if not np.isfinite(found.value):
+        raise Undefined(ESCAPES)
+    return found._replace(interval=found.interval + 1 / length)  # The norm differs from its trend by a bounded factor.

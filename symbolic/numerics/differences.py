@@ -27,22 +27,36 @@ def _moved(site: Site, parameter: sympy.Symbol, step: Fraction) -> Site:
     return site.with_values({parameter: site.values[parameter] + step})
 
 
-def derivative(function: Callable[[Site], Real], site: Site, parameter: sympy.Symbol) -> Real:
-    """A one-sided difference, toward the side on which every rate stays non-negative. Mere rounding is 0."""
+def along(
+    function: Callable[[Site], Real],
+    site: Site,
+    moved: Callable[[Site, Fraction], Site],
+    parameter: sympy.Symbol,
+    scale: Fraction | int = 1,
+) -> Real:
+    """The slope along the path on which `moved` changes a parameter. `scale` is the size of that parameter.
+
+    The difference is one-sided, toward the side on which every rate stays non-negative. Mere rounding is 0.
+    """
     fine, step = finer(site)
-    origin = site
-    while origin.near:  # In a second difference, a value of 0 has already moved by a hair.
-        origin = origin.near
-    step *= abs(origin.values[parameter]) or 1
     with fine.precision():
         here = function(fine)
-        for signed in (step, -step):
+        for signed in (step * scale, -step * scale):
             try:
-                rise = function(_moved(fine, parameter, signed)) - here
+                rise = function(moved(fine, signed)) - here
                 return mp.mpf(0) if abs(rise) <= 64 * mp.eps * abs(here) else rise / to_mpf(signed)
             except OutOfRange:
                 continue
     raise Undefined(f"{parameter} cannot move either way without making a rate negative")
+
+
+def derivative(function: Callable[[Site], Real], site: Site, parameter: sympy.Symbol) -> Real:
+    """The slope of a function of the site by one parameter."""
+    origin = site
+    while origin.near:  # In a second difference, a value of 0 has already moved by a hair.
+        origin = origin.near
+    scale = abs(origin.values[parameter]) or 1
+    return along(function, site, lambda fine, step: _moved(fine, parameter, step), parameter, scale)
 
 
 @at_site

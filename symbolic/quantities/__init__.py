@@ -62,13 +62,12 @@ COMMON = {
 
 def idle_folders(model: Model) -> set[str]:
     """The folders of which a model's usual derivation shows nothing, and which need not be imported for it."""
-    is_random = model.environments is not None or any(parameter.distribution for parameter in model.parameters)
     if not isinstance(model, LifeCycle):
         idle = {"structure", "growth", "life_history", "ages", "sources", "life_table", "transients", "ergodicity"}
-        return idle | {"comparison", "environments", "fitting"} | (set() if is_random else {"chance"})
+        return idle | {"comparison", "environments", "fitting"} | (set() if model.varies else {"chance"})
     idle = {"dynamics", "epidemics"}
     if model.is_linear:
         idle |= {"equilibria", "orbits"} if model.harvest else {"equilibria", "orbits", "harvest"}
-    if not is_random:
+    if not model.varies:
         idle |= {"comparison", "environments"}
     return idle if model.observed else idle | {"fitting"}

@@ -252,7 +252,7 @@ class Leading:
             return self.symbol
         factors = [factor for factor, _ in factors_with(polynomial) if len(factor) > 1]
         for factor in factors:
-            if roots := radical_roots(ring, factor, self.study.sign, proved=self.study.signs.of):
+            if roots := radical_roots(ring, factor, self.study.typical_sign, proved=self.study.signs.of):
                 root = principal_root(roots[0][0], roots[1])
                 if size(root) <= SHORT and (len(factors) == 1 or self._is_dominant(root)):
                     return shortest(self.study, root).expression if root.is_rational_function() else self._plainer(root)

@@ -11,6 +11,7 @@ import sympy
 from symbolic.engine.kinds import Function
 from symbolic.engine.result import Result
 from symbolic.engine.study import Study
+from symbolic.models.life_cycle import LifeCycle
 from symbolic.notation.expressions import size
 from symbolic.notation.types import Expression
 from symbolic.prose.blocks import Block, Command, Equations, Shows, display, equations, paragraph
@@ -113,3 +114,12 @@ def rounded(polynomial: Expression) -> Expression:
     """With each term's coefficient rounded to six digits."""
     terms = (term.as_coeff_Mul() for term in sympy.Add.make_args(polynomial))
     return sympy.Add(*(sympy.Rational(str(sympy.Float(number, 30).n(6))) * rest for number, rest in terms))
+
+
+def whose_growth(model: LifeCycle) -> str:
+    """The population that λ and R0 are about, which is the model's own only if its matrix is the whole of it."""
+    if model.is_density_dependent:
+        return "a small population"
+    if model.recruitment:
+        return "a population without recruits"
+    return "a population with these constant rates" if model.varies else "the population"

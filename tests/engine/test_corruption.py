@@ -4,6 +4,7 @@ Each topic lists small models, and requests that they answer, in tests/quantitie
 """
 
 import dataclasses
+import enum
 import tomllib
 
 import mpmath
@@ -80,6 +81,26 @@ def slips(result, traits):
     return found
 
 
+def without_a_clause(condition):
+    """The condition with each one of its clauses left out in turn."""
+    if isinstance(condition, sympy.And | sympy.Or):
+        for clause in condition.args:
+            others = [other for other in condition.args if other != clause]
+            yield condition.func(*others)
+            yield from (condition.func(*others, weaker) for weaker in without_a_clause(clause) if weaker != sympy.true)
+    elif isinstance(condition, sympy.Rel) and not isinstance(condition, sympy.Eq):
+        yield sympy.true
+
+
+def renamed(value):
+    """The value with each member of an enumeration in it replaced by each other member in turn."""
+    if isinstance(value, enum.Enum):
+        yield from (other for other in type(value) if other is not value)
+    elif isinstance(value, list):
+        for place, entry in enumerate(value):
+            yield from ([*value[:place], other, *value[place + 1 :]] for other in renamed(entry))
+
+
 def nudged_by(formula, extra):
     if isinstance(formula, sympy.Tuple):
         return sympy.Tuple(*formula[:-1], formula[-1] + extra)
@@ -106,6 +127,14 @@ def spoilt(result, traits):
         original = kind.run
         yield "moved", copy(dataclasses.replace(kind, run=lambda site: (far(value, interval), original(site)[1])))
         return
+    for weaker in without_a_clause(printed) if isinstance(kind, Fact) else ():
+        yield f"formula as {weaker}", copy(kind, weaker)
+    for other in renamed(result.outcome.value):
+
+        def misnamed(site, other=other):
+            return other if site.values == study.model.values else kind.numeric(site)
+
+        yield f"value as {other}", copy(dataclasses.replace(kind, numeric=misnamed))
     for name, slip in slips(result, traits).items():
         if getattr(printed, "is_Matrix", False):
             rows = sympy.Tuple(*(sympy.Tuple(*row) for row in printed.tolist()))

@@ -284,7 +284,7 @@ def differing_terms(scope: Scope, claim: Expression, right: Expression) -> str:
     if len(extra) + len(missing) > 12:
         return ""
     below = scope.study.workspace.tidy(ring.expression(true_below * own_below / common / scale))
-    turn = -1 if scope.study.sign(below) == -1 or below.could_extract_minus_sign() and not below.is_Add else 1
+    turn = -1 if scope.study.typical_sign(below) == -1 or below.could_extract_minus_sign() and not below.is_Add else 1
     has, needs = (
         plain(turn * ring.expression(ring.context.from_dict(part))) if part else "nothing" for part in (extra, missing)
     )

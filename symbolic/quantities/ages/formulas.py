@@ -77,7 +77,10 @@ def _sum_of_powers(study: Study, weights: Mapping[Expression, Expression], age: 
     workspace, powers = study.workspace, {stay: sympy.Dummy() for stay in weights}
     gaps = [one - other for one in weights for other in weights if one != other]
     whole, forms = {workspace.tidy(gap): gap for gap in gaps}, []
-    for form in (oriented(weight, study.sign) for weight in weights.values()), map(workspace.tidy, weights.values()):
+    for form in (
+        (oriented(weight, study.typical_sign) for weight in weights.values()),
+        map(workspace.tidy, weights.values()),
+    ):
         total = gathered(sympy.Add(*(weight * power for weight, power in zip(form, powers.values(), strict=True))))
         total = total.xreplace(whole).xreplace({power: stay**age for stay, power in powers.items()})
         forms.append(sympy.powsimp(total, combine="exp"))

@@ -40,6 +40,7 @@ class Course(NamedTuple):
     steps: int
     cycle: tuple[tuple[float, ...], ...] = ()
     is_neutral: bool = False  # It lies on a line of cycles, as where a total is conserved.
+    last: tuple[float, ...] = ()  # Where an orbit that does not settle was left.
 
 
 def nonlinear_maps(model: Model) -> str | None:

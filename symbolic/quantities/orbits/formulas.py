@@ -16,7 +16,6 @@ from symbolic.algebra.workspace import differentiate
 from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.errors import TooLarge, Undefined
-from symbolic.models.dynamics import Dynamics
 from symbolic.notation.evaluation import evaluate, is_real
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Condition, Expression, Matrix, Point, Real, Scalar
@@ -39,7 +38,7 @@ class TwoCycle(NamedTuple):
 @once
 def two_cycle(study: Study) -> TwoCycle | None:
     """For a rational map of one variable, if f(f(x)) = x leaves a quadratic once the equilibria are divided out."""
-    system, simplify, sign = dynamics(study), simplifier(study), study.workspace.sign
+    system, simplify, sign = dynamics(study), simplifier(study), study.workspace.typical_sign
     variable, rule = system.variables[0], system.rules[0]
     if system.variables[1:] or not rule.is_rational_function(variable):
         return None
@@ -96,13 +95,6 @@ def two_cycle_stability(study: Study, found: TwoCycle) -> Condition:
 def slopes(study: Study) -> Matrix:
     system = dynamics(study)
     return sympy.ImmutableMatrix([[differentiate(rule, one) for one in system.variables] for rule in system.rules])
-
-
-def tangent_map(study: Study) -> Dynamics:
-    """The map of a displacement, whose entries follow the variables."""
-    variables = study.model.variables
-    moves = [sympy.Dummy() for _ in variables]
-    return Dynamics(False, (*variables, *moves), tuple(slopes(study) * sympy.Matrix(moves)))
 
 
 def orbit_of(study: Study, values: Point, state: Sequence[Real]) -> Iterator[State]:

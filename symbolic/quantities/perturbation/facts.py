@@ -78,6 +78,18 @@ class Level(Enum):
     SUSTAINED = auto()  # Some class has the growth rate 1, whatever the parameter is.
 
 
+class Ceiling(NamedTuple):
+    """A threshold is out of reach: there, survival out of `stage` adds up to `total`, which is above 1.
+
+    That sum is 1 at the parameter's value `last`, with the growth rate `rate`. Both are None if it is 1 already.
+    """
+
+    stage: str
+    total: Real
+    last: Real | None
+    rate: Real | None
+
+
 class Crossings(NamedTuple):
     """What is known of λ = 1 as one parameter moves and the others keep the model's values.
 
@@ -89,6 +101,7 @@ class Crossings(NamedTuple):
     level: Level
     is_on_a_loop: bool
     is_complete: bool
+    ceiling: Ceiling | None  # Of the threshold that is nearest to the parameter's value.
 
 
 class CommonFactor(NamedTuple):

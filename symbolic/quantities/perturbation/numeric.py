@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import partial
 
 import sympy
 
@@ -12,15 +15,35 @@ from symbolic.notation.evaluation import to_fraction, to_mpf
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Real
 from symbolic.numerics import differences, growth
+from symbolic.numerics.roots import bracketed
 from symbolic.numerics.site import OutOfRange, Site, at_site, matrix_entries
 from symbolic.numerics.thresholds import is_sustained
-from symbolic.quantities.perturbation.facts import Candidate, Level, Objection
+from symbolic.quantities.perturbation.facts import Candidate, Ceiling, Level, Objection
 
 
 def derivative(function: Callable[[Site], Real], site: Site, parameters: Sequence[sympy.Symbol]) -> Real:
     if not parameters:
         return function(site)
     return differences.derivative(lambda moved: derivative(function, moved, parameters[:-1]), site, parameters[-1])
+
+
+def derivative_everywhere(
+    function: Callable[[Site], Real], site: Site, parameters: Sequence[sympy.Symbol], *, is_relative: bool
+) -> Real:
+    """By a difference in which a parameter moves in every environment: by one amount, or by one share."""
+    if not parameters:
+        return function(site)
+    *earlier, parameter = parameters
+
+    def moved(fine: Site, step: Fraction) -> Site:
+        model, own = (
+            fine.model.with_shift(parameter, sympy.Rational(step), is_relative=is_relative),
+            fine.values[parameter],
+        )
+        return Site(model, {**fine.values, parameter: own + step * (own if is_relative else 1)}, fine.digits)
+
+    inner = partial(derivative_everywhere, function, parameters=earlier, is_relative=is_relative)
+    return differences.along(inner, site, moved, parameter)
 
 
 def relative(site: Site, parameter: sympy.Symbol, slope: Real, value: Real) -> Real:
@@ -91,3 +114,26 @@ def candidate(site: Site, parameter: sympy.Symbol, value: Real) -> Candidate:
 
 def nearest(site: Site, parameter: sympy.Symbol, values: Sequence[Real]) -> Real | None:
     return min(values, key=lambda value: abs(value - to_mpf(site.values[parameter])), default=None)
+
+
+def ceiling(site: Site, parameter: sympy.Symbol, value: Real | None) -> Ceiling | None:
+    """What keeps a parameter from a value at which more than everyone in some stage would survive, if anything does."""
+
+    def at(point: Real) -> Site:
+        return site.with_values({parameter: to_fraction(point)}, is_near=False)
+
+    def leaving(stage: int, point: Real) -> Real:
+        return mp.fsum(rate for (_, source), rate in matrix_entries(at(point), "survival").items() if source == stage)
+
+    if value is None:
+        return None
+    own, noise, found = to_mpf(site.values[parameter]), mp.sqrt(mp.eps), []
+    edges = zip(site.model.edges, site.model.rates, strict=True)
+    for stage in sorted({edge.source for edge, rate in edges if edge.kind == "survival" and rate.has(parameter)}):
+        with contextlib.suppress(Undefined):
+            if (total := leaving(stage, value)) > 1 + noise:
+                has_room = leaving(stage, own) < 1 - noise
+                last = bracketed(lambda point: leaving(stage, point) - 1, *sorted((own, value))) if has_room else None
+                rate = None if last is None else growth.growth_rate(at(last))
+                found.append(Ceiling(site.model.stages[stage], total, last, rate))
+    return min(found, key=lambda one: 0 if one.last is None else abs(one.last - own), default=None)

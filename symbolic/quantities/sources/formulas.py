@@ -121,6 +121,6 @@ def standard_error(study: Study, errors: Mapping[sympy.Symbol, sympy.Rational], 
     if not terms:
         return sympy.S.Zero
     if not terms[1:]:
-        sign = study.workspace.sign(terms[0])
+        sign = study.signs.of(terms[0]) if terms[0].free_symbols <= study.model.values.keys() else None
         return (sign * terms[0] if sign else sympy.Abs(terms[0], evaluate=False)) / system.product
     return sympy.sqrt(sympy.Add(*(sympy.Pow(term, 2, evaluate=False) for term in terms))) / system.product

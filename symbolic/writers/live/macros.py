@@ -157,7 +157,7 @@ class Macros:
     def _usual_keys(self) -> list[str]:
         """The parameters, and whatever a derivation prints."""
         names = [parameter.name for parameter in self._study.model.parameters if parameter.value is not None]
-        results = build_document(self._study).results
+        results = build_document(self._study).every_result
         keys = [*names, *(result.name for result in results)]
         return [key for key in keys if _can_be_key(key)]
 

@@ -43,7 +43,8 @@ def test_a_rejected_root_is_not_displayed_as_a_threshold():
 
 def test_a_harmful_parameter_has_no_diminishing_returns():
     text = derived(HARVESTED, ["growth", "perturbation"])
-    assert "Raising f or s raises λ with diminishing returns. Raising h lowers λ, and the losses accelerate." in text
+    assert "At the model's values, a small rise in f or s raises λ with diminishing returns." in text
+    assert "At the model's values, a small rise in h lowers λ, and the losses accelerate." in text
     assert "multiplied by λ^2 = 1.2 every two steps" in text
     assert "e_f = e_s = 1/2" in text and "e_f(R_0) = e_s(R_0) = 1" in text
 

@@ -11,8 +11,9 @@ from symbolic.claims.judging.documents.passage import judge_alone
 from symbolic.claims.proof import written_out
 from symbolic.claims.reading.claims import Row
 from symbolic.claims.reading.scope import Reading, Scope, traits_of
-from symbolic.claims.trials import far_sites, trials
+from symbolic.claims.trials import trials
 from symbolic.claims.verdicts import Finding, Ruling
+from symbolic.engine.boundaries import far_sites
 from symbolic.engine.entries import whole_kind
 from symbolic.engine.kinds import Estimate
 from symbolic.engine.register import Trait
@@ -49,7 +50,7 @@ def judge_inequality(scope: Scope, result: Result, sign: str, reading: Reading) 
         )
     found = list(trials(scope, result, study.sites(), 8 if is_general else 1))
     found = (
-        found + list(trials(scope, result, far_sites(scope), 40, where=None))
+        found + list(trials(scope, result, far_sites(scope.study), 40, where=None))
         if is_general
         else [one for one in found if one.site is study.given]
     )

@@ -12,8 +12,9 @@ from symbolic.claims.judging.named.steps import Step, is_multiple, lost_solution
 from symbolic.claims.proof import prove_zero
 from symbolic.claims.reading.scope import Reading, Scope
 from symbolic.claims.rounding import judge_rounding
-from symbolic.claims.trials import Trial, far_sites, has_branches
+from symbolic.claims.trials import Trial, has_branches
 from symbolic.claims.verdicts import Finding, Ruling
+from symbolic.engine.boundaries import far_sites
 from symbolic.engine.scopes import linear, nonlinear
 from symbolic.errors import Undefined
 from symbolic.models.dynamics import dynamics_of
@@ -109,7 +110,7 @@ def _groups(scope: Scope, equations: Sequence[Equation], solved_for: sympy.Symbo
 
     groups = list(itertools.islice(at(itertools.islice(scope.study.sites(), 40)), _POINTS))
     if has_branches(sympy.Tuple(*(side.exact for equation in equations for side in equation))):
-        groups += at(itertools.islice(far_sites(scope), 20))
+        groups += at(itertools.islice(far_sites(scope.study), 20))
     return groups
 
 

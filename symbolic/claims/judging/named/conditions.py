@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
 
 import sympy
@@ -13,9 +13,8 @@ from symbolic.algebra.inequalities import margin_of, where_positive
 from symbolic.claims.proof import written_out
 from symbolic.claims.reading.scope import Reading, Scope, existence_of, traits_of
 from symbolic.claims.rounding import with_whole_numbers
-from symbolic.claims.trials import far_sites
 from symbolic.claims.verdicts import Finding, Ruling
-from symbolic.engine.boundaries import moved_to, turning_points
+from symbolic.engine.boundaries import beside_turns, far_sites, moved_to
 from symbolic.engine.evaluation import formula_value
 from symbolic.engine.register import Trait
 from symbolic.engine.result import Result
@@ -25,8 +24,6 @@ from symbolic.notation.types import Condition, Expression
 from symbolic.numerics.sampling import describe
 from symbolic.numerics.site import Site
 from symbolic.quantities.dynamics.formulas.rules import simplifier
-
-Test = Callable[[Site], bool]
 
 
 def _satisfied(scope: Scope, condition: Condition, site: Site) -> bool:
@@ -59,29 +56,6 @@ def _without_equilibrium(scope: Scope, claim: Condition, exists: Condition, site
     return Finding(
         Ruling.AGREES, (f" It leaves out that the equilibrium exists only if {scope.study.notation.plain(exists)}.")
     )
-
-
-def _beside(scope: Scope, site: Site, test: Test, halvings: int) -> Iterator[Site]:
-    """Sites just to either side of the places at which a test changes its answer."""
-    study = scope.study
-    for parameter in [one.symbol for one in study.model.parameters if one.symbol not in study.pinned][:10]:
-        for ends in itertools.islice(turning_points(study, site, parameter, test, 1e-3), 2):
-            near, far = map(Fraction, ends)
-            try:
-                answer = test(moved_to(study, site, parameter, near, is_scouting=True))
-                for _ in range(halvings):
-                    middle = (near + far) / 2
-                    near, far = (
-                        (middle, far)
-                        if test(moved_to(study, site, parameter, middle, is_scouting=True)) == answer
-                        else (near, middle)
-                    )
-                yield from (
-                    moved_to(study, site, parameter, value, is_scouting=True)
-                    for value in (2 * near - far, 2 * far - near)
-                )
-            except Undefined:
-                continue
 
 
 def _edges(scope: Scope, site: Site, relation: Condition) -> Iterator[tuple[sympy.Symbol, Fraction]]:
@@ -154,12 +128,12 @@ def judge_condition(scope: Scope, result: Result, reading: Reading) -> Finding:
         }
         return {_satisfied(scope, variant, site) for variant in variants}
 
-    sites = [*itertools.islice(study.sites(), 12), *itertools.islice(far_sites(scope), 60 if is_explicit else 12)]
+    sites = [*itertools.islice(study.sites(), 12), *itertools.islice(far_sites(scope.study), 60 if is_explicit else 12)]
     scattered = list(sites)
     for start in sites[: 3 if is_explicit else 1]:
-        sites += _beside(scope, start, lambda site: answers(site).pop(), 125 if is_explicit else 20)
+        sites += beside_turns(study, start, lambda site: answers(site).pop(), 125 if is_explicit else 20)
         sites += _past_the_edges(scope, start, reading.exact)
-        sites += _beside(scope, start, truth, 125 if is_explicit else 20)
+        sites += beside_turns(study, start, truth, 125 if is_explicit else 20)
     tried, is_rounded, truths = 0, False, {}
     for site in sites:
         try:

@@ -11,8 +11,9 @@ from symbolic.claims.diagnosis.slips import differing_terms, explain
 from symbolic.claims.proof import prove_zero
 from symbolic.claims.reading.scope import Reading, Scope, traits_of
 from symbolic.claims.rounding import judge_rounding, typed_numbers, with_whole_numbers
-from symbolic.claims.trials import Trial, claimed, far_sites, has_branches, is_function, matches, surely_matches, trials
+from symbolic.claims.trials import Trial, claimed, has_branches, is_function, matches, surely_matches, trials
 from symbolic.claims.verdicts import Finding, Ruling
+from symbolic.engine.boundaries import far_sites
 from symbolic.engine.entries import whole_kind
 from symbolic.engine.kinds import Equation
 from symbolic.engine.register import Trait
@@ -62,9 +63,9 @@ def trials_for(scope: Scope, result: Result, reading: Reading) -> list[Trial]:
     found = list(trials(scope, result, study.sites(), _POINTS if is_table else needed, 2 + len(reading.decimals) // 4))
     if has_branches(reading.exact) or (result.shown is not None and result.shown.has(sympy.Abs, sympy.Min, sympy.Max)):
         is_general = reading.exact.has(sympy.Min, sympy.Max)  # Such a formula is meant to need no hypothesis.
-        found += trials(scope, result, far_sites(scope), 24, where=None if is_general else True)
+        found += trials(scope, result, far_sites(scope.study), 24, where=None if is_general else True)
     elif study.pinned and Trait.DOMINANT_ROOT in traits_of(result) and not reading.decimals:
-        found += trials(scope, result, far_sites(scope), 12)  # A rate of 0 may split the life cycle into classes.
+        found += trials(scope, result, far_sites(scope.study), 12)  # A rate of 0 may split the life cycle into classes.
     return found
 
 
@@ -73,7 +74,7 @@ def _with_proviso(scope: Scope, result: Result, reading: Reading, finding: Findi
     study = scope.study
     if finding.verdict is Ruling.UNDECIDED or not scope.parameters_in(reading.exact) or reading.decimals:
         return finding
-    sites = itertools.islice(far_sites(scope), 30 if len(study.model.variables) <= 12 else 8)
+    sites = itertools.islice(far_sites(scope.study), 30 if len(study.model.variables) <= 12 else 8)
     beyond = trials(scope, result, sites, 4, where=False)
     failing = next((trial for trial in beyond if not matches(scope, reading.exact, trial)), None)
     if failing is None or (Trait.UNORDERED in traits_of(result) and not result.request.entry):

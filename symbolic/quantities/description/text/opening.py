@@ -118,18 +118,18 @@ def _changes(study: Study) -> Iterator[Block]:
             "are" if drawn[1:] else "is",
         )
     if environments is None:
-        if drawn:
-            yield paragraph("Results that leave chance aside hold # at that value.", "each" if drawn[1:] else "it")
-    elif environments.cycle:
+        return
+    if environments.cycle:
         if not prints_seasons(model):
             yield from _seasons(study)
     else:
-        yield paragraph(
-            "The rates # #. Results for constant rates take each parameter at its own value, or else at its mean.",
+        how = (
             "change from step to step with the environment, which is"
             if environments.has_order
-            else "differ between the environments",
-            listing(environments.names, " or " if environments.has_order else " and "),
+            else "differ between the environments"
+        )
+        yield paragraph(
+            "The rates # #.", how, listing(environments.names, " or " if environments.has_order else " and ")
         )
 
 

@@ -105,7 +105,7 @@ def _separated(
     rules: Sequence[Expression], variables: Sequence[sympy.Symbol], simplify: Simplifier
 ) -> Expression | None:
     first, second = variables
-    across, rest = factored(rules[1] / rules[0], simplify.workspace.sign).as_independent(second, as_Add=False)
+    across, rest = factored(rules[1] / rules[0], simplify.workspace.typical_sign).as_independent(second, as_Add=False)
     if rest.has(first):
         return None
     one, other = _integral(across, first, simplify), _integral(1 / rest, second, simplify)

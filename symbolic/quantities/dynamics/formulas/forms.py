@@ -158,7 +158,7 @@ def _is_power_of(variable: sympy.Symbol, term: Expression) -> bool:
 
 def square_root(square: Expression, simplify: Simplifier, *, of_either_sign: bool = False) -> Expression:
     """With squares taken out: those of known sign, so that it is the positive root, unless either will do."""
-    product, outside = factored(square, simplify.workspace.sign), sympy.S.One
+    product, outside = factored(square, simplify.workspace.typical_sign), sympy.S.One
     for base, power in (factor.as_base_exp() for factor in sympy.Mul.make_args(product) if not factor.is_number):
         if power.is_even and (sign := simplify.sign(base) or int(of_either_sign)):
             outside *= (sign * base) ** (power / 2)

@@ -50,7 +50,7 @@ def by_form(study: Study) -> Solution | None:
         return study.workspace.define(study.workspace.letter(*_LETTERS[letter]), constant, above=2)
 
     def sign(expression: Expression) -> int | None:
-        return study.sign(expression) if expression.free_symbols <= study.model.values.keys() else None
+        return study.typical_sign(expression) if expression.free_symbols <= study.model.values.keys() else None
 
     problem = Problem(system.rules[0], system.variables[0], starts[0], time, _timed_simplifier(study), name, sign)
     return problem.of_flow() if system.is_flow else problem.of_map()

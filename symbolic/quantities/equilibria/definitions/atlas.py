@@ -214,7 +214,7 @@ class Atlas:
         if self.search.working.driver is None:
             return ()
         if recruited(study.model) is None:
-            facts = list(per_recruit(study).values())
+            facts = [] if study.model.breeds else list(per_recruit(study).values())  # Its conditions then say it all.
         else:
             facts = [fact for branch in self.positive for fact in branch.simplify.facts]
             moving = {self.search.working.driver[0], *(one for branch in self.branches for one in branch.unknowns)}

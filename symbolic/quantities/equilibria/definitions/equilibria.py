@@ -125,7 +125,7 @@ def equilibria(study: Study) -> Kind:
         lambda result: _steps(study, atlas, result),
         (*atlas.standing, *_generic(study, atlas.search.special)),
         note,
-        needs=() if recruited(study.model) else ("spawners_per_recruit",),
+        needs=() if recruited(study.model) else ("population_per_recruit", "spawners_per_recruit"),
         index_names=(),
         atlas=atlas,
     )

@@ -8,6 +8,7 @@ from symbolic.algebra.elimination import as_vector
 from symbolic.engine.kinds import Formula
 from symbolic.engine.register import quantity
 from symbolic.engine.study import Study
+from symbolic.errors import Undefined
 from symbolic.quantities.equilibria.facts import recruited
 from symbolic.quantities.equilibria.formulas.recruitment import per_recruit, spawners_formula
 from symbolic.quantities.equilibria.numeric.recruitment import numeric_per_recruit, numeric_spawners
@@ -22,7 +23,7 @@ def population_per_recruit(study: Study) -> Formula:
         lambda: as_vector(per_recruit(study), len(study.model.stages)),
         numeric_per_recruit,
         text.population_steps,
-        (text.EVERYONE_DIES,),
+        (text.is_finite(study.model),),
     )
 
 
@@ -35,11 +36,13 @@ def population_per_recruit(study: Study) -> Formula:
 )
 def spawners_per_recruit(study: Study) -> Formula:
     """φ, the spawning stock that one recruit per step would keep up."""
+    if not study.model.recruitment.spawning:
+        raise Undefined("[recruitment] names no spawning stages")
     return Formula(
         sympy.Symbol(study.workspace.letter("phi", "Phi")),
         lambda: spawners_formula(study),
         numeric_spawners,
         text.spawners_steps,
-        (text.EVERYONE_DIES,),
+        (text.is_finite(study.model),),
         needs=("population_per_recruit",),
     )

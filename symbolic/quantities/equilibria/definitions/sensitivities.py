@@ -29,7 +29,9 @@ def _featured(study: Study) -> list[str]:
     if not isolated(study) or not 0 < len(study.model.parameters) <= 30:
         return []
     count = min(len(own_variables(study.model)), 4)
-    names = [""] if isinstance(study.model, LifeCycle) else study.model.labels[:count]
+    names = [variable.name for variable in study.model.variables[:count]]
+    if isinstance(study.model, LifeCycle):  # A constant number of recruits says nothing of the stages.
+        names = ["", *names] if study.model.has_constant_recruitment and len(study.model.stages) <= count else [""]
     return [f"equilibrium_sensitivities({name})" for name in names]
 
 
@@ -43,7 +45,8 @@ def equilibrium_sensitivities(study: Study, x: sympy.Symbol | None = None) -> Ki
         raise Undefined(subject.reason)
 
     def steps(result: Result) -> Iterator[Block]:
+        is_first = x is None or (x == study.model.variables[0] and not isinstance(study.model, LifeCycle))
         relative = study.result(f"elasticities(of={of})")
-        return text.steps(result, subject, relative, is_first=x in (None, study.model.variables[0]))
+        return text.steps(result, subject, relative, is_first=is_first)
 
     return replace(derived_of(study, f"sensitivities(of={of})")[1], steps=steps, needs=("equilibria",))

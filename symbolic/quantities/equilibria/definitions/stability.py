@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import sympy
 
-from symbolic.engine.boundaries import on_both_sides
+from symbolic.engine.boundaries import beside_boundaries, compared_at
 from symbolic.engine.checking import Pairs
 from symbolic.engine.kinds import Fact
 from symbolic.engine.register import Trait, quantity
@@ -123,10 +123,11 @@ def stable(study: Study, at: int | None = None) -> Kind:
         own, confirmed = clauses_hold(site, value)
         existence = atlas.conditions(branch) if branch else None
         try:
-            condition = formula() if existence else None
+            condition = formula() if existence and site.values == study.reference.values else None
         except Undefined:
             return own, confirmed
-        left, right = on_both_sides(study, site, condition, verdict, of=sympy.And(*existence or ()))
+        sites = [] if condition is None else beside_boundaries(study, sympy.And(*existence or ()))
+        left, right = compared_at(study, sites, condition, verdict)
         return own + left, confirmed + right
 
     return Fact(
@@ -195,6 +196,7 @@ def _steps(study: Study, atlas: Atlas, branch: Branch, result: Result) -> Iterat
         is_sharp=branch.conditions is None or strictly(branch.conditions) == branch.conditions,
         is_certain=branch.conditions == [],
         is_unreal=bool(conditions and stability.needs_more_survivors(study, conditions)),
+        breeds=getattr(study.model, "breeds", False),
         obstacle=_obstacle(atlas, branch),
     )
     return text.steps(result, worked)

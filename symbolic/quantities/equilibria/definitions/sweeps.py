@@ -10,26 +10,30 @@ import sympy
 
 from symbolic.engine.boundaries import moved_to, scan_points
 from symbolic.engine.checking import Pairs
+from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.errors import Undefined
 from symbolic.models.crossings import Crossing
-from symbolic.notation.evaluation import is_real, to_mpf
+from symbolic.notation.evaluation import to_mpf
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Condition, Expression, Point, Real
 from symbolic.numerics.agreement import shared_digits
 from symbolic.numerics.equilibria import State, leading_margin
 from symbolic.numerics.rules import rule_values
-from symbolic.numerics.site import Site, at_site
+from symbolic.numerics.site import Site, at_site, parameter_values
+from symbolic.quantities.dynamics.formulas.rules import dynamics
 from symbolic.quantities.equilibria.definitions.atlas import Atlas, atlas_of
 from symbolic.quantities.equilibria.definitions.jacobian import printed_jacobian
 from symbolic.quantities.equilibria.facts import Absent, Bifurcation, Event
 from symbolic.quantities.equilibria.formulas.boundaries import edges, solved_for
 from symbolic.quantities.equilibria.formulas.branches import Branch
+from symbolic.quantities.equilibria.formulas.normal_form import NormalForm
 from symbolic.quantities.equilibria.formulas.stability import criteria
+from symbolic.quantities.equilibria.formulas.systems import reduced_rules
 from symbolic.quantities.equilibria.numeric.bifurcations import distinct, events
 
 _SHIFT = mp.mpf("1e-3")
-_STEADY = {Bifurcation.TRANSCRITICAL, Bifurcation.PITCHFORK, Bifurcation.DEGENERATE}
+_STEADY = {Bifurcation.FOLD, Bifurcation.TRANSCRITICAL, Bifurcation.PITCHFORK, Bifurcation.DEGENERATE}
 
 
 class Match(NamedTuple):
@@ -129,37 +133,41 @@ class Sweep:
         return [1 + min(self.match(site, event, value).miss, 1)], [mp.mpf(1)]
 
     def named(self, site: Site, event: Event, kind: str) -> Pairs:
-        """The printed Jacobian must have the eigenvalues that the name calls for."""
+        """The printed Jacobian must have the eigenvalues that the name calls for, and the rules its normal form."""
         branch, is_flow = self.match(site, event).branch, self.atlas.space.is_flow
         if event.kind is Bifurcation.BORDER:
             return [kind], [Bifurcation.BORDER if branch.guards else None]
         roots = self._eigenvalues(site, branch, event, event.value)
+        critical = [root for root in roots if abs(leading_margin([root], is_flow)) < 1e-12]
         crossings = {
             Crossing.REAL
             if abs(root - (not is_flow)) < 1e-12
             else Crossing.FLIP
             if not is_flow and abs(root + 1) < 1e-12
             else Crossing.PAIR
-            for root in roots
-            if abs(leading_margin([root], is_flow)) < 1e-12
+            for root in critical
         }
-        allowed = {Bifurcation.DEGENERATE}
-        if crossings == {Crossing.FLIP}:
-            allowed.add(Bifurcation.FLIP)
-        elif crossings == {Crossing.PAIR}:
-            allowed.add(Bifurcation.HOPF if is_flow else Bifurcation.NEIMARK_SACKER)
-        elif crossings == {Crossing.REAL}:
-            allowed |= self._steady_kinds(site, branch, event)
+        if len(critical) != (2 if crossings == {Crossing.PAIR} else 1):
+            allowed = {Bifurcation.DEGENERATE}
+        else:
+            allowed = self._kinds(site, branch, event, *crossings)
         return [kind in allowed, crossings == event.crossings], [True, True]
 
-    def _steady_kinds(self, site: Site, branch: Branch, event: Event) -> set[Bifurcation]:
-        """At a fold the formulas stop being real."""
-        if branch.unknowns:
-            return {*_STEADY, Bifurcation.FOLD}
-        sides = [self._fixed(site, branch, event, event.value, shift) for shift in (-1e-8, 1e-8)]
-        states = [self.study.evaluate(sympy.Tuple(*branch.values), site, fixed) for fixed in sides]
-        is_lasting = all(is_real(entry) for state in states for entry in state)
-        return _STEADY if is_lasting else {Bifurcation.FOLD, Bifurcation.PITCHFORK, Bifurcation.TRANSCRITICAL}
+    def _kinds(self, site: Site, branch: Branch, event: Event, crossing: Crossing) -> set[Bifurcation]:
+        """The kind that the normal form gives. Rules that are not smooth there have none, and may be of any."""
+        form = _normal_form(self.study, branch)
+        if crossing is not Crossing.REAL:
+            turning = Bifurcation.HOPF if self.atlas.space.is_flow else Bifurcation.NEIMARK_SACKER
+            return {
+                Bifurcation.DEGENERATE if form.is_linear else Bifurcation.FLIP if crossing is Crossing.FLIP else turning
+            }
+        state = dict(zip(self.study.model.variables, event.state, strict=True))
+        try:
+            return {
+                form.steady_kind({**parameter_values(site), **state, event.parameter: event.value}, event.parameter)
+            }
+        except Undefined:
+            return _STEADY
 
     def closed_form(self, site: Site, event: Event) -> Expression | None:
         """The solution of the printed equation that lies nearest to an event, if it gives the same value."""
@@ -172,6 +180,13 @@ class Sweep:
             except Undefined:
                 continue
         return None
+
+
+@once
+def _normal_form(study: Study, branch: Branch) -> NormalForm:
+    system = dynamics(study)
+    rules = reduced_rules(study, branch.rules or system.rules, atlas_of(study).totals)
+    return NormalForm(list(rules), [rule if system.is_flow else rule - own for own, rule in rules.items()])
 
 
 def nearest(site: Site, found: Sequence[Event]) -> Event | None:

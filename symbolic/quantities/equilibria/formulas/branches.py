@@ -30,7 +30,7 @@ class Branch:
     divisors    parts of the rules that are 0 here only at the end of a range, where the rules are then 0/0
     stars       the symbols, such as x*, that stand for its values
     driver      the recruitment or the total that a life cycle's stages follow from
-    feedback    where the Jacobian is non-negative, the further recruits that one extra recruit gives rise to
+    feedback    where the Jacobian is non-negative, margins that are all positive exactly when it is stable
     restoring   has the sign of det(I − J), in a simpler form
     names       the symbols that were brought in to shorten its Jacobian and conditions, and what they stand for
     """
@@ -47,7 +47,7 @@ class Branch:
     divisors: tuple[Expression, ...] = ()
     stars: dict[int, sympy.Symbol] = field(default_factory=dict)
     driver: Expression | None = None
-    feedback: Callable[[], Expression] | None = None
+    feedback: Callable[[], list[Expression]] | None = None
     restoring: Expression | None = None
     names: dict[sympy.Symbol, Expression] = field(default_factory=dict)
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import sympy
 
-from symbolic.algebra.elimination import as_vector, dot, solve_balance
+from symbolic.algebra.elimination import Balance, as_vector, dot, solve_balance
 from symbolic.algebra.workspace import differentiate
 from symbolic.engine.setting import once
 from symbolic.engine.study import Study
@@ -21,15 +21,35 @@ from symbolic.quantities.equilibria.formulas.scalar import Root, scalar_roots
 from symbolic.quantities.equilibria.formulas.zeros import divisors, value_at
 
 
-@once
-def per_recruit(study: Study) -> dict[int, Expression]:
-    model = study.model
+def _balance(study: Study, source: Mapping[int, Expression], *letters: str) -> Balance:
     try:
-        return solve_balance(
-            study.workspace, model.entries(), 1, model.recruitment.into, study.workspace.letter("y", "z")
-        ).values
+        return solve_balance(study.workspace, study.model.entries(), 1, source, study.workspace.letter(*letters))
     except Singular:
-        raise Undefined("the population per recruit is infinite, because no one dies in some stage") from None
+        raise Undefined("the population per recruit is infinite, because some stages never decline") from None
+
+
+@once
+def _recruits_balance(study: Study) -> Balance:
+    return _balance(study, study.model.recruitment.into, "y", "z")
+
+
+def per_recruit(study: Study) -> dict[int, Expression]:
+    return _recruits_balance(study).values
+
+
+@once
+def decline_margins(study: Study, is_of_all: bool) -> list[Expression]:
+    """All are positive exactly when a life cycle that breeds would die out without its recruits.
+
+    They are the pivots of I − A, among the stages that recruits reach or among all.
+    """
+    if not study.model.breeds:
+        return []
+    balance, stages = _recruits_balance(study), range(len(study.model.stages))
+    if is_of_all and len(balance.values) < len(stages):
+        balance = _balance(study, dict.fromkeys(stages, sympy.S.One), "x", "u")
+    pivots = (study.workspace.shortened(pivot, 60) for pivot in balance.pivots.values())
+    return [pivot for pivot in dict.fromkeys(pivots) if pivot != 1]
 
 
 @once
@@ -50,6 +70,13 @@ class _Recruits:
         self.law, self.spawners = study.model.expand(self.table.law), spawners_symbol(study)
         self.recruits = self.workspace.symbol(self.workspace.letter("R", "r"))
         self.simplify = simplifier(study).assuming([self.spawners, self.recruits, self.table.stock])
+        # With wild births φ is positive only under a condition, which its own sign must not be used to prove.
+        self.unassuming = simplifier(study).assuming([self.recruits]) if study.model.breeds else self.simplify
+
+    def _bounded(self, conditions: list[Condition] | None) -> list[Condition] | None:
+        """The conditions for some recruits, with those under which they keep up a population of finite size."""
+        declining = existence(decline_margins(self.study, False), self.unassuming)
+        return None if conditions is None or declining is None else [*declining, *conditions]
 
     def _gain(self, branch: Branch, rule: Expression) -> Expression:
         """The slope of the recruits' own rule. Where there are recruits, the rule equals them."""
@@ -74,17 +101,21 @@ class _Recruits:
             return {link: entry for link, entry in entries.items() if entry != 0}
 
         values = tuple(named * number for number in as_vector(per_recruit(self.study), len(model.stages)))
-        made = Branch(values, self.simplify, jacobian, conditions, driver=value)
+        made = Branch(values, self.unassuming, jacobian, conditions, driver=value)
         made.guards = (*root.guards(self.recruits, value, self.simplify), *root.needs)
         made.divisors = divisors([rule], {self.recruits: value}, self.simplify) if value == 0 else ()
         slope = differentiate(rule, self.recruits)
         if self.simplify.sign(slope) in (0, 1) or self.simplify.sign(self.simplify(slope)) == 1:
-            made.feedback = lambda: self._gain(made, rule)
+            made.feedback = lambda: [*decline_margins(self.study, True), 1 - self._gain(made, rule)]
         return made
 
     def explicit(self, root: Root, value: Expression) -> Branch | None:
-        conditions = existence([*root.needs, value], self.simplify, root.guards(self.recruits, value, self.simplify))
-        if conditions is None:
+        conditions = existence(
+            [*root.needs, value],
+            self.simplify,
+            root.guards(self.recruits, value, self.simplify),
+        )
+        if (conditions := conditions if value == 0 else self._bounded(conditions)) is None:
             return None
         if value.is_Atom:
             return self.branch(root, value, value, conditions)
@@ -94,7 +125,7 @@ class _Recruits:
     def implicit(self, root: Root) -> Callable[[], Branch]:
         def make() -> Branch:
             star = starred(self.study, self.recruits, next(star_numbers(self.study)))
-            branch = self.branch(root, star, star, root.crossing)
+            branch = self.branch(root, star, star, self._bounded(root.crossing))
             equation = equal(*(side.xreplace({self.recruits: star}) for side in root.equation))
             branch.unknowns, branch.equations = (star,), lambda: (equation,)
             branch.restoring = sympy.S.One if root.is_falling else None

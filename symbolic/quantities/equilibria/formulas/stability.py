@@ -173,7 +173,7 @@ def general_jacobian(study: Study, totals: Sequence[Total]) -> Matrix:
 def margins(study: Study, own: Linearised) -> list[Margin]:
     branch = own.branch
     if branch.feedback:
-        return [Margin(1 - branch.feedback(), Crossing.REAL)]
+        return [Margin(margin, Crossing.REAL) for margin in branch.feedback()]
 
     def name(index: str, body: Expression) -> Expression:
         return own.name(("d", "k"), index, own.simplify(body), 12)

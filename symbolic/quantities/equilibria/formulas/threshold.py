@@ -47,7 +47,7 @@ def _swaps(study: Study) -> tuple[Simplifier, list[dict[sympy.Symbol, Expression
         except Undefined:
             continue
         if set(parts) == {0, 1} and not any(generator.has(parameter) for generator in ring.generators[1:]):
-            swaps.append({parameter: factored_quotient(ring, -parts[0], parts[1], workspace.sign)})
+            swaps.append({parameter: factored_quotient(ring, -parts[0], parts[1], workspace.typical_sign)})
     swaps.sort(key=lambda swap: sum(len(part.args) for value in swap.values() for part in value.atoms(sympy.Add)))
     return simplify.assuming([symbol]), swaps[:_MOST_SWAPS]
 

@@ -208,8 +208,17 @@ class _Locator:
             right = [-entry for entry in right]
         scale = max(state) or 1
 
+        # The other variables settle as the state moves along the null vector, which bends its path.
+        bordered = mp.matrix([[*row, way] for row, way in zip(shifted.tolist(), left, strict=True)] + [[*right, 0]])
+
         def pull(site: Site, distance: Real) -> Real:
             point = [max(entry + distance * scale * way, 0) for entry, way in zip(state, right, strict=True)]
+            for _ in range(3 if distance and state[1:] else 0):
+                steps = mp.lu_solve(bordered, [*changes_at(site, self.system, point), 0])
+                point = [
+                    entry - step if abs(step) > mp.eps * scale else entry
+                    for entry, step in zip(point, steps, strict=False)
+                ]
             return abs(mp.fdot(left, changes_at(site, self.system, point))) / scale
 
         far, near = (pull(site, mp.mpf(10) ** -decades) for decades in (8, 9))

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from symbolic.errors import Undefined
 from symbolic.models.graph import reachable
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Real
+from symbolic.numerics.growth import Dominant, is_close
 from symbolic.numerics.life_history import require_mortal
 from symbolic.numerics.linear import solve_positive
 from symbolic.numerics.site import Site, at_site, matrix_entries
@@ -15,7 +17,10 @@ def numeric_per_recruit(site: Site) -> list[Real]:
     source = {stage: site.value(share) for stage, share in site.model.recruitment.into.items()}
     reached = reachable(source, matrix_entries(site))
     entries = {link: entry for link, entry in matrix_entries(site).items() if link[1] in reached}
-    require_mortal(site, entries, "the population per recruit")
+    survival = {link: entry for link, entry in matrix_entries(site, "survival").items() if link[1] in reached}
+    require_mortal(site, survival, "the population per recruit")
+    if site.model.breeds and ((rate := Dominant(entries, site.model.stages).value) > 1 or is_close(rate, 1)):
+        raise Undefined("the population would not die out without recruits, so with them it grows without bound")
     return solve_positive(entries, len(site.model.stages), 1, source)
 
 

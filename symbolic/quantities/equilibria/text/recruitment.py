@@ -8,13 +8,17 @@ import sympy
 
 from symbolic.engine.hypotheses import Hypothesis
 from symbolic.engine.result import Result
+from symbolic.models.life_cycle import LifeCycle
 from symbolic.prose.blocks import Block, Heading, display, paragraph
 from symbolic.prose.citations import Method
-from symbolic.prose.text import introduced
+from symbolic.prose.text import introduced, say
 from symbolic.quantities.equilibria.text import finding
 from symbolic.quantities.phrases import shows, stated, undefined
 
-EVERYONE_DIES = Hypothesis(finding.EVERYONE_DIES)
+
+def is_finite(model: LifeCycle) -> Hypothesis:
+    """What it takes for one recruit per step to keep up a population of finite size."""
+    return Hypothesis(say("the population would die out without recruits") if model.breeds else finding.EVERYONE_DIES)
 
 
 def population_steps(result: Result) -> Iterator[Block]:
@@ -30,7 +34,7 @@ def population_steps(result: Result) -> Iterator[Block]:
             introduced("I", "identity matrix"),
             recruits,
             inflow,
-            EVERYONE_DIES.text,
+            is_finite(result.study.model).text,
             recruits,
             result.label,
             introduced(result.label, "population per recruit"),

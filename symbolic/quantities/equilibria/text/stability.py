@@ -66,6 +66,7 @@ class Worked(NamedTuple):
     is_sharp: bool
     is_certain: bool
     is_unreal: bool
+    breeds: bool
     obstacle: Obstacle | None
 
 
@@ -160,8 +161,9 @@ def _rule(worked: Worked) -> Text:
     if worked.test is Test.FEEDBACK:
         return say(
             "Recruitment does not fall as the stock rises, so $J$ is non-negative. Its dominant eigenvalue# is then"
-            " below 1 exactly when one extra recruit gives rise to less than one more.",
+            " below 1 exactly when #one extra recruit gives rise to less than one more.",
             Method.PERRON_FROBENIUS,
+            "the population would die out without recruits, and " if worked.breeds else "",
         )
     if worked.test is Test.SLOPE:
         return say(

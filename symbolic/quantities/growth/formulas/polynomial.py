@@ -47,7 +47,9 @@ def multiplied_out(study: Study) -> Expression:
 
 @once
 def by_powers(study: Study) -> Expression:
-    return multiplied_out(study) if study.model.has_steps else collected(*expanded_polynomial(study), study.sign)
+    return (
+        multiplied_out(study) if study.model.has_steps else collected(*expanded_polynomial(study), study.typical_sign)
+    )
 
 
 @once

@@ -45,14 +45,16 @@ def factors(study: Study) -> list[Factor] | None:
         if degree > 3:
             return None
         radicals = (
-            ([sympy.S.Zero], 1) if len(factor) == 1 else radical_roots(ring, factor, study.sign, 0, study.signs.of)
+            ([sympy.S.Zero], 1)
+            if len(factor) == 1
+            else radical_roots(ring, factor, study.typical_sign, 0, study.signs.of)
         )
         if radicals and degree <= 2 and max(map(size, radicals[0])) <= SHORT:
             roots = radicals[0] if radicals[1] == 1 else [sympy.sqrt(radicals[0][0]), -sympy.sqrt(radicals[0][0])]
         if roots and degree == 1:
             roots = [shortest(study, roots[0]).expression]
         total, product = (
-            factored_quotient(ring, (-1) ** (degree - at) * parts[at], parts[degree], study.sign)
+            factored_quotient(ring, (-1) ** (degree - at) * parts[at], parts[degree], study.typical_sign)
             if at in parts
             else sympy.S.Zero
             for at in (degree - 1, 0)

@@ -14,7 +14,17 @@ from symbolic.prose.blocks import Block, Equations, Heading, display, equations,
 from symbolic.prose.citations import Method
 from symbolic.prose.text import Math, Number, Reference, Side, Text, counted, introduced, listing, math, say
 from symbolic.quantities.growth.facts import LongRun, Renewal, Trend, Walk
-from symbolic.quantities.phrases import cut, fits, shows, spoken, stage_index, stage_set, stated, undefined
+from symbolic.quantities.phrases import (
+    cut,
+    fits,
+    shows,
+    spoken,
+    stage_index,
+    stage_set,
+    stated,
+    undefined,
+    whose_growth,
+)
 
 GROWTH_RATE = introduced(LAMBDA, "growth rate")
 
@@ -153,7 +163,7 @@ def long_run(result: Result, run: LongRun) -> Iterator[Block]:
     else:
         verb = "grows" if run.trend is Trend.GROWS else "shrinks"
         change = say("# by #% per step", verb, Number(abs(result.value - 1) * 100, 3))
-    subject = "a small population" if study.model.is_density_dependent else "the population"
+    subject = whose_growth(study.model)
     if result.shown is not None:
         yield paragraph("This #.", result.confirmation())
     if run.period == 1:
@@ -175,7 +185,7 @@ def long_run(result: Result, run: LongRun) -> Iterator[Block]:
     else:
         yield paragraph(
             "In the long run # that reaches # ##.",
-            subject.replace("the", "a"),
+            subject.replace("the population", "a population"),
             stage_set(study, run.stages) if len(run.stages) <= 8 else "that class",
             change,
             "" if run.settles else ", as a geometric mean",

@@ -78,7 +78,7 @@ def through_radical(expression: Expression, simplify: Simplifier) -> Iterator[Ex
         for symbol in sorted(radicand.free_symbols, key=str)[:4]:
             if not (slope := radicand.diff(symbol)).has(symbol):
                 plain = hidden.xreplace({symbol: (root**2 - radicand.xreplace({symbol: 0})) / slope})
-                found = factored(plain, lambda part, back=back: simplify.workspace.sign(part.xreplace(back)))  # type: ignore[misc]
+                found = factored(plain, lambda part, back=back: simplify.workspace.typical_sign(part.xreplace(back)))  # type: ignore[misc]
                 yield found.xreplace(back)
 
 
@@ -87,7 +87,9 @@ def without_lambert(margin: Expression, simplify: Simplifier) -> Expression:
     if not margin.has(sympy.LambertW):
         return margin
     factors, unknown = [], sympy.Dummy()
-    for base, power in (one.as_base_exp() for one in sympy.Mul.make_args(factored(margin, simplify.workspace.sign))):
+    for base, power in (
+        one.as_base_exp() for one in sympy.Mul.make_args(factored(margin, simplify.workspace.typical_sign))
+    ):
         kernel = next((one for one in base.atoms(sympy.LambertW) if len(one.args) == 1), None)
         line = base.xreplace({kernel: unknown}) if kernel is not None and power.is_Integer else None
         if kernel is not None and line is not None and not (slope := line.diff(unknown)).has(unknown):

@@ -86,7 +86,9 @@ def net_reproductive_rate(study: Study) -> Formula:
 
     def steps(result: Result) -> Iterator[Block]:
         is_irreducible = leading_growth(study).graph.is_irreducible
-        yield from text.net_reproductive_rate(result, _way(study, result), is_irreducible=is_irreducible)
+        way = _way(study, result)
+        decides = is_irreducible or (bool(way and way.times) and not study.model.is_density_dependent)
+        yield from text.net_reproductive_rate(result, way, is_irreducible=is_irreducible, decides=decides)
         if result.value and study.given and not numeric.has_one_class(study.given):
             born = life_history.next_generation(study.given).basic[0][0]
             breeding = next(stages for stages in structure_at_values(study).classes if born in stages)

@@ -13,7 +13,7 @@ from symbolic.prose.citations import Method
 from symbolic.prose.text import Reference, counted, introduced, listing, say
 from symbolic.quantities.growth.text.rate import at_stages, detours, entry, stage_lines
 from symbolic.quantities.life_history.facts import MORTALITY, Lifetimes
-from symbolic.quantities.phrases import cut, fits, shows, stage_names, stage_set, stated, undefined
+from symbolic.quantities.phrases import cut, fits, shows, stage_names, stage_set, stated, undefined, whose_growth
 
 _MOST_NAMED_ENTRIES = 36
 
@@ -88,7 +88,9 @@ def _from_matrix(result: Result, way: Lifetimes) -> Iterator[Block]:
         yield paragraph("At the model's values that is")
 
 
-def net_reproductive_rate(result: Result, way: Lifetimes | None, *, is_irreducible: bool) -> Iterator[Block]:
+def net_reproductive_rate(
+    result: Result, way: Lifetimes | None, *, is_irreducible: bool, decides: bool
+) -> Iterator[Block]:
     study, rate = result.study, introduced(result.label, "net reproductive rate")
     is_crowded = study.model.is_density_dependent
     yield Heading("Net reproductive rate", "R0")
@@ -128,8 +130,13 @@ def net_reproductive_rate(result: Result, way: Lifetimes | None, *, is_irreducib
     elif result.value is not None:
         yield shows(result)
         yield display(result.label, result.value, key="R0")
-    if is_irreducible and (result.value is not None or fits(result)):
-        yield paragraph("# population grows exactly when $# > 1$.", "A small" if is_crowded else "The", result.label)
+    if decides and (result.value is not None or fits(result)):
+        if not is_irreducible:
+            yield paragraph(
+                "Provided that everyone dies in the end, $\\lambda > 1$ exactly when $# > 1$.", result.label
+            )
+        else:
+            yield paragraph("# grows exactly when $# > 1$.", whose_growth(study.model).capitalize(), result.label)
     yield from undefined(
         result, say("The net reproductive rate #", rate) if result.shown is None else say("#", result.label)
     )
@@ -138,8 +145,7 @@ def net_reproductive_rate(result: Result, way: Lifetimes | None, *, is_irreducib
 def different_classes(study: Study, breeding: Sequence[int], growing: Sequence[int]) -> Iterator[Block]:
     yield shows(study.result("lambda"))
     yield paragraph(
-        "At the model's values this belongs to the class #, but the class that grows fastest is #. So it says nothing"
-        " of the growth rate.",
+        "At the model's values this belongs to the class #, but the class that grows fastest is #.",
         stage_set(study, breeding),
         stage_set(study, growing),
     )

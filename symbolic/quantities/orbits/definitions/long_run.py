@@ -17,9 +17,8 @@ from symbolic.errors import Undefined
 from symbolic.notation.evaluation import to_mpf
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Real, Scalar
+from symbolic.numerics import cross_simulation
 from symbolic.numerics.orbits import exact_start
-from symbolic.numerics.rules import float_step
-from symbolic.numerics.simulation import Weather
 from symbolic.numerics.site import Site, at_site, parameter_values
 from symbolic.prose.text import math
 from symbolic.quantities.dynamics.facts import AtOwnValues
@@ -39,9 +38,9 @@ from symbolic.quantities.orbits.facts import (
     own_count,
     shown_states,
 )
-from symbolic.quantities.orbits.formulas import cycle_near, exact_multiplier, orbit_of, slopes, tangent_map
+from symbolic.quantities.orbits.formulas import cycle_near, exact_multiplier, orbit_of, slopes
 from symbolic.quantities.orbits.numeric.cycles import leading_multiplier
-from symbolic.quantities.orbits.numeric.long_run import Tangent, attracting_cycle, by_differences, course, mean_stretch
+from symbolic.quantities.orbits.numeric.long_run import attracting_cycle, course, mean_stretch
 
 _MOST_VARIABLES = 12
 _WATCHED_STEPS = 600
@@ -89,17 +88,37 @@ def _is_borne_out(site: Site, study: Study, fate: Fate) -> bool:
         except Undefined:
             return False
         return fate is (Fate.CYCLE if states[1:] else Fate.EQUILIBRIUM if any(states[0]) else Fate.DIES_OUT)
-    count = _WATCHED_STEPS if fate in (Fate.WANDERS, Fate.DRIFTS) else found.steps + 1
+    if fate in (Fate.WANDERS, Fate.DRIFTS) and found.last:
+        return _goes_on(site, study, fate)
+    count = _WATCHED_STEPS if found.last else found.steps + 1
     states = list(itertools.islice(_second_orbit(study, site), count))
-    largest = max(abs(entry) for state in states for entry in state)
     if fate is Fate.NEGATIVE:
         return len(states) == count and min(states[-1]) < 0 <= min(map(min, states[:-1]))
     if fate is Fate.UNBOUNDED:
         return len(states) == count and max(states[-1]) >= HUGE
-    if fate is Fate.BREAKS_OFF:
-        return len(states) < count or largest >= HUGE
-    returns = any(state == states[-1] for state in states[-1 - LONGEST_CYCLE : -1])
-    return fate in (Fate.WANDERS, Fate.DRIFTS) and len(states) == count and largest < HUGE and not returns
+    return fate is Fate.BREAKS_OFF and (len(states) < count or max(map(abs, states[-1])) > HUGE**2)
+
+
+def _goes_on(site: Site, study: Study, fate: Fate) -> bool:
+    """Whether the orbit goes on as is said, from where the floats left it.
+
+    One that wanders does not creep one way. One that drifts does not leap about over a range that stays the same.
+    """
+    start = list(map(mp.mpf, course(site).last))
+    states = list(itertools.islice(orbit_of(study, parameter_values(site), start), _WATCHED_STEPS))
+    if len(states) < _WATCHED_STEPS or states[-1] in states[-1 - LONGEST_CYCLE : -1] or max(states[-1]) > HUGE**2:
+        return False
+    series = [np.array(entries, dtype=float) for entries in zip(*states, strict=True)]
+    series = [one for one in series if np.ptp(one) > 1e-9 * np.abs(one).max()]
+    if fate is Fate.WANDERS:
+        return not series or any(len(set(np.sign(np.diff(one[::2])))) > 1 for one in series)
+
+    def leaps_about(one: np.ndarray) -> bool:
+        gaps = (np.abs(one[period:] - one[:-period]).max() for period in range(1, LONGEST_CYCLE + 1))
+        earlier, later = map(np.ptp, np.array_split(one, 2))
+        return min(gaps) > np.ptp(one) / 2 and abs(earlier - later) < earlier / 50
+
+    return not (series and all(map(leaps_about, series)))
 
 
 def _is_followed(study: Study) -> bool:
@@ -151,11 +170,6 @@ def _per_step(multiplier: Scalar, steps: int) -> Real:
     return mp.log(abs(multiplier)) / steps
 
 
-def _exact_tangent(study: Study, weather: Weather) -> Tangent:
-    step = float_step(tangent_map(study), weather.constants)
-    return lambda state, direction, drawn: step(np.concatenate([state, direction]), drawn)
-
-
 def _featured_exponent(study: Study) -> list[str]:
     if not _is_followed(study):
         return []
@@ -197,6 +211,8 @@ def lyapunov_exponent(study: Study, steps: int | None = None) -> Kind:
         label,
         words,
         needs=() if found is None else ("long_run",),
-        run=lambda site: mean_stretch(site, partial(by_differences, site), count, study.seed, study.progress),
-        confirm=lambda site: mean_stretch(site, partial(_exact_tangent, study), count, study.seed + 1, study.progress),
+        run=lambda site: mean_stretch(site, count, study.seed, study.progress),
+        confirm=lambda site: cross_simulation.lyapunov_exponent(
+            site, dynamics(study), list(slopes(study)), count, study.seed
+        ),
     )

@@ -39,7 +39,7 @@ def course(site: Site) -> Course:
             cycle = _repeated(orbit, 1e-10 if len(states) <= FOLLOWED_STEPS else 1e-7)
             if cycle is not None and (found := _settled(site, orbit, cycle)):
                 return found
-    return Course(Fate.WANDERS if _is_recurrent(orbit) else Fate.DRIFTS, FOLLOWED_STEPS)
+    return Course(Fate.WANDERS if _is_recurrent(orbit) else Fate.DRIFTS, FOLLOWED_STEPS, last=tuple(orbit[-1].tolist()))
 
 
 def _escape(orbit: np.ndarray) -> Course | None:
@@ -125,7 +125,7 @@ def attracting_cycle(site: Site) -> Cycle:
     raise Undefined("the orbit settles too slowly to be followed to its end")
 
 
-def by_differences(site: Site, weather: Weather) -> Tangent:
+def _by_differences(site: Site, weather: Weather) -> Tangent:
     step = float_step(dynamics_of(site.model), weather.constants)
 
     def tangent(state: np.ndarray, direction: np.ndarray, drawn: Arrays) -> np.ndarray:
@@ -136,12 +136,10 @@ def by_differences(site: Site, weather: Weather) -> Tangent:
     return tangent
 
 
-def mean_stretch(
-    site: Site, make_tangent: Callable[[Weather], Tangent], steps: int, seed: int, progress: Progress
-) -> Measurement:
+def mean_stretch(site: Site, steps: int, seed: int, progress: Progress) -> Measurement:
     """The mean logarithmic growth of a small displacement, which is renormalised at each step."""
     system, weather = dynamics_of(site.model), Weather(site, REPLICATES, seed)
-    length, totals, tangent = max(steps // REPLICATES, 10), np.zeros(REPLICATES), make_tangent(weather)
+    length, totals, tangent = max(steps // REPLICATES, 10), np.zeros(REPLICATES), _by_differences(site, weather)
     means = []
     direction = np.linspace(1, 2, len(system.variables))[:, None] * np.ones(REPLICATES)
     for number, (state, drawn) in zip(range(-BURN_IN, length), drawn_orbits(weather, system, 0.01), strict=False):

@@ -24,9 +24,10 @@ from symbolic.notation.types import Expression, Real, Value
 from symbolic.numerics import differences, growth
 from symbolic.numerics.site import Site
 from symbolic.prose.blocks import Block, Heading
-from symbolic.prose.text import math
+from symbolic.prose.text import Math, math
 from symbolic.quantities.leading import entry_slopes, leading_growth, require_in_matrix
 from symbolic.quantities.perturbation import numeric
+from symbolic.quantities.perturbation.definitions.everywhere import Everywhere, is_set_by_environments
 from symbolic.quantities.perturbation.facts import ByEigenvectors, ByEquation, ByLogarithms, Differentiated
 from symbolic.quantities.perturbation.formulas import slopes as formulas
 from symbolic.quantities.perturbation.formulas.gradient import all_slopes, gradient, parameters_of
@@ -92,6 +93,22 @@ def _has_chain_rule(study: Study, of: Request, attempt: Attempt) -> bool:
     return of == GROWTH and attempt.short is None and not study.model.has_steps
 
 
+def _everywhere(
+    study: Study, of: Request, label: Math, parameters: tuple[sympy.Symbol, ...], *, is_relative: bool
+) -> Formula:
+    slopes = Everywhere(study, of, [parameters], is_relative=is_relative)
+    return Formula(
+        label,
+        lambda: (found := slopes.formulas()) and found[0],
+        lambda site: slopes.by_differences(site)[0],
+        lambda result: text.slope_everywhere(result, slopes.kind.label, parameters, is_relative=is_relative),
+        slopes.kind.hypotheses,
+        slopes.note,
+        needs=(str(of),),
+        solve=None if slopes.derived is None else lambda site: slopes.solved(site)[0],
+    )
+
+
 @quantity("sensitivity", "perturbation", any_model, "parameter", "parameter?", of="quantity", traits=_STEPS)
 def sensitivity(study: Study, p: sympy.Symbol, q: sympy.Symbol | None = None, of: Request | None = None) -> Formula:
     """∂λ/∂p, by the chain rule through every entry in which p occurs; with q, the second derivative.
@@ -100,6 +117,8 @@ def sensitivity(study: Study, p: sympy.Symbol, q: sympy.Symbol | None = None, of
     """
     of, kind = _subject(study, of)
     parameters = (p,) if q is None else (p, q)
+    if is_set_by_environments(study, of, parameters):
+        return _everywhere(study, of, text.label(kind.label, *parameters), parameters, is_relative=False)
     slope, attempt = (
         _numeric_slope(study, of, *parameters),
         Attempt(study, lambda: formulas.slope(study, of, *parameters)),
@@ -122,13 +141,16 @@ def sensitivity(study: Study, p: sympy.Symbol, q: sympy.Symbol | None = None, of
 def elasticity(study: Study, p: sympy.Symbol, of: Request | None = None) -> Formula:
     """(p/λ) ∂λ/∂p: the relative change of λ, or of another number, per relative change of p."""
     of, kind = _subject(study, of)
+    label = math(r"\frac{#}{#}\,#", p, kind.label, text.label(kind.label, p))
+    if is_set_by_environments(study, of, [p]):
+        return _everywhere(study, of, math("e_{#}(#)", p, kind.label), (p,), is_relative=True)
     slope, attempt = _numeric_slope(study, of, p), Attempt(study, lambda: formulas.relative_slope(study, of, p))
 
     def solve(site: Site) -> Real:
         return numeric.relative(site, p, _by_eigenvectors(study, p, site), kind.numeric(site))
 
     return Formula(
-        math(r"\frac{#}{#}\,#", p, kind.label, text.label(kind.label, p)),
+        label,
         attempt.formula,
         lambda site: numeric.relative(site, p, slope(site), kind.numeric(site)),
         lambda result: text.one_slope(result, kind.label, (p,), _equation(study, of, p, result), is_relative=True),
@@ -160,6 +182,12 @@ def _every_slope(study: Study, of: Request | None, *, is_relative: bool) -> tupl
     """The subject, and the fields that the vectors of sensitivities and of elasticities have in common."""
     of, kind = _subject(study, of)
     symbols = parameters_of(study, of)
+    names = [symbol.name for symbol in symbols]
+    if is_set_by_environments(study, of, symbols):
+        found = Everywhere(study, of, [(symbol,) for symbol in symbols], is_relative=is_relative)
+        solve = None if found.derived is None else found.solved
+        routes = {"formula": found.formulas, "numeric": found.by_differences, "solve": solve, "note": found.note}
+        return of, kind, {**routes, "hypotheses": kind.hypotheses, "index_names": names, "alone": None}
     is_swept = of == GROWTH and len(symbols) > _MOST_DIFFERENCES and not study.model.has_steps
     slopes = [] if is_swept else [_numeric_slope(study, of, symbol) for symbol in symbols]
     attempt = Attempt(study, lambda: all_slopes(study, of, is_relative=is_relative))
@@ -193,7 +221,7 @@ def _every_slope(study: Study, of: Request | None, *, is_relative: bool) -> tupl
         "numeric": values,
         "hypotheses": (*kind.hypotheses, *attempt.hypotheses),
         "witness": witness if of == GROWTH and (attempt.short or not study.model.has_steps) else None,
-        "index_names": [symbol.name for symbol in symbols],
+        "index_names": names,
         "alone": alone,
     }
     return of, kind, fields

@@ -89,6 +89,7 @@ def _crossings(found: Threshold, site: Site) -> Crossings:
             numeric.level(site, found.parameter),
             bool(found.classes),
             found.roots is not None,
+            numeric.ceiling(site, found.parameter, numeric.nearest(site, found.parameter, _scanned(found, site))),
         )
 
 
@@ -160,19 +161,21 @@ def threshold(study: Study, p: sympy.Symbol) -> Formula:
             remarks.append(f"There is no short closed form: it is the {p} at which λ = 1.")
         if found.common:
             remarks.append(f"{found.common.rest} is the growth rate without the factor that every rate has.")
-        if (
-            study.given
-            and result.value is not None
-            and (others := text.other_crossings(_crossings(found, study.given), result.value))
-        ):
-            remarks.append(f"{others}; the value is the nearest to the model's own.")
+        if study.given and result.value is not None:
+            crossings = _crossings(found, study.given)
+            if others := text.other_crossings(crossings, result.value):
+                remarks.append(f"{others}; the value is the nearest to the model's own.")
+            if crossings.ceiling:
+                remarks.append(f"It {text.out_of_reach(p.name, crossings.ceiling)}.")
         return " ".join(remarks)
 
     return Crossing(
         math("#^{*}", p),
         lambda: short.expression,
         lambda site: numeric.nearest(site, p, _scanned(found, site)),
-        lambda result: text.threshold(result, found.common),
+        lambda result: text.threshold(
+            result, found.common, _crossings(found, study.given).ceiling if study.given else None
+        ),
         tuple(hypotheses),
         note,
         needs=("lambda",),
@@ -208,12 +211,17 @@ def every_threshold(study: Study) -> Formula:
         crossings = {key: _crossings(one, study.given) for key, one in found.items()} if study.given else {}
         return text.thresholds(whole, results, {key: one.common for key, one in found.items()}, crossings)
 
+    def note(_: Result) -> str:
+        ceilings = {key.name: _crossings(one, study.given).ceiling for key, one in found.items()} if study.given else {}
+        return " ".join(f"That of {name} {text.out_of_reach(name, one)}." for name, one in ceilings.items() if one)
+
     return Formula(
         math("#^{*}", text.any_parameter(study)),
         None,
         lambda site: [numeric.nearest(site, one.parameter, _scanned(one, site)) for one in found.values()],
         steps,
         leading_growth(study).hypotheses if any(one.common for one in found.values()) else (),
+        note,
         needs=("lambda",),
         solve=lambda site: [numeric.nearest(site, one.parameter, _accepted(one, site)) for one in found.values()],
         index_names=[symbol.name for symbol in symbols],

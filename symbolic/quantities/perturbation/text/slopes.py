@@ -57,6 +57,17 @@ def one_slope(
     yield from scalar_steps(lead, "The derivative")(result)
 
 
+def slope_everywhere(
+    result: Result, subject: Side, parameters: Sequence[sympy.Symbol], *, is_relative: bool
+) -> Iterator[Block]:
+    what = "elasticity" if is_relative else "second derivative" if parameters[1:] else "sensitivity"
+    how = "in proportion" if is_relative else "by the same amount"
+    lead = say(
+        "With # changed # in every environment, the # of # is", listing(dict.fromkeys(parameters)), how, what, subject
+    )
+    return iter(scalar_steps(lead, "The derivative")(result))
+
+
 def _by_logarithms(study: Study, route: ByLogarithms) -> Iterator[Block]:
     theta, rate = any_parameter(study), route.rate
     yield paragraph("Write the renewal equation as a product # that equals 1:", RENEWAL)
@@ -212,7 +223,7 @@ def elasticities(
     yield shows(slopes)
     yield paragraph("# gives the values.", Reference(key))
     if 0 < len(leaders) < len(symbols):
-        yield paragraph("In relative terms # responds most to #.", subject, listing(leaders))
+        yield paragraph("At these values, # responds most to # in relative terms.", subject, listing(leaders))
     yield table(
         say("Sensitivity and elasticity of #.", subject), ("Parameter", "Sensitivity", "Elasticity"), rows, "lrr", key
     )
@@ -239,9 +250,15 @@ def curvatures(result: Result, symbols: Sequence[sympy.Symbol], slopes: Result) 
     )
     signs = list(zip(symbols, slopes.value, result.value, strict=True))
     if slowing := [symbol for symbol, first, second in signs if first > 0 > second]:
-        yield paragraph("Raising # raises $\\lambda$ with diminishing returns.", listing(slowing, " or "))
+        yield paragraph(
+            "At the model's values, a small rise in # raises $\\lambda$ with diminishing returns.",
+            listing(slowing, " or "),
+        )
     if worsening := [symbol for symbol, first, second in signs if first < 0 and second < 0]:
-        yield paragraph("Raising # lowers $\\lambda$, and the losses accelerate.", listing(worsening, " or "))
+        yield paragraph(
+            "At the model's values, a small rise in # lowers $\\lambda$, and the losses accelerate.",
+            listing(worsening, " or "),
+        )
     header = (say("Parameter #", theta), say("$\\partial^{2} \\lambda/\\partial #^{2}$", theta))
     yield table(
         "Second derivatives of the growth rate.", header, zip(symbols, result.value, strict=True), "lr", "curvatures"

@@ -7,12 +7,13 @@ from collections.abc import Iterator, Mapping
 import sympy
 
 from symbolic.engine.result import Result
+from symbolic.errors import quoted
 from symbolic.models.parameters import Parameter
 from symbolic.notation.printing import number_text
 from symbolic.notation.types import Real
 from symbolic.prose.blocks import Block, Command, Heading, display, equations, paragraph, table
 from symbolic.prose.text import Number, Reference, introduced, listing, math, say
-from symbolic.quantities.perturbation.facts import COUNTS, CommonFactor, Crossings, Level, Objection
+from symbolic.quantities.perturbation.facts import COUNTS, Ceiling, CommonFactor, Crossings, Level, Objection
 from symbolic.quantities.perturbation.text.slopes import any_parameter
 from symbolic.quantities.phrases import curled, fits, shows, stated
 
@@ -42,6 +43,21 @@ def why_none(parameter: Parameter, crossings: Crossings, *, is_named: bool = Tru
 def other_crossings(crossings: Crossings, value: Real) -> str:
     others = [number_text(one) for one in crossings.found if abs(one - value) > 1e-20 * abs(value)]
     return f"λ is also 1 at {', '.join(others)}" if others else ""
+
+
+def out_of_reach(name: str, ceiling: Ceiling) -> str:
+    """Why a threshold is no target, in words that follow its name."""
+    cause = f"cannot be reached, since survival out of {quoted(ceiling.stage)} would be {number_text(ceiling.total, 3)}"
+    if ceiling.last is None:
+        return cause
+    return f"{cause}; all survive at {name} = {number_text(ceiling.last, 4)}, where λ = {number_text(ceiling.rate, 4)}"
+
+
+def _remark(parameter: Parameter, result: Result, crossings: Crossings) -> str:
+    if result.value is None:
+        return why_none(parameter, crossings, is_named=False)
+    reach = out_of_reach(parameter.name, crossings.ceiling) if crossings.ceiling else ""
+    return "; ".join(filter(None, (reach, other_crossings(crossings, result.value))))
 
 
 def _method(result: Result) -> Block:
@@ -74,7 +90,7 @@ def _is_printed(result: Result) -> bool:
     return is_short and (result.value is not None or result.study.given is None)
 
 
-def threshold(result: Result, common: CommonFactor | None) -> Iterator[Block]:
+def threshold(result: Result, common: CommonFactor | None, ceiling: Ceiling | None) -> Iterator[Block]:
     yield shows(result)
     yield _method(result)
     if common and result.shown is not None and (result.value is not None or result.study.given is None):
@@ -87,6 +103,8 @@ def threshold(result: Result, common: CommonFactor | None) -> Iterator[Block]:
         yield display(result.label, result.value, key=result.name)
     elif result.study.given and result.reason:
         yield paragraph("There is no threshold at the model's values: #.", curled(result.reason))
+    if ceiling and result.value is not None:
+        yield paragraph("It #.", curled(out_of_reach(str(result.request.arguments[0]), ceiling)))
 
 
 def thresholds(
@@ -118,11 +136,7 @@ def thresholds(
             key.symbol,
             Number(sympy.Rational(key.value)),
             one.value,
-            curled(
-                why_none(key, crossings[key], is_named=False)
-                if one.value is None
-                else other_crossings(crossings[key], one.value)
-            ),
+            curled(_remark(key, one, crossings[key])),
         )
         for key, one in results.items()
     ]
