@@ -71,7 +71,8 @@ def _read(table: Table, body: Rows, places: Mapping[str, int], stages: list[str]
     table.require_aligned(body)
     spellings: dict[str, str] = {}
     for name in stages:
-        other = spellings.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
+        spelling = unicodedata.normalize("NFKC", name).casefold().replace("\ufffd", "").rstrip(".")
+        other = spellings.setdefault(spelling, name)
         if other != name and len(name) > 2:
             raise InputError(f"{quoted(other)} and {quoted(name)} seem to be one stage. Spell them alike.")
     positions = {name: position for position, name in enumerate(stages)}
