@@ -17,6 +17,8 @@ from symbolic.notation.reading import read_expression
 
 NUMBER = re.compile(r"[-+−]?(?:\d++(?:\.\d*+)?|\.\d++)(?:[eE][-+]?\d++)?\s?%?")
 _PLAIN_NUMBER = re.compile(r"[0-9]{1,40}(?:\.[0-9]{1,40})?(?:[eE][-+]?[0-9]{1,2})?")
+# Thousands that are grouped by a space or an apostrophe, neither of which is ever a decimal mark.
+_GROUPED = re.compile(r"(?<![\w.])[1-9]\d{0,2}(?:[ \xa0\u2009\u202f'’]\d{3})+(?!\d)")
 MISSING = re.compile(r"(?i)n/?a|nan|null|none|-?inf|missing|\?+|[-–—.]+|#.*|true|false|\((?:the date|a formula with).*")
 _WITH_SPREAD = re.compile(r"[\d.,]+\s*(?:[(\[][\d.,;\s%–—-]+[)\]]|(?:±|\+/-)\s*[\d.,]+)")
 _PLAIN = str.maketrans("０１２３４５６７８９．", "0123456789.", "\u200b")
@@ -100,7 +102,18 @@ def numbered(rows: Iterable[Iterable[str]]) -> Rows:
 
 
 def _cleaned(text: str) -> str:
-    return " ".join((text if text.isascii() else unicodedata.normalize("NFC", text).translate(_PLAIN)).split())
+    text = " ".join((text if text.isascii() else unicodedata.normalize("NFC", text).translate(_PLAIN)).split())
+    is_grouped = (number := _GROUPED.match(text)) and re.fullmatch(r"(?:[.,]\d+)?", text[number.end() :])
+    return ungrouped(text) if is_grouped else text
+
+
+def ungrouped(text: str) -> str:
+    """The text without the spaces or apostrophes between its thousands.
+
+    >>> ungrouped("12 000,5 and 1'250, but 0.5 100")
+    '12000,5 and 1250, but 0.5 100'
+    """
+    return _GROUPED.sub(lambda number: re.sub(r"\D", "", number[0]), text)
 
 
 def at(row: Row, place: int) -> Cell:

@@ -8,7 +8,7 @@ import re
 
 from symbolic import limits
 from symbolic.errors import InputError
-from symbolic.readers.tables.cells import Sheet, numbered
+from symbolic.readers.tables.cells import Sheet, numbered, ungrouped
 
 _RULE = re.compile(r"[ \t]*[|+]?(?:[ \t]*:?[-=]+:?[ \t]*[|+])+(?:[ \t]*:?[-=]+:?)?[ \t]*")
 _LATEX_RULE = re.compile(r"\\(?:hline|(?:top|mid|bottom)rule|c(?:line|midrule)(?:\(\w*\))?\{[^{}]*\})")
@@ -20,6 +20,7 @@ def _without_markup(text: str) -> str:
     ['egg', 's*p', 'adult', '0,5', 'l_x']
     """
     text = re.sub(r"\\(?:textbf|textit|emph)\{([^{}]*)\}", r"\1", text.strip()).replace("{,}", ",").replace("\\%", "%")
+    text = re.sub(r"(?<=\d)(?:\\[, ]|~)(?=\d{3})", " ", text)
     text = re.sub(r"<sub>(\w+)</sub>|~(\w+)~", r"_\1\2", text).replace("\\*", "*")
     while match := re.fullmatch(r"(\*{1,2}|_{1,2}|`|\$)([^$`]+?)\1", text):
         text = match[2].strip()
@@ -63,6 +64,8 @@ def _separator(text: str) -> str | None:
     if export := re.match(r'[^\n]*?([,;\t])"?mat(?:rix)?[AU]\b', text):  # Its names of stages hold bars.
         return export[1]
     bare = re.sub(r'"[^"]*"|\([^()\n]*\)|\[[^\[\]\n]*\]', "x", text)
+    if not re.search(r"\d +\d", ungrouped(bare)):  # Every space between digits groups thousands.
+        bare = ungrouped(bare)
     lines = [line for line in bare.split("\n") if line.strip()]
     data = [line for line in lines if re.search(r"\d", line)] or lines
 
@@ -81,6 +84,13 @@ def _separator(text: str) -> str | None:
     return separator
 
 
+def _words(line: str) -> list[str]:
+    """The cells between spaces. Beside plain spaces, a no-break space in a number only groups its thousands."""
+    if " " in line.strip():
+        line = " ".join(map(ungrouped, line.split(" ")))
+    return [word.strip('"') for word in re.findall(r'^\w+ =$|"[^"]*"|\S+', line)]
+
+
 def text_sheet(text: str) -> Sheet:
     if sum(map(text.count, ",;\t|&\n")) > limits.CELLS:
         raise InputError("the table has too many cells.")
@@ -91,13 +101,11 @@ def text_sheet(text: str) -> Sheet:
     text = re.sub(r"(?m)^(?:#|%|//) .*$", "", text)
     separator = stated[1] if stated else _separator(text)
     if separator is None:
-        words = (re.findall(r'^\w+ =$|"[^"]*"|\S+', line) for line in text.split("\n"))
-        rows = numbered([word.strip('"') for word in line] for line in words)
-        return Sheet(rows, spaced=True, has_semicolons=";" in text)
+        return Sheet(numbered(map(_words, text.split("\n"))), spaced=True)
     if separator == '"':
         raise InputError("line 1: a quotation mark cannot be the separator.")
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=separator != " ", strict=False)
     try:
-        return Sheet(numbered(reader), has_semicolons=";" in text)
+        return Sheet(numbered(reader), has_semicolons=separator == ";")
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: {error}.") from None

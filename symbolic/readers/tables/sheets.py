@@ -5,13 +5,14 @@ from __future__ import annotations
 import re
 
 from symbolic import limits
-from symbolic.errors import InputError, quoted
+from symbolic.errors import InputError, quoted, warn
 from symbolic.readers.tables.cells import NUMBER, Cell, Rows, Sheet, has_number
 from symbolic.readers.tables.separated import text_sheet
 from symbolic.readers.text import decode
 
 _COMMA_NUMBER = re.compile(r"[-+−]?(?:\d{1,3}(?:[. ']\d{3})+|\d*),\d+(?:[eE][-+]?\d+)?\s?%?")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?")
+_EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # A decimal, or a number of thousands.
 
 
 def is_workbook(content: bytes) -> bool:
@@ -71,18 +72,21 @@ def with_points(sheet: Sheet) -> Sheet:
     cells = [cell for row in sheet.rows for cell in row if "," in cell.text or "." in cell.text]
     commas = [cell for cell in cells if _COMMA_NUMBER.fullmatch(cell.text) or _THOUSANDS.fullmatch(cell.text)]
     points = [cell for cell in cells if NUMBER.fullmatch(cell.text)]
-    has_decimal_commas = any(not _THOUSANDS.fullmatch(cell.text) for cell in commas) or (
-        sheet.has_semicolons and not points
-    )
-    if has_decimal_commas:
-        doubtful = [cell for cell in points if commas and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell.text)]
-        doubtful = doubtful if len(points) - len(doubtful) <= len(commas) else []  # Points are the rule here.
-    else:
-        doubtful = [cell for cell in commas if not points and re.fullmatch(r"\d+,\d{3}", cell.text)]
+    has_decimal_commas = any(not _THOUSANDS.fullmatch(cell.text) for cell in commas)
+    has_decimal_points = any(not _EITHER.fullmatch(cell.text) for cell in points)
+    doubtful = [cell for cell in commas if _EITHER.fullmatch(cell.text) and has_decimal_commas == has_decimal_points]
+    if sheet.has_semicolons and not points and not has_decimal_commas:
+        if doubtful:
+            first = f"{doubtful[0].place}: {quoted(doubtful[0].text)}"
+            warn(f"{first} was read as a decimal, since semicolons part the cells. Write thousands without a comma.")
+        has_decimal_commas, doubtful = True, []
+    if has_decimal_commas and commas:
+        either = [cell for cell in points if _EITHER.fullmatch(cell.text)]
+        doubtful += either if len(points) - len(either) <= len(commas) else []  # Else points are the rule here.
     if doubtful:
         raise InputError(
             f"{doubtful[0].place}: {quoted(doubtful[0].text)} could be a decimal or have a thousands mark. Write"
-            " it without grouping."
+            " thousands without a mark, and a decimal with a fourth digit."
         )
 
     def pointed(cell: Cell) -> Cell:

@@ -206,3 +206,35 @@ def test_a_workbook_with_decomposed_accents_and_wide_digits(tmp_path):
         book.active.append(row)
     book.save(tmp_path / "table.xlsx")
     assert symbolic.analyze(symbolic.load(tmp_path / "table.xlsx"))["lambda"].value == 2
+
+
+COHORT = "age;alive;mx\n0;2_000;0\n1;1_000;1\n2;400;3\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(COHORT.replace(";", mark).replace("_", group) for mark in ";,\t" for group in " \xa0\u202f'’"),
+        COHORT.replace(";", "  ").replace("_", "\xa0"),
+        COHORT.replace("_000", " 000,0"),
+        "\\begin{tabular}{rrr}" + COHORT.replace(";", "&").replace("_", "\\,").replace("\n", "\\\\") + "\\end{tabular}",
+    ],
+)
+def test_thousands_grouped_by_spaces_or_apostrophes(model_file, text):
+    assert numbers(quietly(model_file(text, "table.txt"))) == [[Fraction(1, 2), Fraction(3, 2)], [Fraction(2, 5), 0]]
+
+
+def test_a_comma_before_three_digits_needs_other_numbers_to_explain_it(model_file):
+    def tabular(survival, stasis):
+        text = rf"\begin{{tabular}}{{cc}} 0 & $2{{,}}000$ \\ {survival} & {stasis} \end{{tabular}}"
+        return model_file(text, "table.tex")
+
+    assert numbers(quietly(tabular("0.5", "0")))[0] == [0, 2000]
+    assert numbers(quietly(tabular("0{,}5", "0")))[0] == [0, 2]
+    for others in (("1/2", "0"), ("0{,}5", "0.25"), ("1.000", "0")):
+        with pytest.raises(symbolic.InputError, match='cell B1: "2,000" could be a decimal'):
+            quietly(tabular(*others))
+    with pytest.raises(symbolic.InputError, match="could be a decimal"):
+        quietly(model_file("Frogs; spring\n0\t2,000\n1/2\t0\n", "table.txt"))
+    with pytest.warns(symbolic.ModelWarning, match='"2,000" was read as a decimal'):
+        assert numbers(symbolic.load(model_file("0;2,000\n1/2;0\n", "table.csv")))[0] == [0, 2]
