@@ -33,11 +33,16 @@ def column_letters(number: int) -> str:
 
 
 class Cell(NamedTuple):
-    """`row` and `column` count from 1, as the file has them."""
+    """`row` and `column` count from 1, as the file has them. A cell with a `fault` cannot be read as a number."""
 
     text: str
     row: int
     column: int
+    fault: str = ""
+
+    @property
+    def position(self) -> tuple[int, int]:
+        return self.row, self.column
 
     @property
     def address(self) -> str:
@@ -155,8 +160,8 @@ def _require_rate(cell: Cell) -> None:
 
 def number_in(cell: Cell) -> Fraction:
     with located(cell.place):
-        if not cell.text:
-            raise InputError("it is blank, where a number should be.")
+        if cell.fault or not cell.text:
+            raise InputError(cell.fault or "it is blank, where a number should be.")
         if _WITH_SPREAD.fullmatch(cell.text):
             _require_rate(cell)
         if MISSING.fullmatch(cell.text) or cell.is_word:
@@ -164,8 +169,15 @@ def number_in(cell: Cell) -> Fraction:
         return exact_number(cell.text)
 
 
+def share_in(cell: Cell, is_per_cent: bool) -> Fraction:
+    """The cell's number under a heading that may say per cent, which applies only if the cell does not say it too."""
+    return number_in(cell) / (100 if is_per_cent and not cell.text.endswith("%") else 1)
+
+
 def rate_in(cell: Cell, place: str = "") -> Fraction | str:
     """A number, or else the text of a formula. A blank is 0."""
+    if cell.fault:
+        raise InputError(f"{cell.place}: {cell.fault}")
     if not cell.text.strip("0.") and cell.text != ".":
         return Fraction(0)
     if _PLAIN_NUMBER.fullmatch(cell.text):

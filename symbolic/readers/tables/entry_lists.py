@@ -82,6 +82,8 @@ def _read(table: Table, body: Rows, places: Mapping[str, int], stages: list[str]
         source, target, rate = (row[places[name]] for name in ("from", "to", "rate"))
         kind = row[places["kind"]] if "kind" in places else rate._replace(text="")
         for cell in (source, target, rate):
+            if cell.fault:
+                raise InputError(f"{cell.place}: {cell.fault}")
             if not cell.text:
                 raise InputError(f"{cell.place} is blank, but an edge needs its two stages and its rate.")
         if kind.text.casefold() not in _KINDS or (cells and (not kind.text) != (next(iter(cells))[2] == "transitions")):

@@ -119,7 +119,7 @@ def tables_at(
     sheet: Sheet, rows: Rows, top: int, taken: Container[tuple[int, int]], is_parted: bool
 ) -> Iterator[Table]:
     """The runs of headings in one row. If `is_parted`, a column that is blank there and in the next rows ends a run."""
-    if all(cell[1:] in taken for cell in rows[top] if cell.text):
+    if all(cell.position in taken for cell in rows[top] if cell.text):
         return
     header = _header(sheet, rows[top], rows[top + 1])
     near = [header, *rows[top + 1 : top + 4]]
@@ -138,7 +138,11 @@ def tables_at(
     ):
         places = list(run)
         heads = [at(header, place) for place in places]
-        if is_used and heads[1:] and any(cell.text and not cell.is_number and cell[1:] not in taken for cell in heads):
+        if (
+            is_used
+            and heads[1:]
+            and any(cell.text and not cell.is_number and cell.position not in taken for cell in heads)
+        ):
 
             def below(places: list[int] = places) -> Iterator[Row]:
                 for row in itertools.islice(rows, top + 1, None):

@@ -113,7 +113,7 @@ def _is_convincing(sheet: Sheet, rows: Rows, block: Block, numbers: int) -> bool
     inside = [cell for row in block.cells for cell in row if cell.text]
     if len(block.cells) == 1:
         is_header = not any(
-            cell.is_number and cell[1:] == (block.heads[0].row, block.heads[0].column + 1)
+            cell.is_number and cell.position == (block.heads[0].row, block.heads[0].column + 1)
             for row in rows
             for cell in row
         )

@@ -23,6 +23,7 @@ from symbolic.readers.tables.rates import (
     left_out,
     numbers_in,
     require_nothing_else,
+    roughly,
     unit_of,
     with_role,
 )
@@ -95,7 +96,7 @@ def _is_death_rate(column: Column, columns: Sequence[Column]) -> bool:
     mortality = with_role(columns, Role.MORTALITY)
     if column.heading.letter.lower() != "m" or not mortality:
         return False
-    pairs = [(cell.rough, other.rough) for cell, other in zip(column.cells, mortality[0].cells, strict=True)]
+    pairs = zip(roughly(column), roughly(mortality[0]), strict=True)
     ratios = [-math.log(1 - chance) / rate if rate else 0 for rate, chance in pairs if chance and 0 < chance < 0.9]
     return bool(ratios) and all(any(0.8 < ratio / width < 1.25 for width in (1, 4, 5, 10)) for ratio in ratios)
 

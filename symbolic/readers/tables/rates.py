@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 
 from symbolic.errors import InputError, quoted
-from symbolic.readers.tables.cells import MISSING, Cell, Rows, has_number, number_in
+from symbolic.readers.tables.cells import MISSING, Cell, Rows, has_number, share_in
 from symbolic.readers.tables.headed import TOTAL, Column, Table
 from symbolic.readers.tables.headings import Role, heading
 from symbolic.readers.tables.matrices import are_alike
@@ -26,11 +26,13 @@ def unit_of(column: Column) -> str | None:
 
 
 def is_dash(cell: Cell) -> bool:
-    return not cell.text.strip("-–—")
+    return not cell.text.strip("-–—") and not cell.fault
 
 
 def is_absent(cell: Cell) -> bool:
-    return not cell.text or bool(MISSING.fullmatch(cell.text))
+    """Whether the cell gives no number on purpose. Of errors, only those count that a last row's formula runs into."""
+    is_broken = cell.text.startswith("#") and cell.text not in ("#N/A", "#DIV/0!")
+    return not (cell.fault or is_broken) and (not cell.text or bool(MISSING.fullmatch(cell.text)))
 
 
 def body_of(table: Table) -> Rows:
@@ -56,7 +58,9 @@ def body_of(table: Table) -> Rows:
         if is_summary:
             break
         body.append(row)
-    while body and not any(cell.text and not cell.is_word for cell in (body[-1][place] for place in places)):
+    while body and not any(
+        cell.fault or (cell.text and not cell.is_word) for cell in (body[-1][place] for place in places)
+    ):
         body.pop()
     return body
 
@@ -68,16 +72,17 @@ def is_matrix(table: Table, body: Rows) -> bool:
 
 
 def numbers_in(column: Column, is_zero: Callable[[Cell], bool] = lambda _: False) -> list[Fraction]:
-    """A heading with % applies to the cells that have none."""
-    scale = 100 if column.heading.is_per_cent else 1
-    numbers = [
-        Fraction(0) if is_zero(cell) else number_in(cell) / (1 if cell.text.endswith("%") else scale)
-        for cell in column.cells
-    ]
+    numbers = [Fraction(0) if is_zero(cell) else share_in(cell, column.heading.is_per_cent) for cell in column.cells]
     for cell, number in zip(column.cells, numbers, strict=True):
         if number < 0:
             raise InputError(f"{cell.place}: the rate is {cell.text}, but a rate cannot be negative.")
     return numbers
+
+
+def roughly(column: Column) -> list[float | None]:
+    """The column's numbers, only to judge what it holds. A cell without one gives None."""
+    scale = 100 if column.heading.is_per_cent else 1
+    return [cell.rough and cell.rough / (1 if "%" in cell.text else scale) for cell in column.cells]
 
 
 def chances_in(column: Column, is_zero: Callable[[Cell], bool] = lambda _: False) -> list[Fraction]:

@@ -17,6 +17,7 @@ from symbolic.readers.tables.doubts import doubt_about, labels_agree
 from symbolic.readers.tables.entry_lists import bare_edge_list, entry_list
 from symbolic.readers.tables.frames import pieces, square_in, square_with_blank_rows
 from symbolic.readers.tables.headed import Claim, Table, tables_at
+from symbolic.readers.tables.headings import heading
 from symbolic.readers.tables.labelled import labelled_matrices
 from symbolic.readers.tables.matrices import Block, found_matrix
 from symbolic.readers.tables.sheets import with_points
@@ -29,10 +30,10 @@ _DEEPEST_CUT = 4
 
 
 def _without(rows: Rows, cells: Sequence[Cell]) -> Rows:
-    taken = {(cell.row, cell.column) for cell in cells}
+    taken = {cell.position for cell in cells}
     if not taken:
         return rows
-    return filled([cell._replace(text="") if cell[1:] in taken else cell for cell in row] for row in rows)
+    return filled([cell._replace(text="") if cell.position in taken else cell for cell in row] for row in rows)
 
 
 def _may_be_header(row: Row) -> bool:
@@ -50,7 +51,7 @@ def _headed(sheet: Sheet, rows: Rows, recognisers: Sequence[Recogniser], *, is_p
     for table in itertools.islice(tables, limits.TABLES):
         forms = filter(None, (table, table.with_second_header()))
         if claim := next(filter(None, (recognise(form) for form in forms for recognise in recognisers)), None):
-            taken.update((cell.row, cell.column) for cell in claim.cells)
+            taken.update(cell.position for cell in claim.cells)
             yield claim
 
 
@@ -125,14 +126,15 @@ def _warning_of(stray: Cell, found: Found) -> Found:
 
 
 def _without_units(rows: Rows) -> Rows:
-    """Without a rule of dashes, or a row of units in brackets, that follows a header."""
-    return [
-        row
-        for above, row in itertools.pairwise([[], *rows])
-        if not (
-            above and not has_number(above) and all(re.fullmatch(r"[-–—=]*|[(\[]\D*[)\]]", cell.text) for cell in row)
-        )
-    ]
+    """Without a rule of dashes, or a row of units in brackets, that follows a header. A % joins its heading."""
+    kept: Rows = []
+    for above, row in itertools.pairwise([[], *rows]):
+        if above and not has_number(above) and all(re.fullmatch(r"[-–—=]*|[(\[]\D*[)\]]", cell.text) for cell in row):
+            shares = {cell.column for cell in row if heading(cell.text).is_per_cent}
+            kept[-1] = [one._replace(text=f"{one.text} (%)") if one.column in shares else one for one in kept[-1]]
+        else:
+            kept.append(row)
+    return kept
 
 
 def _find_on(sheet: Sheet, is_alone: bool) -> list[Found]:

@@ -10,7 +10,7 @@ from typing import Any
 from symbolic.errors import InputError, quoted
 from symbolic.models.builders import lefkovitch, staged
 from symbolic.readers.found import Census, Reading
-from symbolic.readers.tables.cells import Cell, number_in
+from symbolic.readers.tables.cells import Cell, number_in, share_in
 from symbolic.readers.tables.headed import Column
 from symbolic.readers.tables.headings import Role
 from symbolic.readers.tables.rates import (
@@ -116,16 +116,16 @@ def _errors(columns: Sequence[Column], letters: dict[Cell, str]) -> dict[str, Fr
     """A column of standard errors belongs to the rate on its left, unless its heading names another."""
     errors = {}
     for before, column in zip(columns, columns[1:], strict=False):
-        own = set(column.heading.words.split()) - {"se", "sem", "s", "e", "std", "err", "standard", "error"}
+        own = set(column.heading.words.split()) - {"se", "sem", "s", "e", "std", "err", "standard", "error", "percent"}
         if (
             column.heading.role is Role.STANDARD_ERROR
             and before.head in letters
             and own <= set(before.heading.words.split())
         ):
-            scale = 100 if before.heading.is_per_cent else 1
+            is_per_cent = before.heading.is_per_cent or column.heading.is_per_cent
             for stage, cell in enumerate(column.cells, 1):
                 if not is_absent(cell):
-                    errors[f"{letters[before.head]}_{stage}"] = number_in(cell) / scale
+                    errors[f"{letters[before.head]}_{stage}"] = share_in(cell, is_per_cent)
     return errors
 
 

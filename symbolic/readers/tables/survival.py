@@ -10,7 +10,7 @@ from typing import NamedTuple
 from symbolic.errors import InputError
 from symbolic.readers.tables.headed import Column
 from symbolic.readers.tables.headings import Role
-from symbolic.readers.tables.rates import SURVIVALS, chances_in, is_absent, label, numbers_in, only, with_role
+from symbolic.readers.tables.rates import SURVIVALS, chances_in, is_absent, label, numbers_in, only, roughly, with_role
 
 _ROUNDING = Fraction(2, 100)
 
@@ -58,7 +58,7 @@ def _by_step(column: Column) -> Survival:
     is_mortality = column.heading.role is Role.MORTALITY
     if is_mortality and column.heading.says("instantaneous|force|hazard|natural|fishing|central|mx|cum\\w*"):
         raise InputError(f"{column.head.place}: {label(column)} is not the chance of dying within one step. Give qx.")
-    count = next((place for place, cell in enumerate(column.cells) if cell.rough == int(is_mortality)), None)
+    count = next((place for place, number in enumerate(roughly(column)) if number == int(is_mortality)), None)
     cells = column.cells if count is None else column.cells[: count + 1]
     has_last = not is_absent(column.cells[-1])
     chances = chances_in(column._replace(cells=cells), lambda cell: cell is column.cells[-1] and not has_last)
@@ -69,8 +69,7 @@ def _by_step(column: Column) -> Survival:
 
 def _either(column: Column, first_age: int, has_survivorship: bool) -> Survival:
     """A column called S or "survival" is told by its numbers."""
-    scale = 100 if column.heading.is_per_cent else 1
-    numbers = [(cell.rough or 0) / (1 if "%" in cell.text else scale) for cell in column.cells]
+    numbers = [number or 0 for number in roughly(column)]
     if max(numbers) > 1:
         if not _falls(numbers):
             chances_in(column, is_absent)

@@ -52,6 +52,17 @@ def _value_place(header: Row | None, body: Rows, left: int, wanted: str | None) 
     return rivals[0] if rivals else left + 1
 
 
+def _value_in(cell: Cell, header: Row | None) -> Fraction:
+    """The cell's number. Under a heading in per cent, the model's formulas may or may not divide it by 100."""
+    value = number_in(cell)
+    if value and header and heading(at(header, cell.column - 1).text).is_per_cent and not cell.text.endswith("%"):
+        raise InputError(
+            f"{cell.place}: the heading says per cent. Write {cell.text}% for a share, or take the % out of the heading"
+            f" if the parameter is to be {cell.text}."
+        )
+    return value
+
+
 def read_values(path: Path, names: Container[str], column: str | None = None) -> dict[str, Given]:
     """A table of names and values. A row that starts with one of the parameters' `names` is never a header."""
     with located(str(path)):
@@ -78,8 +89,8 @@ def read_values(path: Path, names: Container[str], column: str | None = None) ->
             name, error = at(row, left), at(row, place + 1)
             if name.text in values:
                 raise InputError(f"{at(row, place).place}: {quoted(name.text)} is given twice.")
-            spread = number_in(error) if has_errors and error.is_number else None
-            values[name.text] = Given(number_in(at(row, place)), f"{path}, {name.place}", spread)
+            spread = _value_in(error, header) if has_errors and (error.is_number or error.fault) else None
+            values[name.text] = Given(_value_in(at(row, place), header), f"{path}, {name.place}", spread)
     return values
 
 

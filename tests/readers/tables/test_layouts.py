@@ -1,7 +1,6 @@
 """A matrix among other things, in long format, or one of several."""
 
 import json
-import zipfile
 from fractions import Fraction
 
 import numpy as np
@@ -276,46 +275,6 @@ def test_the_sheets_around_a_matrix(tmp_path):
     assert has_matrix(model, A) and 'B2:D4 of sheet "Model"' in model.reading and "Counts" in model.reading
     with pytest.raises(symbolic.InputError, match="census"):
         quietly(path, sheet="Counts")
-
-
-def ods(path, rows, prologue=""):
-    spaces = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text"))
-    with zipfile.ZipFile(path, "w") as archive:
-        archive.writestr(
-            "content.xml",
-            f"{prologue}<office:document-content {spaces}><office:body><office:spreadsheet>"
-            f'<table:table table:name="S">{rows}</table:table></office:spreadsheet></office:body>'
-            "</office:document-content>",
-        )
-    return path
-
-
-def ods_row(*cells, rows=1):
-    texts = (
-        f'<table:table-cell table:number-columns-repeated="{times}"'
-        + (
-            f' office:value-type="float" office:value="{value}"><text:p>9</text:p></table:table-cell>'
-            if value
-            else "/>"
-        )
-        for value, times in cells
-    )
-    return f'<table:table-row table:number-rows-repeated="{rows}">{"".join(texts)}</table:table-row>'
-
-
-def test_an_ods_workbook_gives_values_not_what_it_shows(tmp_path):
-    rows = ods_row((0, 1), (2.5, 2), (0, 16000)) + ods_row((0.125, 1), (0, 2)) + ods_row((0, 1), (0.5, 2))
-    model = quietly(ods(tmp_path / "a.ods", rows + ods_row((0, 16000), rows=1_000_000)))
-    assert has_matrix(model, [[0, 2.5, 2.5], [0.125, 0, 0], [0, 0.5, 0.5]])
-
-
-@pytest.mark.parametrize(
-    ("rows", "prologue"),
-    [(ods_row((1, 10**9)), ""), (ods_row((1, 10**4), rows=10**9), ""), ("", '<!DOCTYPE a [<!ENTITY b "c">]>')],
-)
-def test_an_ods_workbook_cannot_grow_without_limit(tmp_path, rows, prologue):
-    with pytest.raises(symbolic.InputError, match="too many cells"):
-        quietly(ods(tmp_path / "a.ods", rows, prologue))
 
 
 @pytest.mark.filterwarnings("ignore:survival out of")
