@@ -68,6 +68,14 @@ def _is_index(cells: Row) -> bool:
     return all(re.fullmatch(r"[0-9]{1,3}", cell.text) for cell in cells)
 
 
+def are_ages(cells: Row) -> bool:
+    """Whether the cells rise from 0 or 1 by equal steps, of which the first may be split as in 0, 1, 5, 10."""
+    ages = [int(cell.text) for cell in cells] if _is_index(cells) else []
+    ages = [0, *ages[2:]] if ages[:3] == [0, 1, 5] else ages
+    steps = {later - earlier for earlier, later in itertools.pairwise(ages)}
+    return len(ages) > 2 and ages[0] <= 1 and len(steps) == 1 and min(steps) > 0
+
+
 def _column_of_names(columns: Rows) -> Row | None:
     """A column of words among columns of numbers. Taken for symbols, they would make a square of any small table."""
 
@@ -114,7 +122,7 @@ def _other_numbers(block: Block) -> str:
             f"{block.heads[0].place}: these columns seem to be vital rates, not stages. If so, head them survival,"
             f" growth and fecundity. {_OVERRIDE}"
         )
-    if _is_index(columns[0]) and starts_with_ages(block.numbers, len(columns)):
+    if are_ages(columns[0]) and (is_odd or starts_with_ages(block.numbers, len(columns))):
         return (
             f"{first.place}: the first column counts upward, as ages or steps do, so this seems to be no projection"
             f" matrix. A life table needs headings, such as age, lx and mx. {_OVERRIDE}"

@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 from symbolic.notation.names import GREEK
 
+_YEARS_LIVED = "person years|years lived"
+
 
 class Role(Enum):
     UNKNOWN = auto()
@@ -42,6 +44,16 @@ class Heading(NamedTuple):
     words: str = ""
     letter: str = ""
     is_weak: bool = False
+    has_width: bool = False
+
+    @property
+    def is_demographic(self) -> bool:
+        """Whether only a demographer writes it. The n of nLx, or the 5 of 5Fx, is the width of an age group."""
+        return self.has_width or self.says(f"asfr|{_YEARS_LIVED}")
+
+    @property
+    def may_be_years_lived(self) -> bool:
+        return self.letter == "L" or self.is_demographic
 
     @property
     def is_per_cent(self) -> bool:
@@ -60,7 +72,8 @@ _LETTERS = {
 }  # fmt: skip
 _ALONE = {"x": Role.AGE, "a": Role.AGE, "t": Role.TIME, "i": Role.STAGE, **dict.fromkeys("dDT", Role.DURATION)}
 _SYMBOL = re.compile(
-    r"(?<![^\W_])n?([A-Za-z])(?:[ _.]?x|[_.][ait]|X|(?<=[PFGSTpfgsmd])i| ?[(\[](?:[xait]|age)[)\]])(?![^\W_])"
+    r"(?<![^\W_])(?:n|N(?=[A-Z]X)|[15])?([A-Za-z])"
+    r"(?:[ _.]?x|[_.][ait]|X|(?<=[PFGSTpfgsmd])i| ?[(\[](?:[xait]|age)[)\]])(?![^\W_])"
 )
 _MEAN = r"(?:mean|avg|average|est|estimate|hat)"
 _PRODUCT = re.compile(r"(?i).*(?:[ls]\W*_?x\W*_?[mbf]\W*_?x|[mbf]\W*_?x\W*_?l\W*_?x|\bx\W*l\W*_?x|l\W*_?x\W*\+).*")
@@ -77,12 +90,14 @@ _WORDS = [
     (Role.MODIFIER, r"(?:prop|prob|frac|perc)\w* (?:of )?(?:fem|mature\b|breed|repro|flower)\w*", False),
     (Role.MODIFIER, r"sex ratio|maturity|(?:percent|prop\w*) pregnant|pregnancy|^(?:clutches|litters|broods)", False),
     (Role.MODIFIER, r"breeding pro\w*|shrink\w*|retrogr\w*|regress\w*|harvest\w*|germinat\w*|clonal", False),
+    (Role.SURVIVORSHIP, _YEARS_LIVED, False),
     (Role.DURATION, r"durations?|dur|(?:years?|time|steps?|months?|days?|weeks?) (?:spent )?in", False),
     (Role.DURATION, r"(?:stage|class) length|length of (?:stage|class)|residence|dauer|duree|duracion", False),
     (Role.STASIS, r"stasis|stay\w*|remain\w*|persist\w*", False),
     (Role.GROWTH, r"growth|grow|advanc\w*|maturation|maturing", False),
     (Role.GROWTH, r"promotion|transition|progress\w*|graduat\w*|moving", False),
     (Role.FECUNDITY, r"fec|fecund\w*|fert|fertili\w*|maternity|natality|birth ?rates?|fecondi\w*|fekund\w*", False),
+    (Role.FECUNDITY, r"asfr", False),
     (Role.SURVIVORSHIP, r"cum\w* surv\w*|surv\w* (?:from birth|to age(?! x 1))", False),
     (Role.SURVIVORSHIP, r"(?:prop|frac|perc)\w* (?:\w+ ){0,3}alive", False),
     (Role.COUNT, r"(?:number|no|num|n) (?:of )?(?:alive|surv\w*|living|indiv\w*)|cohort size", False),
@@ -113,7 +128,8 @@ def words_of(text: str) -> str:
     >>> words_of("Stage_duration (années)"), words_of("annualSurvival %")
     ('stage duration annees', 'annual survival percent')
     """
-    text = "".join(f" {GREEK[one]} " if one in GREEK else one for one in text.replace("%", " percent "))
+    text = text.replace("%", " percent ").replace("‰", " per 1000 ")
+    text = "".join(f" {GREEK[one]} " if one in GREEK else one for one in text)
     text = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)).casefold()
     return " ".join(re.findall(r"[^\W\d_]+|\d+", "".join(one for one in text if not unicodedata.combining(one))))
 
@@ -142,7 +158,8 @@ def heading(text: str) -> Heading:
     if symbol and symbol[0].endswith("i") and letter in "dDT":
         return Heading(Role.DURATION, words, letter)
     is_vague = _LETTERS[letter] in (Role.SURVIVAL, Role.ASIDE) and role and not is_weak and role is not Role.AGE
-    return Heading(role if role and is_vague else _LETTERS[letter], words, letter)
+    has_width = symbol is not None and symbol.start(1) > symbol.start()
+    return Heading(role if role and is_vague else _LETTERS[letter], words, letter, has_width=has_width)
 
 
 def are_vital_rates(texts: Sequence[str]) -> bool:

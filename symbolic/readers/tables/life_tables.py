@@ -12,6 +12,7 @@ from typing import NamedTuple
 from symbolic.errors import InputError, quoted
 from symbolic.models.builders import leslie
 from symbolic.readers.found import Census, Reading
+from symbolic.readers.tables.birth_flow import birth_flow, is_death_rate, years_lived
 from symbolic.readers.tables.cells import Cell
 from symbolic.readers.tables.headed import Column
 from symbolic.readers.tables.headings import Role
@@ -49,8 +50,9 @@ def is_age(cell: Cell) -> bool:
     return bool(_AGE.fullmatch(cell.text))
 
 
-def _ages(column: Column) -> Ages:
-    starts, is_open, are_intervals = [], False, False
+def _starts(column: Column) -> tuple[list[Fraction], bool]:
+    """The age at which each row starts, and whether the last stands for all later ages too."""
+    starts, is_open = [], False
     for cell in column.cells:
         match = _AGE.fullmatch(cell.text)
         if not match or is_open:
@@ -59,9 +61,14 @@ def _ages(column: Column) -> Ages:
                 " or of growth."
             )
         starts.append(Fraction(0) if match[1] == "<" else Fraction(match[2]))
-        is_open, are_intervals = bool(match[4]) or match[1] in (">", ">=", "≥"), are_intervals or bool(match[3])
+        is_open = bool(match[4]) or match[1] in (">", ">=", "≥")
         if match[1] == ">" and starts[1:] and starts[-1] == starts[-2]:
             starts[-1] += 1
+    return starts, is_open
+
+
+def _ages(column: Column) -> Ages:
+    starts, is_open = _starts(column)
     step = starts[1] - starts[0]
     for cell, (earlier, later) in zip(column.cells[1:], itertools.pairwise(starts), strict=True):
         if later - earlier != step or step <= 0:
@@ -74,10 +81,11 @@ def _ages(column: Column) -> Ages:
             f"{column.cells[0].place}: the life table starts at age {column.cells[0].text}. It needs every age from 0,"
             " or from the end of the first step."
         )
-    if are_intervals and step != 1:
+    if step != 1 and any(match and match[3] for match in (_AGE.fullmatch(cell.text) for cell in column.cells)):
         raise InputError(
             f"{column.cells[0].place}: the ages are groups {float(step):g} wide, whose fecundity could be per group or"
-            " per year. Write the age at the start of each, with the fecundity per step."
+            " per year. If it is per group, write the age at the start of each. If it is per year, give the years lived"
+            " in each group as nLx."
         )
     return Ages(int(starts[0] / step), step, is_open)
 
@@ -93,6 +101,8 @@ def _require_per_step(column: Column, age: Column, step: Fraction) -> None:
 
 def _is_death_rate(column: Column, columns: Sequence[Column]) -> bool:
     """To an actuary m(x) is the central death rate, which is close to -ln(1 - q(x))."""
+    if column.heading.has_width and is_death_rate(column):
+        return True
     mortality = with_role(columns, Role.MORTALITY)
     if column.heading.letter.lower() != "m" or not mortality:
         return False
@@ -160,6 +170,12 @@ def life_table(columns: Sequence[Column], age: Column | None, census: Census | N
     births = with_role(columns, Role.FECUNDITY)
     is_worked_out = len(births) > 1 and births[-1].heading.letter == "m"  # From litter size and what lies between.
     require_nothing_else(columns[columns.index(births[-1]) :] if is_worked_out else columns, Role.MODIFIER)
+    if age and census is not Census.GIVEN:
+        starts, is_open = _starts(age)
+        if years := years_lived(columns, starts):
+            if census:
+                raise InputError(f"{label(years)} is years lived, with births throughout a step. Leave out --census.")
+            return birth_flow(columns, years, age, starts, is_open, name)
     ages = _ages(age) if age else Ages(0, Fraction(1), False)
     survival = survival_of([one for one in columns if one is not age], ages.first)
     column, young = _fecundity(columns, survival)
@@ -191,7 +207,7 @@ def life_table(columns: Sequence[Column], age: Column | None, census: Census | N
     if age is None:
         remarks.append("its rows are ages 0, 1, ...")
     if ages.step != 1:
-        remarks.append(f"one step is {float(ages.step):g} units of age")
+        remarks.append(f"one step is {float(ages.step):g} units of age, and the births are per step")
     if timing is Census.GIVEN:
         stages = [f"age{ages.first + place}" for place in range(len(young))]
         model = leslie(rates, young, plus_group=is_open, name=name, stages=stages)

@@ -13,7 +13,7 @@ from symbolic.readers.found import Entries, Found, FoundMatrix, Rank, Unreadable
 from symbolic.readers.shapes import is_life_cycle
 from symbolic.readers.tables.cells import Cell, Row, Rows, Sheet, at, filled, has_number
 from symbolic.readers.tables.databases import matrices_as_text, matrices_side_by_side, matrix_on_each_line
-from symbolic.readers.tables.doubts import doubt_about, labels_agree
+from symbolic.readers.tables.doubts import are_ages, doubt_about, labels_agree
 from symbolic.readers.tables.entry_lists import bare_edge_list, entry_list
 from symbolic.readers.tables.frames import pieces, square_in, square_with_blank_rows
 from symbolic.readers.tables.headed import Claim, Table, tables_at
@@ -103,6 +103,11 @@ def _why_not_square(rows: Rows) -> Unreadable:
         " the headings of a life table (age, lx, mx), a stage table (survival, growth or duration, fecundity) or a list"
         " (from, to, rate). If the file holds more than the matrix, choose its cells with --range."
     )
+    if numeric == rows and are_ages([row[0] for row in rows]):
+        cause = (
+            f"{first.place}: the first column rises as ages do, and there are no headings. A life table needs a row of"
+            " them, such as age, lx and mx, or age, nLx and nFx."
+        )
     return Unreadable(
         what="the cells" if not has_number(numeric[0]) else "the numbers", place=f"at {first.place}", cause=cause
     )

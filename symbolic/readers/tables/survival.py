@@ -36,16 +36,18 @@ def _falls(numbers: Sequence[Fraction | float]) -> bool:
 
 def _from_birth(column: Column, first_age: int) -> Survival:
     alive = numbers_in(column, lambda cell: cell is column.cells[-1] and is_absent(cell))
+    advice = " If it is survival from one age to the next, head it px." if max(alive) <= 1 else ""
+    if column.heading.letter == "L":
+        advice += " If it is the years lived in each age group, head it nLx."
     for cell, (earlier, later) in zip(column.cells[1:], itertools.pairwise(alive), strict=True):
         if later > earlier:
             raise InputError(
-                f"{cell.place}: {label(column)} rises to {cell.text}, but the survivors of a cohort cannot. If it is"
-                " survival from one age to the next, head it px."
+                f"{cell.place}: {label(column)} rises to {cell.text}, but the survivors of a cohort cannot.{advice}"
             )
     if not alive[0] or (alive[0] < 1 and first_age == 0):
         raise InputError(
-            f"{column.cells[0].place}: {label(column)} starts at {column.cells[0].text}, but all are alive at age 0. If"
-            " it is survival from one age to the next, head it px."
+            f"{column.cells[0].place}: {label(column)} starts at {column.cells[0].text}, but all are alive at age 0."
+            f"{advice}"
         )
     rates = [later / earlier for earlier, later in itertools.pairwise(alive) if later]
     if alive[0] > 1:
@@ -98,7 +100,7 @@ def _agree(one: Survival, other: Survival) -> bool:
 def survival_of(columns: Sequence[Column], first_age: int) -> Survival:
     """Survivorship comes first. Numbers are a cohort's only if no rates say otherwise."""
     by_role = {role: with_role(columns, role) for role in SURVIVALS}
-    lower_case = [one for one in by_role[Role.SURVIVORSHIP] if one.heading.letter != "L"]
+    lower_case = [one for one in by_role[Role.SURVIVORSHIP] if not one.heading.may_be_years_lived]
     by_role[Role.SURVIVORSHIP] = lower_case or by_role[Role.SURVIVORSHIP]
     by_role[Role.STEP_SURVIVAL] += [one for one in with_role(columns, Role.GROWTH) if one.heading.letter]
     readings, faults = [], []
