@@ -86,6 +86,8 @@ def roughly(column: Column) -> list[float | None]:
 
 
 def chances_in(column: Column, is_zero: Callable[[Cell], bool] = lambda _: False) -> list[Fraction]:
+    if column.heading.says("per (?:1 ?000|thousand)"):
+        raise InputError(f"{column.head.place}: {label(column)} is not per head. Divide it by 1000.")
     numbers = numbers_in(column, is_zero)
     for cell, number in zip(column.cells, numbers, strict=True):
         if number > 1:

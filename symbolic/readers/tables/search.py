@@ -144,6 +144,8 @@ def _without_units(rows: Rows) -> Rows:
 
 def _find_on(sheet: Sheet, is_alone: bool) -> list[Found]:
     rows = _without_units(filled(sheet.rows))
+    if len(rows) == 1 and sum(cell.is_word for cell in rows[0]) > 1:
+        return [_why_not_square(rows)]
     finds: list[Found] = []
     searches: list[Callable[[Rows], Iterator[Claim]]] = [
         lambda rest: filter(None, [bare_edge_list(rest)]),

@@ -13,6 +13,7 @@ from symbolic.readers.text import decode
 _COMMA_NUMBER = re.compile(r"[-+−]?(?:\d{1,3}(?:[. ']\d{3})+|\d*),\d+(?:[eE][-+]?\d+)?\s?%?")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # A decimal, or a number of thousands.
+_AMBIGUOUS = "could be a decimal or have a thousands mark. Write thousands without one, or a fourth decimal."
 
 
 def is_workbook(content: bytes) -> bool:
@@ -67,13 +68,20 @@ def _cut(rows: Rows, cells: str) -> Rows:
     return [[cell(row, column) for column in range(left, right + 1)] for row in range(int(match[2]), int(match[4]) + 1)]
 
 
+def _unbraced(cell: Cell) -> Cell:
+    """The cell with a plain comma, if it is a number with LaTeX's {,}."""
+    text = cell.text.replace("{,}", ",")
+    return cell._replace(text=text) if _COMMA_NUMBER.fullmatch(text) or _THOUSANDS.fullmatch(text) else cell
+
+
 def with_points(sheet: Sheet) -> Sheet:
     """Decimal commas become points. Where a comma or a point could also group thousands, that is an error."""
-    cells = [cell for row in sheet.rows for cell in row if "," in cell.text or "." in cell.text]
+    cells = [_unbraced(cell) for row in sheet.rows for cell in row if "," in cell.text or "." in cell.text]
     commas = [cell for cell in cells if _COMMA_NUMBER.fullmatch(cell.text) or _THOUSANDS.fullmatch(cell.text)]
     points = [cell for cell in cells if NUMBER.fullmatch(cell.text)]
     has_decimal_commas = any(not _THOUSANDS.fullmatch(cell.text) for cell in commas)
     has_decimal_points = any(not _EITHER.fullmatch(cell.text) for cell in points)
+    is_comma_certain = has_decimal_commas and not has_decimal_points
     doubtful = [cell for cell in commas if _EITHER.fullmatch(cell.text) and has_decimal_commas == has_decimal_points]
     if sheet.has_semicolons and not points and not has_decimal_commas:
         if doubtful:
@@ -84,18 +92,18 @@ def with_points(sheet: Sheet) -> Sheet:
         either = [cell for cell in points if _EITHER.fullmatch(cell.text)]
         doubtful += either if len(points) - len(either) <= len(commas) else []  # Else points are the rule here.
     if doubtful:
-        raise InputError(
-            f"{doubtful[0].place}: {quoted(doubtful[0].text)} could be a decimal or have a thousands mark. Write"
-            " thousands without a mark, and a decimal with a fourth digit."
-        )
+        raise InputError(f"{doubtful[0].place}: {quoted(doubtful[0].text)} {_AMBIGUOUS}")
 
     def pointed(cell: Cell) -> Cell:
         if "," not in cell.text:
             return cell
+        cell = _unbraced(cell)
         if _THOUSANDS.fullmatch(cell.text) and not (has_decimal_commas and _COMMA_NUMBER.fullmatch(cell.text)):
             return cell._replace(text=cell.text.replace(",", ""))
         if _COMMA_NUMBER.fullmatch(cell.text):
             return cell._replace(text=re.sub("[. ']", "", cell.text).replace(",", "."))
+        if not is_comma_certain and re.search(r"(?<![\w.,])[1-9]\d{0,2}\{?,\}?\d{3}(?![\d,.])", cell.text):
+            return cell._replace(fault=f"a number in {quoted(cell.text)} {_AMBIGUOUS}")
         is_formula = (
             has_decimal_commas and re.search(r"[*/^]|[a-z] ?[-+]|[-+] ?[a-z]", cell.text) and "[" not in cell.text
         )

@@ -184,6 +184,7 @@ def test_after_breeding_parents_survive_first(model_file):
         ("age,lx,mx,sex ratio\n0,1,0,0.5\n1,0.5,2,0.5\n", "cell D1"),
         ("age,lx_f,lx_m,mx\n0,1,1,0\n1,0.5,0.3,2\n2,0.2,0.1,1\n", "both"),
         ("age,lx,births per 1000\n0,1,0\n1,0.5,900\n2,0.2,1500\n", "not per head"),
+        ("age,qx (‰),mx\n0,0.9,0\n1,0.5,2\n", "not per head"),
         ("age,lx,% pregnant,litter size\n0,1,0,0\n1,0.5,50,2\n2,0.2,80,3\n", "cell C1"),
         ("age,lx,clutch size,clutches per year\n0,1,0,0\n1,0.5,4,2\n2,0.2,5,2\n", "cell D1"),
         ("age (months),annual survival,mx\n0,0.4,0\n6,0.6,1\n12,0.5,2\n", "not a year apart"),
