@@ -16,7 +16,7 @@ import pytest
 import symbolic
 from symbolic.engine.register import quantities
 
-HERE = Path(__file__).parent
+HERE = Path(__file__).parent / "5cbce38"
 RELEASED = json.loads((HERE / "interface.json").read_text())
 EXAMPLES = sorted((HERE / "examples").iterdir())
 
