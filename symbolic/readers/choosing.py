@@ -10,8 +10,20 @@ from dataclasses import dataclass, replace
 from symbolic import limits
 from symbolic.errors import InputError, located, quoted
 from symbolic.models.life_cycle import LifeCycle
+from symbolic.models.model import Model
 from symbolic.readers.assembling import assemble
-from symbolic.readers.found import Census, Found, FoundMatrix, FoundRates, Rank, Reading, Unreadable
+from symbolic.readers.found import (
+    Census,
+    Entries,
+    Found,
+    FoundMatrix,
+    FoundRates,
+    Rank,
+    Reading,
+    Unreadable,
+    entries_if_readable,
+    numbered_stages,
+)
 from symbolic.readers.splits import with_splits
 from symbolic.readers.together import as_environments
 
@@ -79,9 +91,42 @@ def _several(rivals: Sequence[Found], choices: Sequence[Found]) -> InputError:
     else:
         options = "--matrix or --range" if rivals[0].sheet else "--matrix"
     broken = next((f" {one.cause[0].upper()}{one.cause[1:]}" for one in rivals if isinstance(one, Unreadable)), "")
-    together = "" if broken else ", or read them as environments with --matrix all"
+    together = (
+        ""
+        if broken or any("system" in one.what for one in rivals)
+        else ", or read them as environments with --matrix all"
+    )
     return InputError(
         f"there are {count} {noun}: {_listing(rivals, choices)}. Choose one with {options}{together}.{broken}"
+    )
+
+
+def _are_copies(rivals: Sequence[Found]) -> bool:
+    """Whether all are one matrix, with the same value in each entry and no labels at odds."""
+    first = entries_if_readable(rivals[0])
+
+    def values(matrix: Entries) -> dict[tuple[int, int], object]:
+        return {(entry.target, entry.source): entry.rate for entry in matrix.entries} | matrix.numbers
+
+    def is_copy(other: Entries | None) -> bool:
+        if first is None or other is None or len(first.stages) != len(other.stages):
+            return False
+        labels = {tuple(one.stages) for one in (first, other)} - {tuple(numbered_stages(len(first.stages)))}
+        return (
+            values(first) == values(other)
+            and len(labels) < 2
+            and first.rows_are_called_from == other.rows_are_called_from
+        )
+
+    return all(is_copy(entries_if_readable(one)) for one in rivals[1:])
+
+
+def _says(found: Found) -> tuple[bool, bool]:
+    """Whether a matrix is split into survival and births, and whether it names its stages."""
+    matrix = entries_if_readable(found)
+    assert matrix
+    return any(entry.kind != "transitions" for entry in matrix.entries), list(matrix.stages) != numbered_stages(
+        len(matrix.stages)
     )
 
 
@@ -91,7 +136,12 @@ def _choose(finds: Sequence[Found], wanted: Sequence[str]) -> list[Found]:
     rivals = [one for one in finds if one.rank == best]
     is_all = list(wanted) == ["all"] and not any(one.name == "all" for one in choices)
     if wanted and choices and not is_all:
-        return list({id(one): one for one in (_asked_for(text, choices) for text in wanted)}.values())
+        lost = {
+            one.name: one
+            for one in finds
+            if one.rank == Rank.NO_MODEL and all(one.name != other.name for other in choices)
+        }
+        return list({id(one): one for one in (lost.get(text) or _asked_for(text, choices) for text in wanted)}.values())
     if best == Rank.NO_MODEL:
         return rivals[:1]
     if best == Rank.ASIDE:
@@ -100,7 +150,9 @@ def _choose(finds: Sequence[Found], wanted: Sequence[str]) -> list[Found]:
             f" --matrix: {_listing(choices, choices)}."
         )
     if len(rivals) > 1 and not is_all:
-        raise _several(rivals, choices)
+        if not _are_copies(rivals):
+            raise _several(rivals, choices)
+        return [max(rivals, key=_says)]
     return rivals
 
 
@@ -118,7 +170,7 @@ def _built(found: Found, options: Options) -> Reading:
         raise InputError(found.cause)
 
 
-def read_chosen(finds: Sequence[Found], options: Options) -> tuple[LifeCycle, str]:
+def read_chosen(finds: Sequence[Found], options: Options) -> tuple[Model, str]:
     """The model, and one line that says how it was read."""
     finds = _ranked(with_splits(finds))
     chosen = _choose(finds, options.matrices)
@@ -135,7 +187,12 @@ def read_chosen(finds: Sequence[Found], options: Options) -> tuple[LifeCycle, st
         names = [one.name or str(number) for number, one in enumerate(chosen, 1)]
         if len(set(names)) < len(names):
             names = [f"{name} ({number})" for number, name in enumerate(names, 1)]
-        model = as_environments({name: one.model for name, one in zip(names, readings, strict=True)})
+        cycles = {
+            name: one.model for name, one in zip(names, readings, strict=True) if isinstance(one.model, LifeCycle)
+        }
+        if len(cycles) < len(readings):
+            raise InputError("only life cycles can be read together. Choose one with --matrix.")
+        model = as_environments(cycles)
         remarks = [*dict.fromkeys(remark for one in readings for remark in one.remarks)][:_MOST_LISTED]
         subject = f"{', '.join(map(quoted, names[:_MOST_LISTED]))} as {len(names)} environments of equal weight"
     taken = set(map(id, chosen))
@@ -143,5 +200,6 @@ def read_chosen(finds: Sequence[Found], options: Options) -> tuple[LifeCycle, st
     if others:
         more = f" and {len(others) - 3} more" if len(others) > 3 else ""
         remarks = [*remarks, f"left out {', '.join(others[:3])}{more}"]
-    stages = "1 stage" if len(model.stages) == 1 else f"{len(model.stages):,} stages"
-    return model, f"read {subject}: {'; '.join([stages, *remarks])}."
+    if isinstance(model, LifeCycle):
+        remarks = ["1 stage" if len(model.stages) == 1 else f"{len(model.stages):,} stages", *remarks]
+    return model, f"read {subject}: {'; '.join(remarks)}."

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 from symbolic.errors import InputError
-from symbolic.readers.found import Found
+from symbolic.readers.found import TO_A_MODEL_FILE, Found
 from symbolic.readers.literals import find_literals
 from symbolic.readers.ramas import find_ramas_matrices, is_ramas, without_map_byte
 from symbolic.readers.scripts.sources import script_in
@@ -18,6 +19,10 @@ _SAVED_BY = {
     ".mat": "MATLAB with writematrix",
     **dict.fromkeys((".npy", ".npz"), "numpy with savetxt"),
 }
+_OF_OTHER_TOOLS = {
+    "an SBML model": ((".sbml",), r"<sbml[\s>]"),
+    "a model for XPPAUT": ((".ode",), r"(?im)^(?:\w+' *|d\w+/dt *)=.*\n(?:.*\n){0,500}?done\s*$"),
+}
 
 
 def find_models(content: bytes, path: Path | None, sheet: str | None, cells: str | None) -> list[Found]:
@@ -29,6 +34,11 @@ def find_models(content: bytes, path: Path | None, sheet: str | None, cells: str
         return find_in_sheets(read_sheets(content, sheet, cells))
     text = decode(without_map_byte(content))
     text = text if suffix in (".rmd", ".qmd") else unfenced(text)
+    for name, (suffixes, sign) in _OF_OTHER_TOOLS.items():
+        if suffix in suffixes or (
+            suffix not in (".r", ".m", ".py", ".ipynb", ".rmd", ".qmd") and re.search(sign, text)
+        ):
+            raise InputError(f"this is {name}, which is not read. {TO_A_MODEL_FILE}")
     finds: list[Found] = []
     if is_ramas(text):
         finds = find_ramas_matrices(text)

@@ -9,10 +9,11 @@ from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 from symbolic.errors import InputError, quoted
-from symbolic.models.life_cycle import LifeCycle
+from symbolic.models.model import Model
 from symbolic.notation.types import Expression
 
 Rate: TypeAlias = Fraction | str | Expression  # A number, a cell's formula, or a script's.
+TO_A_MODEL_FILE = 'Equations can be typed into a model file, under [flow] or [map], as in N = "r*N*(1 - N/K)".'
 
 
 class Census(StrEnum):
@@ -69,7 +70,7 @@ def numbered_stages(size: int) -> list[str]:
 class Reading(NamedTuple):
     """A model, and each convention or omission that its reader should know of."""
 
-    model: LifeCycle
+    model: Model
     remarks: Sequence[str]
 
 
@@ -107,9 +108,16 @@ class FoundMatrix(Found):
     what: str = "the matrix"
 
 
+def entries_if_readable(found: Found) -> Entries | None:
+    try:
+        return found.read() if isinstance(found, FoundMatrix) else None
+    except InputError:
+        return None
+
+
 @dataclass(frozen=True, kw_only=True)
 class FoundRates(Found):
-    """Vital rates. `build` takes the census, if one was asked for, and the model's name."""
+    """Vital rates, or equations. `build` takes the census, if one was asked for, and the model's name."""
 
     build: Callable[[Census | None, str], Reading]
 

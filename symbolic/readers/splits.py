@@ -9,7 +9,7 @@ from enum import Enum
 from fractions import Fraction
 
 from symbolic.errors import InputError
-from symbolic.readers.found import Entries, Entry, Found, FoundMatrix, Rank, Rate, numbered_stages
+from symbolic.readers.found import Entries, Entry, Found, FoundMatrix, Rank, Rate, entries_if_readable, numbered_stages
 from symbolic.readers.shapes import is_survival
 
 
@@ -81,17 +81,10 @@ def is_sum(whole: Entries, split: Entries) -> bool:
     )
 
 
-def _entries(found: FoundMatrix) -> Entries | None:
-    try:
-        return found.read()
-    except InputError:
-        return None
-
-
 def _as_one(parts: Mapping[Part, FoundMatrix], is_sure: bool, others: Sequence[Found]) -> tuple[Found, list[Found]]:
     """The model that the parts make, and the finds that it replaces. There are none if they make no model."""
     first, *births = own = [parts[part] for part in Part if part in parts]
-    read = [entries for one in own if (entries := _entries(one))]
+    read = [entries for one in own if (entries := entries_if_readable(one))]
     if len(read) < len(own) or len({len(one.stages) for one in read}) > 1:
         return first, []
     try:
@@ -99,7 +92,7 @@ def _as_one(parts: Mapping[Part, FoundMatrix], is_sure: bool, others: Sequence[F
     except InputError:
         return first, []
     matrices = [one for one in others if isinstance(one, FoundMatrix) and one.size == first.size and one not in own]
-    sums = [one for one in matrices if (entries := _entries(one)) and is_sum(entries, split)]
+    sums = [one for one in matrices if (entries := entries_if_readable(one)) and is_sum(entries, split)]
     if not sums and not (is_sure and is_survival(read[0].numbers)):
         return first, []
     remark = f"{first.name} is survival and {' + '.join(one.name for one in births)} is reproduction"

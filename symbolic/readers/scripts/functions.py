@@ -1,32 +1,19 @@
-"""The functions of R, MATLAB and numpy that build vectors and matrices, carried out on formulas."""
+"""What the followed functions of R, MATLAB and numpy have in common."""
 
 from __future__ import annotations
 
-import itertools
 import math
-import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
-import sympy
 
-from symbolic.readers.scripts.sources import Language
-from symbolic.readers.scripts.values import (
-    NO_VALUE,
-    Arithmetic,
-    Array,
-    Held,
-    Sort,
-    Unknown,
-    array_of,
-    data_of,
-    held,
-    known,
-)
+from symbolic.readers.scripts.arithmetic import FUNCTIONS, Arithmetic
+from symbolic.readers.scripts.values import ZERO, Array, Number, Unknown, Value, array_of, data_of, number_of
 
-ZERO, ONE = sympy.S.Zero, sympy.S.One
+PI = number_of(math.pi)
 
 
 @dataclass(frozen=True)
@@ -34,268 +21,149 @@ class Call:
     """A function's arguments in order, each with its name or ""."""
 
     maths: Arithmetic
-    language: Language
-    arguments: Sequence[tuple[str, Held]]
+    arguments: Sequence[tuple[str, Value]]
 
-    def take(self, *names: str) -> list[Held]:
-        """The arguments in this order, None where one is not given. As in R, a name may be cut short."""
-        found: dict[str, Held] = {}
-        for given, value in self.arguments:
-            if given:
-                fitting = [given] if given in names else [name for name in names if name.startswith(given)]
-                if len(fitting) != 1 or fitting[0] in found:
-                    raise Unknown(f"its argument {given} is not understood")
-                found[fitting[0]] = value
-        free = [name for name in names if name not in found]
-        unnamed = [value for given, value in self.arguments if not given]
-        if len(unnamed) > len(free):
-            raise Unknown("it gives a function more arguments than are understood")
-        found.update(zip(free, unnamed, strict=False))
+    @property
+    def values(self) -> list[Value]:
+        """The arguments of a function that takes no names."""
+        if name := next((name for name, _ in self.arguments if name), ""):
+            raise Unknown(f"its argument {name} is not understood")
+        return [value for _, value in self.arguments]
+
+    def take(self, *names: str) -> list[Value]:
+        """The arguments in this order, None where one is not given."""
+        found, rest = matched(names, self.arguments)
+        if rest:
+            raise Unknown(f"its argument {rest[0][0]} is not understood" if rest[0][0] else "it has too many arguments")
         return [None if isinstance(found.get(name), slice) else found.get(name) for name in names]
 
     def only(self) -> np.ndarray:
         return data_of(self.take("x")[0])
 
-    def flag(self, value: Held) -> bool:
-        return bool(value) if value is None or isinstance(value, bool) else bool(self.maths.whole(value))
-
-    def vector(self, entries: Sequence[object]) -> Array:
-        return Array(array_of(entries).reshape(1, -1) if self.language is Language.MATLAB else array_of(entries))
+    def flag(self, value: Value) -> bool:
+        return value is not None and bool(self.maths.real(value))
 
 
-Builtin = Callable[[Call], Held]
+Builtin = Callable[[Call], Value]
 
 
-def labels_in(value: Held | Unknown, length: int) -> list[str] | None:
-    entries = list(value.data.flat) if isinstance(value, Array) else []
-    return entries if len(entries) == length and all(isinstance(entry, str) for entry in entries) else None
+def matched(
+    names: Sequence[str], arguments: Sequence[tuple[str, Value]]
+) -> tuple[dict[str, Value], list[tuple[str, Value]]]:
+    """The argument of each parameter, and those left over. As in R: whole names, then their starts, then places."""
+    found: dict[str, Value] = {}
+    rest = []
+    for given, value in sorted(arguments, key=lambda pair: (pair[0] not in names, not pair[0])):
+        free = [name for name in names if name not in found]
+        fitting = [given] if given in free else [name for name in free if name.startswith(given)]
+        if fitting and (not given or not fitting[1:]) and (given not in names or given in free):
+            found[fitting[0]] = value
+        else:
+            rest.append((given, value))
+    return found, rest
 
 
-def with_labels(array: Array, labels: Sequence[Held | Unknown]) -> Array:
+def by_numpy(function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+    """One of numpy's ways to rearrange entries, which may find that the sizes or indices are amiss."""
+    try:
+        return function(*arguments, **options)
+    except (ValueError, IndexError, TypeError, OverflowError):
+        raise Unknown("the sizes or the indices in it do not fit together") from None
+
+
+def held(data: Any, like: Value = None) -> Value:
+    """A single entry as itself, and an array with the labels and the sort of one of the same shape."""
+    if not isinstance(data, np.ndarray) or not data.ndim:
+        return data.item() if isinstance(data, np.ndarray) else data
+    return replace(like, data=data) if isinstance(like, Array) and like.data.shape == data.shape else Array(data)
+
+
+def as_float(entry: Value) -> Value:
+    return Number(entry.formula, float(entry.real)) if isinstance(entry, Number) and entry.is_logical else entry
+
+
+def of_one_type(data: np.ndarray) -> np.ndarray:
+    """The entries as R and MATLAB keep them: truth values beside numbers become numbers."""
+    types = {type(getattr(entry, "real", entry)) for entry in set(data.flat)}
+    if str in types and len(types) > 1:
+        raise Unknown("it mixes text with numbers")
+    return np.frompyfunc(as_float, 1, 1)(data) if bool in types and len(types) > 1 else data
+
+
+def labels_in(value: Value, length: int) -> list[str] | None:
+    entries = (
+        list(value.data.flat) if isinstance(value, Array) else value if isinstance(value, list | tuple) else [value]
+    )
+    return list(entries) if len(entries) == length and all(isinstance(entry, str) for entry in entries) else None
+
+
+def with_labels(array: Array, labels: Sequence[Value]) -> Array:
+    """Labels that are not known are dropped."""
     named = (labels_in(value, length) for value, length in zip(labels, array.data.shape, strict=False))
     return replace(array, names={axis: names for axis, names in enumerate(named) if names})
 
 
-def steps(call: Call, first: Held, last: Held, step: Held, *, has_end: bool = True) -> Array:
-    start, end = call.maths.number(first), call.maths.number(last)
-    down = call.language is Language.R and end < start
-    by = (-1 if down else 1) if step is None else call.maths.number(step)
-    count = max(0, math.floor((end - start) / by) + 1 if has_end else math.ceil((end - start) / by))
-    call.maths.spend(count)
-    return call.vector([sympy.Rational(start + place * by) for place in range(count)])
-
-
-def entrywise(function: Callable[..., object]) -> Builtin:
-    def apply(call: Call) -> Held:
-        (value,) = call.take("x")
-        return held(
-            call.maths.each(function, data_of(value)),
-            replace(value, sort=Sort.ARRAY) if isinstance(value, Array) else None,
-        )
-
-    return apply
-
-
-def _folded(operation: Callable[..., object], is_cumulative: bool, call: Call) -> Held:
-    data = call.only()
-    if data.size != max(data.shape, default=1):
-        raise Unknown("it sums or multiplies along a matrix")
-    call.maths.require_single(data)
-    entries = call.maths.each(lambda entry: entry, data).flat
-    partial_results = list(itertools.accumulate(entries, lambda *pair: call.maths.checked(operation(*pair))))
-    return held(array_of(partial_results).reshape(data.shape)) if is_cumulative else partial_results[-1]
-
-
-def diagonal(call: Call, data: np.ndarray, offset: int = 0) -> Array:
-    """A matrix's diagonal, or the matrix that has a vector there."""
-    if data.ndim == 2 and not (call.language is Language.MATLAB and 1 in data.shape):
-        taken = np.diagonal(data, offset).copy()
-        return Array(taken.reshape(-1, 1) if call.language is Language.MATLAB else taken)
-    call.maths.require_single(data)
-    matrix = call.maths.filled((data.size + abs(offset),) * 2, ZERO)
-    np.fill_diagonal(matrix[max(0, -offset) :, max(0, offset) :], data.flatten())
-    return Array(matrix)
-
-
-def _diag(call: Call) -> Held:
-    values, offset = call.take("v", "k")
-    matrix = diagonal(call, data_of(values), 0 if offset is None else call.maths.whole(offset))
-    is_whole = isinstance(values, Array) and (values.is_of_integers or values.sort is Sort.WHOLE)
-    return replace(matrix, sort=Sort.WHOLE) if is_whole else matrix
-
-
-def _constant(entry: object, call: Call) -> Held:
-    """zeros(3) is a square in MATLAB and a vector in numpy."""
-    if call.language is Language.MATLAB:
-        shape = [length for _, value in call.arguments for length in call.maths.wholes(value)]
-        return Array(call.maths.filled(shape * 2 if len(shape) == 1 else shape, entry))
-    size, kind = call.take("shape", "dtype")
-    return Array(call.maths.filled(call.maths.wholes(size), entry), sort=_sort_of(kind))
-
-
-def _sort_of(kind: Held) -> Sort:
-    if kind is None or isinstance(kind, str) and kind.startswith(("float", "double", "object", "complex")):
-        return Sort.ARRAY
-    if isinstance(kind, str) and "int" in kind:
-        return Sort.WHOLE
-    raise Unknown("its type of number is not understood")
-
-
-def _identity(call: Call) -> Held:
-    rows, columns, offset = call.take("N", "M", "k")
-    shape = call.maths.wholes(rows) + ([] if columns is None else call.maths.wholes(columns))
-    data = call.maths.filled((shape * 2)[:2], ZERO)
-    shift = 0 if offset is None else call.maths.whole(offset)
-    np.fill_diagonal(data[max(0, -shift) :, max(0, shift) :], ONE)
-    return Array(data)
-
-
-def _transposed(call: Call) -> Held:
+def entrywise(function: Callable[[Arithmetic, Number], Number], call: Call) -> Value:
     (value,) = call.take("x")
-    if call.language is Language.R and data_of(value).ndim == 1:
-        return Array(data_of(value).reshape(1, -1))
-    return value.transposed() if isinstance(value, Array) else value
+    return held(call.maths.each(lambda entry: function(call.maths, as_float(entry)), data_of(value)), value)
 
 
-def _joined(axis: int, call: Call, values: Sequence[Held] | None = None) -> Held:
-    parts = [data_of(value) for value in values or (value for _, value in call.arguments)]
-    parts = [np.atleast_2d(part) for part in parts if part.size]
-    if len({part.shape[1 - axis] for part in parts}) > 1:
-        lengths = ", ".join(str(part.shape[1 - axis]) for part in parts[:12])
-        raise Unknown(f"its {'columns' if axis else 'rows'} differ in length ({lengths})")
-    call.maths.spend(cells=sum(part.size for part in parts))
-    return Array(np.concatenate(parts, axis) if parts else np.empty((0, 0), dtype=object))
+def _applied(name: str, maths: Arithmetic, entry: Number) -> Number:
+    return maths.apply(name, entry)
 
 
-def _size(call: Call) -> Held:
-    value, axis = call.take("x", "dimension")
-    call.maths.require_single(data_of(value))
-    shape = [*map(sympy.Integer, np.atleast_2d(data_of(value)).shape)]
-    return call.vector(shape) if axis is None else shape[call.maths.whole(axis) - 1]
+ENTRYWISE: dict[str, Builtin] = {name: partial(entrywise, partial(_applied, name)) for name in FUNCTIONS}
 
 
-def measure(of: Callable[[np.ndarray], int]) -> Builtin:
-    def measured(call: Call) -> Held:
-        call.maths.require_single(call.only())
-        return sympy.Integer(of(call.only()))
-
-    return measured
+def rounded(is_even: bool, call: Call) -> Value:
+    value, digits = call.take("x", "digits")
+    places = 0 if digits is None else call.maths.whole(digits)
+    return held(call.maths.each(partial(call.maths.rounded, places=places, is_even=is_even), data_of(value)), value)
 
 
-def _reshaped(call: Call) -> Held:
-    (_, value), *rest = call.arguments
-    order = next((given for name, given in rest if name == "order"), "F" if call.language is Language.MATLAB else "C")
-    shape = [length for name, given in rest if name != "order" for length in call.maths.wholes(given) or [-1]]
-    return held(data_of(value).reshape(shape, order=order), value if isinstance(value, Array) else None)
+def folded(maths: Arithmetic, sign: str, data: np.ndarray, axis: int = 0, *, keeps_all: bool = False) -> np.ndarray:
+    """Sums, products or extremes along an axis, which keeps the length 1. With `keeps_all`, the partial ones."""
+    maths.require_single(data)
+    moved = by_numpy(np.moveaxis, data, axis, -1)
+    if not moved.size:
+        raise Unknown("it sums or multiplies nothing")
+    rows = [maths.running(sign, map(as_float, row)) for row in moved.reshape(-1, moved.shape[-1])]
+    entries = array_of([entry for row in rows for entry in (row if keeps_all else row[-1:])])
+    return np.moveaxis(entries.reshape(*moved.shape[:-1], -1), -1, axis)
 
 
-def _tiled(call: Call) -> Held:
-    (_, value), *rest = call.arguments
-    times = [count for _, given in rest for count in call.maths.wholes(given)]
-    times = times * 2 if len(times) == 1 and call.language is Language.MATLAB else times
-    call.maths.require_single(data_of(value))
-    call.maths.spend(cells=max(1, data_of(value).size) * math.prod(map(abs, times)))
-    return Array(np.tile(data_of(value), times))
-
-
-def _array(sort: Sort | None, is_copy: bool, call: Call) -> Held:
-    value, kind = call.take("object", "dtype")
-    data = data_of(value)
-    if sort is None:
-        is_whole = isinstance(value, Array) and (value.sort is Sort.WHOLE or value.is_of_integers)
-        sort = Sort.WHOLE if is_whole and kind is None else _sort_of(kind)
-    if sort is Sort.WHOLE:
-        call.maths.wholes(value)
-    is_shared = isinstance(value, Array) and value.sort is sort and not is_copy
-    return Array(data if is_shared else data.copy(), sort=sort) if data.ndim else value
-
-
-def _stacked(axis: int | None, call: Call) -> Held:
-    (value,) = call.take("arrays")
-    parts = [*map(known, value.values())] if isinstance(value, dict) else [held(part) for part in data_of(value)]
-    if axis != 0 and all(data_of(part).ndim < 2 for part in parts):
-        call.maths.spend(cells=sum(data_of(part).size for part in parts))
-        return Array(np.concatenate([data_of(part).flatten() for part in parts]))
-    return _joined(axis or 0, call, parts)
-
-
-def _leslie(call: Call) -> Held:
-    fecundity, survival = map(data_of, call.take("f", "s"))
-    matrix = diagonal(call, survival.flatten(), -1)
-    matrix.data[0] = fecundity.reshape(len(matrix.data))
+def on_diagonal(maths: Arithmetic, entries: np.ndarray, offset: int = 0, zero: Number = ZERO) -> np.ndarray:
+    """The square matrix that has a vector on one of its diagonals."""
+    maths.require_single(entries)
+    matrix = maths.filled((entries.size + abs(offset),) * 2, zero)
+    for place, entry in enumerate(entries.flat):
+        matrix[place + max(0, -offset), place + max(0, offset)] = entry
     return matrix
 
 
-def _frame(call: Call) -> Held:
-    value, rows, columns = call.take("data", "index", "columns")
-    return value if isinstance(value, dict) else with_labels(Array(data_of(value)), (rows, columns))
+def identity(maths: Arithmetic, shape: Sequence[int], offset: int, zero: Number, one: Number) -> np.ndarray:
+    matrix = maths.filled(shape, zero)
+    matrix[by_numpy(np.eye, *shape, k=offset, dtype=bool)] = one
+    return matrix
 
 
-def _range(call: Call) -> Array:
-    first, last, step = call.take("start", "stop", "step")
-    return steps(call, ZERO if last is None else first, first if last is None else last, step, has_end=False)
+def tiled(maths: Arithmetic, data: np.ndarray, times: Sequence[int]) -> np.ndarray:
+    maths.require_single(data)
+    maths.spend(cells=max(1, data.size) * math.prod(max(1, abs(count)) for count in times))
+    return by_numpy(np.tile, data, times)
 
 
-def _copy(call: Call) -> Held:
-    """A copy of a list of lists shares its rows."""
-    (value,) = call.take("x")
-    if not isinstance(value, Array):
-        raise Unknown("it copies something other than an array")
-    return value if value.sort is Sort.LIST and value.data.ndim > 1 else value.copy()
+def spaced(maths: Arithmetic, first: Value, last: Value, count: int) -> list[Number]:
+    """So many numbers from the first to the last."""
+    if count < 2:
+        raise Unknown("it spaces fewer than two numbers")
+    ends = [maths.constant(end) for end in (first, last)]
+    step = maths.combine("/", maths.combine("-", ends[1], ends[0]), number_of(float(count - 1)))
+    return [*maths.steps(ends[0], step, count - 1), Number(ends[1].formula, float(ends[1].real))]
 
 
-def _fraction(call: Call) -> Held:
-    top, bottom = call.take("p", "q")
-    return held(call.maths.each(operator.truediv, data_of(top), data_of(ONE if bottom is None else bottom)))
-
-
-SHARED: dict[str, Builtin] = {
-    "exp": entrywise(sympy.exp),
-    "log": entrywise(sympy.log),
-    "sqrt": lambda call: entrywise(lambda entry: call.maths.power(entry, sympy.S.Half))(call),
-    "sum": partial(_folded, operator.add, False),
-    "prod": partial(_folded, operator.mul, False),
-    "cumprod": partial(_folded, operator.mul, True),
-    ":": lambda call: steps(call, *call.take("from", "to", "by")),
-    "'": _transposed,
-}
-_BOTH: dict[str, Builtin] = {
-    **SHARED,
-    "zeros": partial(_constant, ZERO),
-    "ones": partial(_constant, ONE),
-    "eye": _identity,
-    "diag": _diag,
-    "transpose": _transposed,
-    "reshape": _reshaped,
-}
-MATLAB: dict[str, Builtin] = {
-    **_BOTH,
-    **dict.fromkeys(("[,]", "horzcat"), partial(_joined, 1)),
-    **dict.fromkeys(("[;]", "vertcat"), partial(_joined, 0)),
-    **dict.fromkeys(("full", "sparse", "double", "sym"), lambda call: held(call.only())),
-    **dict.fromkeys(("nan", "NaN"), partial(_constant, NO_VALUE)),
-    "size": _size,
-    "length": measure(lambda data: max(data.shape, default=1)),
-    "numel": measure(np.size),
-    "repmat": _tiled,
-}
-PYTHON: dict[str, Builtin] = {
-    **_BOTH,
-    **dict.fromkeys(("matrix", "mat", "Matrix"), partial(_array, Sort.MATRIX, True)),
-    **dict.fromkeys(("Rational", "Fraction", "float"), _fraction),
-    **dict.fromkeys(("vstack", "row_stack"), partial(_stacked, 0)),
-    **dict.fromkeys(("range", "arange"), _range),
-    "array": partial(_array, None, True),
-    "asarray": partial(_array, None, False),
-    "astype": partial(_array, None, True),
-    "empty": partial(_constant, NO_VALUE),
-    "identity": _identity,
-    "hstack": partial(_stacked, 1),
-    "concatenate": partial(_stacked, None),
-    "tile": _tiled,
-    "len": measure(len),
-    "copy": _copy,
-    "deepcopy": lambda call: held(call.only().copy(), value if isinstance(value := call.take("x")[0], Array) else None),
-    "leslie": _leslie,
-    "DataFrame": _frame,
-}
+def stepped(maths: Arithmetic, first: Value, last: Value, step: Value) -> list[Number]:
+    """The numbers from the first as far as the last. R and MATLAB both forgive rounding at that end."""
+    if not maths.real(step):
+        raise Unknown("it makes a range whose step is 0")
+    return maths.steps(first, step, max(0.0, (maths.real(last) - maths.real(first)) / maths.real(step) + 1 + 1e-10))

@@ -1,39 +1,39 @@
-"""Taking a part of an array, by the rules of each language."""
+"""Parts of an array, as R and MATLAB take and replace them: by columns, and counted from 1."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from symbolic.readers.scripts.sources import Language
-from symbolic.readers.scripts.values import Arithmetic, Array, Held, Sort, Unknown, data_of
+from symbolic.readers.scripts.arithmetic import Arithmetic
+from symbolic.readers.scripts.functions import of_one_type
+from symbolic.readers.scripts.values import Array, Number, Unknown, Value, array_of, data_of
 
 
-def _is_mask(data: np.ndarray) -> bool:
-    return bool(data.size) and all(isinstance(entry, bool) for entry in data.flat)
+def is_mask(data: np.ndarray) -> bool:
+    return bool(data.size) and isinstance(data.flat[0], Number) and data.flat[0].is_logical
 
 
-def _by_name(data: np.ndarray, names: Sequence[str] | None) -> list[int]:
-    missing = [entry for entry in data.flat if entry not in (names or ())]
-    if missing or names is None:
-        raise Unknown(f"nothing there is known to be called {missing[0]}")
-    return [names.index(entry) for entry in data.flat]
-
-
-def _places(maths: Arithmetic, index: Held, length: int, names: Sequence[str] | None, is_r: bool) -> list[int]:
-    """R's and MATLAB's indices count from 1, and in R a negative one leaves out."""
+def places_of(
+    maths: Arithmetic, index: Value, length: int, names: Sequence[str] | None = None, *, is_r: bool
+) -> list[int]:
+    """The places, from 0, that an index picks along one axis. In R a negative index leaves out."""
+    maths.spend(length // 200)
     if isinstance(index, slice):
-        maths.spend(length // 50)
         return list(range(length))
     data = data_of(index)
-    maths.spend(data.size // 10 + length // 50)
     if data.size and isinstance(data.flat[0], str):
-        return _by_name(data, names)
-    if _is_mask(data) and data.size == length:
-        return [place for place, is_taken in enumerate(data.flatten("F")) if is_taken]
+        if missing := [name for name in data.flat if not name or name not in (names or ())]:
+            raise Unknown(f"nothing there is known to be called {missing[0]}")
+        return [(names or ()).index(name) for name in data.flatten("F")]
     numbers = maths.wholes(index)
+    if is_mask(data):
+        if data.size != length:
+            raise Unknown("it picks by truth values that are too few or too many")
+        return [place for place, is_taken in enumerate(numbers) if is_taken]
     if is_r and numbers and max(numbers) < 0:
         return sorted(set(range(length)) - {-number - 1 for number in numbers})
     if not all(1 <= number <= length for number in numbers):
@@ -41,58 +41,66 @@ def _places(maths: Arithmetic, index: Held, length: int, names: Sequence[str] | 
     return [number - 1 for number in numbers]
 
 
-def _from_one(maths: Arithmetic, array: Array, indices: Sequence[Held], is_r: bool) -> Array:
+def _by_one_index(maths: Arithmetic, array: Array, index: Value, is_r: bool) -> Array:
+    data, given = array.data, None if isinstance(index, slice) else data_of(index)
+    if is_r and given is None:
+        return array
+    if is_r and given is not None and given.shape[1:] == (data.ndim,) and data.ndim > 1 and not is_mask(given):
+        axes = [
+            places_of(maths, Array(given[:, axis]), length, array.names.get(axis), is_r=False)
+            for axis, length in enumerate(data.shape)
+        ]
+        return Array(data[tuple(axes)])
+    names = array.names.get(0) if data.ndim == 1 else None
+    places = places_of(maths, index, data.size, names, is_r=is_r)
+    taken = data.flatten("F")[places]
+    if is_r:
+        return Array(taken, {0: [names[place] for place in places]} if names else {})
+    if given is None or (is_mask(given) and given.ndim and 1 not in given.shape):
+        return Array(taken.reshape((1, -1) if given is not None and data.shape[0] == 1 else (-1, 1)))
+    given = np.atleast_2d(given)
+    if data.ndim == 2 and 1 in data.shape and data.size > 1 and 1 in given.shape:
+        return Array(taken.reshape((1, -1) if len(data) == 1 else (-1, 1)))
+    if is_mask(given) and given.size == 1 and not places:
+        return Array(taken.reshape(0, 0))
+    if is_mask(given):
+        return Array(taken.reshape((1, -1) if len(given) == 1 else (-1, 1)))
+    return Array(taken.reshape(given.shape, order="F"))
+
+
+def indexed(maths: Arithmetic, array: Array, indices: Sequence[Value], *, is_r: bool, drops: bool = True) -> Array:
+    """In R an axis of which one place is taken is dropped, unless that is not wanted."""
     data = array.data
     if len(indices) == 1:
-        given = None if isinstance(indices[0], slice) else data_of(indices[0])
-        if is_r and given is not None and data.ndim == 2 and given.shape[1:] == (2,) and not _is_mask(given):
-            pairs = (
-                _places(maths, Array(given[:, axis]), data.shape[axis], array.names.get(axis), False) for axis in (0, 1)
-            )
-            return Array(data[tuple(pairs)])
-        names = array.names.get(0) if data.ndim == 1 else None
-        places = _places(maths, indices[0], data.size, names, is_r)
-        taken = data.flatten("F")[places]
-        if is_r:
-            return Array(taken, {0: [names[place] for place in places]} if names else {})
-        if given is None or _is_mask(given) and 1 not in data.shape:
-            return Array(taken.reshape(-1, 1))
-        if 1 in data.shape and data.size > 1 and (given.ndim < 2 or 1 in given.shape):
-            return Array(taken.reshape((1, -1) if len(data) == 1 else (-1, 1)))
-        return Array(taken.reshape(np.atleast_2d(given).shape, order="F"))
+        return _by_one_index(maths, array, indices[0], is_r)
     if len(indices) != data.ndim:
         raise Unknown("it has the wrong number of indices")
-    axes = [_places(maths, index, data.shape[axis], array.names.get(axis), is_r) for axis, index in enumerate(indices)]
-    maths.spend(cells=int(np.prod([float(len(places)) for places in axes])))
-    kept = [axis for axis, places in enumerate(axes) if len(places) != 1 or not is_r]
+    axes = [
+        places_of(maths, one, data.shape[axis], array.names.get(axis), is_r=is_r) for axis, one in enumerate(indices)
+    ]
+    maths.spend(cells=math.prod(map(len, axes)))
+    kept = [axis for axis, places in enumerate(axes) if len(places) != 1 or (not drops if is_r else axis < 2)]
     labels = {
         new: [array.names[axis][place] for place in axes[axis]] for new, axis in enumerate(kept) if axis in array.names
     }
     return Array(data[np.ix_(*axes)].reshape([len(axes[axis]) for axis in kept] or [1]), labels)
 
 
-def _from_zero(maths: Arithmetic, array: Array, indices: Sequence[Held]) -> Array:
-    def native(index: Held) -> object:
-        if isinstance(index, slice) or index is None:
-            return index
-        data = data_of(index)
-        if data.size and isinstance(data.flat[0], str):
-            raise Unknown("it indexes by name")
-        if _is_mask(data):
-            return data.astype(bool)
-        return np.reshape(maths.wholes(index), data.shape, order="F") if data.ndim else maths.whole(index)
-
-    if array.names or (array.sort is Sort.MATRIX and len(indices) == 1):
-        raise Unknown("it indexes a data frame or a matrix object in a way that is not followed")
-    chosen = [native(index) for index in indices]
-    maths.spend(cells=int(np.prod([float(np.size(index)) for index in chosen])))
-    taken = array.data[(*chosen, ...)]
-    is_copy = array.sort is Sort.LIST and taken.ndim == 1 and isinstance(chosen[0], slice)
-    return replace(array, data=taken.copy() if is_copy else taken)
+def positions_in(maths: Arithmetic, array: Array) -> Array:
+    """An array like this one, whose entries are their own flat positions."""
+    maths.spend(cells=array.data.size // 200)
+    return Array(np.arange(array.data.size).reshape(array.data.shape), array.names)
 
 
-def indexed(maths: Arithmetic, array: Array, indices: Sequence[Held], language: Language) -> Array:
-    """In Python the part shares its entries with the whole wherever it would in numpy."""
-    if language is Language.PYTHON:
-        return _from_zero(maths, array, indices)
-    return _from_one(maths, array, indices, language is Language.R)
+def stored(maths: Arithmetic, array: Array, positions: np.ndarray, value: Value) -> Array:
+    """A copy with a value at some positions: one entry for all, or one for each."""
+    entries = data_of(value)
+    if entries.size not in (1, positions.size):
+        raise Unknown(f"it stores {entries.size} values in {positions.size} entries")
+    if entries.size < positions.size:
+        maths.require_single(entries)
+    maths.spend(positions.size // 10 + 1)
+    data = array.data.copy()
+    data.flat[positions.flatten("F")] = np.resize(entries.flatten("F"), positions.size)
+    sample = array_of([*array.data.flat[:1], *entries.flat[:1]])
+    return replace(array, data=data if of_one_type(sample) is sample else of_one_type(data))

@@ -41,13 +41,13 @@ _PATTERNS = {
         rf"(?P<SKIP>[^\S\n]+|#.*)|(?P<NUMBER>(?:[0-9]+\.?[0-9]*|\.[0-9]+){_EXPONENT})L?"
         r"|(?:[\w.]{1,40}:::?)?(?P<NAME>(?:[^\W\d_]|\.)[\w.]*|`[^`\n]*`)"
         r"""|(?P<TEXT>"(?:[^"\\]|\\[\s\S])*+"?|'(?:[^'\\]|\\[\s\S])*+'?)"""
-        r"|(?P<SIGN><<-|->>|<-|->|%[^%\n]{0,20}%|\|>|[=!<>]=|\*\*|&&|\|\||[\s\S])"
+        r"|(?P<SIGN><<-|->>|<-|->|:=|%[^%\n]{0,20}%|\|>|[=!<>]=|\*\*|&&|\|\||[\s\S])"
     ),
     Language.MATLAB: re.compile(
         r"(?P<SKIP>(?m:^[ \t]*[%#]\{[ \t]*\n(?s:.*?)(?:^[ \t]*[%#]\}[ \t]*$|\Z))|[^\S\n]+|[%#].*|\.\.\..*\n?)"
-        rf"|(?P<NUMBER>(?:[0-9]+(?:\.(?![*/^']|\.\.)[0-9]*)?|\.[0-9]+){_EXPONENT})|(?P<NAME>[^\W\d_]\w*)"
+        rf"|(?P<NUMBER>(?:[0-9]+(?:\.(?![*/\\^']|\.\.)[0-9]*)?|\.[0-9]+){_EXPONENT})|(?P<NAME>[^\W\d_]\w*)"
         r"""|(?P<TEXT>"(?:[^"\n]|"")*+"|(?<![\w)\]}'.])'(?:[^'\n]|'')*+')"""
-        r"|(?P<SIGN>\.?[-+*/^]=|\.[*/^']|[=~!<>]=|&&|\|\||[\s\S])"
+        r"|(?P<SIGN>\.?[-+*/^]=|\.[*/\\^']|[=~!<>]=|&&|\|\||[\s\S])"
     ),
 }
 
@@ -64,15 +64,3 @@ def tokens_of(text: str, language: Language) -> Iterator[Token]:
             content = match[group][1:-1] if group == "TEXT" else match[group].strip("`") or "`"
             yield Token(Kind[group], content, line, is_spaced)
         line, is_spaced = line + match[0].count("\n"), group == "SKIP"
-
-
-def partners(tokens: list[Token]) -> dict[int, int]:
-    """The position of each bracket's partner."""
-    pairs, open_ones = {}, []
-    for position, token in enumerate(tokens):
-        if token.sign in OPENING:
-            open_ones.append(position)
-        elif token.sign in CLOSING and open_ones:
-            start = open_ones.pop()
-            pairs[start], pairs[position] = position, start
-    return pairs

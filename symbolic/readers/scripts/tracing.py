@@ -1,301 +1,352 @@
-"""Following a script's statements in order, and keeping each state of a matrix that its author used."""
+"""What a script's author does with its matrices: each state that was used, and whether it was analysed."""
 
 from __future__ import annotations
 
 import ast
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+import sympy
 
 from symbolic import limits
 from symbolic.errors import InputError
-from symbolic.readers.scripts.evaluation import Scope, following
-from symbolic.readers.scripts.functions import ZERO
-from symbolic.readers.scripts.python import last_name
-from symbolic.readers.scripts.sources import Language
-from symbolic.readers.scripts.statements import ANALYSES, EVERYTHING, Statement
-from symbolic.readers.scripts.storing import LABELLING, grown, named, placed, relabelled, root_of
-from symbolic.readers.scripts.values import NO_VALUE, Array, Held, Named, Unknown, array_of, data_of, known
+from symbolic.readers.scripts.grammar import Node, names_under
+from symbolic.readers.scripts.interpreter import Interpreter, Observer
+from symbolic.readers.scripts.r.parts import LABELLING
+from symbolic.readers.scripts.systems import System
+from symbolic.readers.scripts.values import Array, Frame, Number, Record, Unknown, Value, array_of, fields_of
 from symbolic.readers.shapes import runs_both_ways
 
-_SHOWING = ("print", "disp", "display", "View", "nrow", "ncol", "dim", "size", "len")
-_MATLAB_COMMANDS = {
-    "clc", "clear", "clf", "cla", "close", "figure", "hold", "grid", "box", "format", "pause", "legend", "colorbar",
-    "drawnow", "tic", "toc", "who", "whos", "shg", "axis", "return", "clearvars", "more", "diary", "ans", "warning",
-}  # fmt: skip
+Variable = tuple[Frame, str]
+_SHOWING = ("print", "disp", "display", "View", "nrow", "ncol", "dim", "size", "len", *LABELLING)
+_MOST_SYSTEMS = 50
 
 
 @dataclass(eq=False)
 class Version:
-    """A square matrix as it stands in `variable`. `stop` is why it cannot be followed to the script's end."""
+    """A square matrix as it stood. `stop` is why it cannot be followed to the script's end."""
 
     name: str
-    variable: str
     line: int
     array: Array | None
     parts: Sequence[Version] = ()
+    stop: Unknown | None = None
+    is_local: bool = False  # It belongs to one call of a function.
+    is_worked_out: bool = False  # A loop or a call made it.
+    is_swept: bool = False  # It is one of many that a loop goes through.
     is_used: bool = False
     is_worked_with: bool = False  # Used for more than to show it.
     is_analysed: bool = False
+    before_loop: Version | None = None  # A loop overwrote that one, so this counts only if it is analysed.
+
+    @cached_property
+    def formulas(self) -> tuple[object, ...]:
+        return tuple(getattr(entry, "formula", entry) for entry in self.array.data.flat) if self.array else ()
+
+    @cached_property
+    def links(self) -> list[tuple[int, int]]:
+        places = (place for place, formula in enumerate(self.formulas) if _is_set(formula))
+        return [divmod(place, len(self.array.data)) for place in places] if self.array else []
+
+    def is_overwritten_by(self, other: Version) -> bool:
+        pairs = zip(self.formulas, other.formulas, strict=False)
+        return len(self.formulas) == len(other.formulas) and any(_is_set(old) and old != new for old, new in pairs)
+
+
+def _is_set(formula: object) -> bool:
+    return formula is not sympy.S.Zero and formula is not sympy.nan
+
+
+class Table(NamedTuple):
+    """A data frame, or why it is no longer known."""
+
+    name: str
+    line: int
+    frame: Record
     stop: Unknown | None = None
 
-    @property
-    def links(self) -> list[tuple[int, int]]:
-        entries = np.ndenumerate(self.array.data) if self.array else ()
-        return [link for link, entry in entries if entry is not ZERO and entry is not NO_VALUE]
 
+class Solved(NamedTuple):
+    """A call of a solver."""
 
-def _squares(name: str, value: Held | Unknown, depth: int = 0) -> Iterator[tuple[str, Array]]:
-    if isinstance(value, Array) and value.is_square:
-        yield name, value
-    elif isinstance(value, Array) and value.data.ndim == 3 and value.data.shape[0] == value.data.shape[1] > 1:
-        yield from (
-            (f"{name} {layer + 1}", Array(value.data[:, :, layer])) for layer in range(min(100, value.data.shape[2]))
-        )
-    elif isinstance(value, dict) and depth < 2:
-        for key, inner in value.items():
-            yield from _squares(f"{name} {key if isinstance(key, str) else key + 1}".strip(), inner, depth + 1)
-
-
-def _is_typed_square(node: ast.expr) -> bool:
-    """Whether a square is typed out here, whatever its entries come to."""
-
-    def items(part: ast.AST, *names: str) -> list[ast.expr]:
-        if isinstance(part, ast.Call) and last_name(part.func) in names:
-            return part.args
-        return part.elts if isinstance(part, ast.List) else []
-
-    for part in ast.walk(node):
-        rows = items(part, "rbind", "cbind", "[;]")
-        if len(rows) > 1 and 2 * sum(len(items(row, "c", "[,]")) == len(rows) for row in rows) >= len(rows):
-            return True
-        if any(len(items(data, "c")) >= 4 for data in items(part, "matrix")[:1]):
-            return True
-    return False
-
-
-def _asks_for_square(node: ast.expr) -> bool:
-    """Whether it calls R's matrix() with the same number of rows and columns."""
-    for part in ast.walk(node):
-        if isinstance(part, ast.Call) and last_name(part.func) == "matrix":
-            sizes = [
-                one.args[1] if isinstance(one, ast.Call) and last_name(one.func) == "=" else one for one in part.args
-            ]
-            if len(sizes) > 2 and ast.dump(sizes[1]) == ast.dump(sizes[2]):
-                return True
-    return False
+    solver: str
+    line: int
+    system: System | Unknown
 
 
 @dataclass
-class Trace:
-    """`unread` are matrices that the author analyses, but whose values are not known.
+class _Statement:
+    """What one statement has done so far. `bound` says of each variable whether it was only edited."""
 
-    `attempts` are other variables that were meant to be matrices.
-    """
+    followed: int
+    reads: set[Variable] = field(default_factory=set)
+    bound: dict[Variable, bool] = field(default_factory=dict)
+    studied: list[Version] = field(default_factory=list)
+    has_changed_in_place: bool = False
+    has_loop: bool = False
 
-    scope: Scope
-    versions: list[Version] = field(default_factory=list)
-    unread: dict[str, Unknown] = field(default_factory=dict)
-    attempts: dict[str, Unknown] = field(default_factory=dict)
-    forgotten: int = 0
-    assignments: Counter[str] = field(default_factory=Counter)
-    current: dict[str, list[Version]] = field(default_factory=dict)
 
-    def follow(self, statements: Sequence[Statement]) -> Trace:
-        for statement in statements:
-            self.scope.line = statement.line
-            self.note_uses(statement)
-            done: set[str] = set()
-            unknown = Unknown(statement.obstacle, statement.line)
-            try:
-                with following(statement.line):
-                    done = self.carry_out(statement)
-            except Unknown as error:
-                unknown = error
-            else:
-                if statement.tree:
-                    unknown = Unknown("it changes entries that another variable shares", statement.line)
-            for name in sorted({*statement.assigns, *statement.changes} - done):
-                self.forget(name, unknown, is_replaced=name in statement.assigns)
-            for effects in (statement.side_effects, statement.exposes):
-                for name, call in effects.items():
-                    unknown = Unknown(f"it has {call}, which is not followed", statement.line)
-                    for one in list(self.scope.variables) if name == EVERYTHING else [name]:
-                        self.forget(one, unknown, is_replaced=effects is statement.side_effects)
-            for name in statement.analyses:
-                if isinstance(value := self.scope.variables.get(name), Unknown):
-                    self.unread.setdefault(name, value)
-        return self
+def _as_square(value: Value) -> Array | None:
+    """Python's list of rows is a matrix too."""
+    if type(value) is list and len(value) > 1 and all(type(row) is list and len(row) == len(value) for row in value):
+        entries = [entry for row in value for entry in row]
+        if all(isinstance(one, Number) for one in entries):
+            return Array(array_of(entries).reshape(len(value), -1))
+    return value if isinstance(value, Array) and value.is_square else None
 
-    def note_uses(self, statement: Statement) -> None:
-        targets = statement.tree.targets if isinstance(statement.tree, ast.Assign) else []
-        is_labelling = any(isinstance(one, ast.Call) and last_name(one.func) in LABELLING for one in targets)
-        for name in set() if is_labelling else statement.reads & self.current.keys():
-            is_analysed = name in statement.analyses or name in statement.projects
-            for version in self.current[name]:
-                if name not in statement.assigns and name not in statement.changes:
+
+def _callee(node: Node) -> str:
+    if isinstance(node, ast.Call):
+        return getattr(node.func, "attr", getattr(node.func, "id", ""))
+    return getattr(node, "sign", "")
+
+
+def _items(node: Node, *names: str) -> list[Node]:
+    """The elements of a list, or the arguments of a call or an operator that has one of these names."""
+    if _callee(node) not in names:
+        return node.elts if isinstance(node, ast.List) else []
+    given = node.args if isinstance(node, ast.Call) else node.operands
+    return [one.value if isinstance(one, ast.keyword) else one for one in given]
+
+
+def _is_typed_square(node: Node) -> bool:
+    """Whether a square is typed out here, whatever its entries come to."""
+    for part in ast.walk(node):
+        rows = _items(part, "rbind", "cbind", "[;]")
+        if len(rows) > 1 and 2 * sum(len(_items(row, "c", "[,]")) == len(rows) for row in rows) >= len(rows):
+            return True
+        if _callee(part) == "matrix" and any(len(_items(data, "c")) >= 4 for data in _items(part, "matrix")[:1]):
+            return True
+    return False
+
+
+def _asks_for_square(node: Node) -> bool:
+    """Whether it calls R's matrix() with the same number of rows and columns."""
+    calls = (_items(part, "matrix") for part in ast.walk(node) if _callee(part) == "matrix")
+    return any(len(given) > 2 and ast.dump(given[1]) == ast.dump(given[2]) for given in calls)
+
+
+class Trace(Observer):
+    """`attempts` are variables that were meant to be matrices, though no entry of theirs was typed."""
+
+    def __init__(self, interpreter: Interpreter) -> None:
+        self.interpreter, interpreter.observer = interpreter, self
+        self.versions: list[Version] = []
+        self.tables: list[Table] = []
+        self.solved_systems: list[Solved] = []
+        self.attempts: dict[str, Unknown] = {}
+        self.last: Value = None  # The value of the script's last statement.
+        self._current: dict[Variable, list[Version]] = {}
+        self._tables: dict[Variable, int] = {}
+        self._open: list[_Statement] = []
+
+    def before(self, statement: Node) -> None:
+        self._open.append(_Statement(self.interpreter.followed))
+
+    def read(self, frame: Frame, name: str) -> None:
+        if self._open and (frame, name) in self._current:
+            self._open[-1].reads.add((frame, name))
+
+    def bound(self, frame: Frame, name: str, *, is_edit: bool) -> None:
+        is_passing = (self.interpreter.doubt or self.interpreter.loops) and frame not in self.interpreter.watched
+        if self._open and not is_passing and not self.interpreter.is_probing:
+            self._open[-1].bound[frame, name] = is_edit and self._open[-1].bound.get((frame, name), True)
+
+    def changed_in_place(self) -> None:
+        if self._open:
+            self._open[-1].has_changed_in_place = True
+
+    def loop_ended(self, line: int, *, is_followed: bool) -> None:
+        if self._open:
+            self._open[-1].has_loop = True
+
+    def solved(self, solver: str, rule: Callable[[], Value]) -> None:
+        if len(self.solved_systems) <= _MOST_SYSTEMS:
+            is_last = len(self.solved_systems) == _MOST_SYSTEMS
+            system = Unknown("it is one of too many calls of a solver", self.interpreter.line) if is_last else rule()
+            self.solved_systems.append(Solved(solver, self.interpreter.line, system))
+
+    def analysed(self, matrix: Value, name: str, *, is_projection: bool) -> None:
+        interpreter, square = self.interpreter, _as_square(matrix)
+        if not self._open or interpreter.is_probing or len(self._open[-1].studied) > limits.TABLES:
+            return
+        if not square and not isinstance(matrix, Unknown):
+            rows = [row for _, row in fields_of(matrix)] if type(matrix) is list else []
+            inner = (one for row in rows for one in (row, *(entry for _, entry in fields_of(row))))
+            matrix = next((one for one in map(interpreter.current, inner) if isinstance(one, Unknown)), matrix)
+            if isinstance(matrix, Array) and matrix.data.ndim == 2 and not matrix.is_square:
+                matrix = Unknown(f"it is not square, but {' by '.join(map(str, matrix.data.shape))}", interpreter.line)
+        if square or isinstance(matrix, Unknown):
+            version = Version(name, interpreter.line, square and square.copy(), stop=None if square else matrix)
+            version.is_swept, version.is_analysed = bool(interpreter.loops or interpreter.doubt), True
+            self._open[-1].studied.append(version)
+
+    def _squares(self, name: str, value: Value, depth: int = 0) -> Iterator[tuple[str, Array | Unknown]]:
+        """The squares that a value is or holds. One that has been spoilt is unknown."""
+        is_spoilt = isinstance(self.interpreter.current(value), Unknown)
+        if square := _as_square(value):
+            states = map(self.interpreter.current, [value, *(value if type(value) is list else [])])
+            yield name, next((one for one in states if isinstance(one, Unknown)), square)
+        elif isinstance(value, Array) and value.data.ndim == 3 and not is_spoilt:
+            layers = value.data if self.interpreter.language.value == "Python" else np.moveaxis(value.data, 2, 0)
+            squares = filter(None, (_as_square(Array(layer)) for layer in layers[:100]))
+            yield from ((f"{name} {place}", layer) for place, layer in enumerate(squares, 1))
+        elif depth < 2 and not is_spoilt:
+            for key, inner in fields_of(value)[: limits.TABLES]:
+                yield from self._squares(f"{name} {key if isinstance(key, str) else key + 1}".strip(), inner, depth + 1)
+
+    def after(self, statement: Node, value: Value) -> None:
+        done, interpreter = self._open.pop(), self.interpreter
+        changed, self.last = dict(done.bound), value
+        if done.has_changed_in_place:
+            variables = ((frame, name) for frame in dict.fromkeys(interpreter.watched) for name in frame.variables)
+            changed = dict.fromkeys((*self._current, *variables), True) | changed
+        parts = [version for variable in done.reads for version in self._current.get(variable, ())]
+        before = {variable: self._current.get(variable, []) for variable in done.reads}
+        for studied in done.studied:
+            studied.is_used = self._mark(studied)
+        for variable, is_edit in changed.items():
+            self._update(variable, statement, done, parts, is_edit=is_edit)
+        for variable, versions in before.items():
+            if variable not in done.bound and self._current.get(variable) is versions:
+                for version in versions:
                     version.is_used = True
-                    version.is_worked_with |= not statement.reads <= {name, *_SHOWING}
-                    version.is_analysed |= is_analysed
+                    version.is_worked_with |= not names_under(statement) <= {variable[1], *_SHOWING}
+        self._add_studied([one for one in done.studied if not one.is_used], parts)
+        is_plain = interpreter.frame is interpreter.top and interpreter.followed == done.followed
+        if is_plain and not (done.bound or parts or done.studied):
+            self._add_unnamed(statement, value)
+        if len(self.versions) > 10 * limits.TABLES:
+            raise InputError(f"a script may hold up to {limits.TABLES} matrices.")
 
-    def forget(self, name: str, unknown: Unknown, is_replaced: bool) -> None:
-        """In Python a change of contents cannot reach a number."""
-        self.forgotten += 1
-        if self.forgotten > limits.SCRIPT_OPERATIONS:
-            raise InputError("the script has too many statements that may change too many variables.")
-        value = self.scope.variables.get(name)
-        if is_replaced or self.scope.language is not Language.PYTHON or isinstance(value, Array | dict):
-            self.scope.variables[name] = value if isinstance(value, Unknown) and not is_replaced else unknown
-            for version in self.current.pop(name, ()):
-                version.stop = unknown
+    def _mark(self, studied: Version) -> bool:
+        """Mark the matrix that was analysed, if a variable holds it or held it until it was lost. True if one does."""
+        if studied.stop:
+            lost = (one for one in self.versions if one.stop and one.stop.line == studied.stop.line)
+            same = [one for one in lost if one.name == studied.name]
+        else:
+            same = [one for versions in self._current.values() for one in versions if one.formulas == studied.formulas]
+            same = [one for one in same if one.name == studied.name] or same
+        for version in same:
+            version.is_analysed = version.is_used = version.is_worked_with = True
+        return bool(same)
 
-    def carry_out(self, statement: Statement) -> set[str]:
-        """The names that have been dealt with."""
-        tree, scope = statement.tree, self.scope
-        for name in statement.declares:
-            scope.variables[name] = scope.maths.symbol(Named(name, None, statement.line))
-        if tree is None:
-            return set()
-        parts = [version for name in sorted(statement.reads & self.current.keys()) for version in self.current[name]]
-        if isinstance(tree, ast.Expr):
-            self.unnamed(tree.value, parts, is_analysed=False)
-        for node in ast.walk(tree):
-            if isinstance(node, ast.Call) and node.args and ANALYSES.fullmatch(last_name(node.func)):
-                self.unnamed(node.args[0], parts, is_analysed=True)
-        if isinstance(tree, ast.Expr):
-            return set()
-        value, done = scope.attempt(tree.value), set()
-        if isinstance(value, Unknown):
-            name = min(statement.assigns, default="")
-            if _is_typed_square(tree.value):
-                self.versions.append(Version(name, name, statement.line, None, stop=value))
-            elif _asks_for_square(tree.value):
-                self.attempts.setdefault(name, value)
-        for target in reversed(tree.targets):
-            done |= self.assign(target, value, statement, parts)
-        return done
-
-    def unnamed(self, node: ast.expr, parts: Sequence[Version], is_analysed: bool) -> None:
-        scope = self.scope
-        if isinstance(node, ast.Name):
-            is_command = scope.language is Language.MATLAB and node.id not in {
-                *scope.variables,
-                *_MATLAB_COMMANDS,
-                *scope.own_functions,
-            }
-            for name in list(scope.variables) if is_command and not is_analysed else ():
-                self.forget(name, Unknown(f"it runs {node.id}, which is not followed", scope.line), True)
-        elif is_analysed or not parts:
-            value = scope.attempt(node)
-            for name, array in _squares("", value):
-                self.versions.append(Version(name, "", scope.line, array.copy(), parts, is_analysed=is_analysed))
-            is_whole = isinstance(node, ast.Call) and last_name(node.func) in (
-                "matrix",
-                "rbind",
-                "cbind",
-                "array",
-                "[;]",
+    def _add_studied(self, studied: Sequence[Version], parts: Sequence[Version]) -> None:
+        """A loop that analyses the same matrix each time sweeps nothing."""
+        swept = [one for one in studied if one.is_swept]
+        if len({one.formulas for one in swept}) == 1 and swept[0].array:
+            swept = []
+        for version in studied:
+            if version not in swept and not self._mark(version):
+                version.parts, version.is_swept, version.is_worked_out = parts, False, True
+                self.versions.append(version)
+        if swept and not all(one.stop and self._mark(one) for one in swept[-1:]):
+            stop = swept[-1].stop or Unknown(
+                "it is a loop that analyses another matrix at each step", self.interpreter.line
             )
-            if isinstance(value, Unknown) and is_whole and _is_typed_square(node):
-                self.versions.append(Version("", "", scope.line, None, stop=value))
+            self.versions.append(
+                Version(swept[-1].name, swept[-1].line, None, stop=stop, is_swept=True, is_analysed=True)
+            )
 
-    def assign(
-        self, target: ast.expr, value: Held | Unknown, statement: Statement, parts: Sequence[Version]
-    ) -> set[str]:
-        scope = self.scope
-        match target:
-            case ast.Name(name) | ast.Constant(str(name)):
-                return self.bind(name, known(value), statement, parts)
-            case ast.Tuple(targets) | ast.List(targets):
-                value = known(value)
-                values = (
-                    value.values()
-                    if isinstance(value, dict)
-                    else [scope.single(Array(row)) if np.ndim(row) else row for row in data_of(value)]
+    def _add_unnamed(self, statement: Node, value: Value) -> None:
+        node, line = statement.value if isinstance(statement, ast.Expr) else statement, statement.lineno
+        for name, square in self._squares("", value):
+            self.versions += [Version(name, line, square.copy())] if isinstance(square, Array) else []
+        is_typed = _callee(node) in ("matrix", "rbind", "cbind", "array", "[;]") and _is_typed_square(node)
+        if isinstance(value, Unknown) and is_typed:
+            self.versions.append(Version("", line, None, stop=value))
+
+    def _update(
+        self, variable: Variable, statement: Node, done: _Statement, parts: Sequence[Version], *, is_edit: bool
+    ) -> None:
+        (frame, name), interpreter = variable, self.interpreter
+        value, olds = frame.variables.get(name), self._current.get(variable, [])
+        is_local, is_own = frame is not interpreter.top, is_edit or variable in done.reads
+        self._update_table(variable, interpreter.current(value), statement.lineno, is_edit=is_edit)
+        squares = dict(self._squares(name, value))
+        stop = next((one for one in (interpreter.current(value), *squares.values()) if isinstance(one, Unknown)), None)
+        if stop or (isinstance(value, list) and not squares and variable in done.bound):
+            self._lose(variable, stop, statement, done)
+            return
+        if not squares:
+            self.versions = [one for one in self.versions if one not in olds or one.is_used or not is_own]
+            self._current.pop(variable, None)
+            return
+        by_name, news = {old.name: old for old in olds}, []
+        for own, square in squares.items():
+            assert isinstance(square, Array)
+            old = by_name.get(own)
+            if old and old.array and np.array_equal(old.array.data, square.data):
+                old.array = square.copy() if square.names != old.array.names else old.array
+                news.append(old)
+                continue
+            new = Version(
+                own, statement.lineno, square.copy(), [one for one in parts if one is not old], is_local=is_local
+            )
+            new.is_worked_out = interpreter.followed != done.followed
+            self._succeed(old, new, done, is_edit=is_edit, is_own=is_own)
+            news.append(new)
+        if news != olds:
+            self._current[variable] = news
+
+    def _lose(self, variable: Variable, stop: Unknown | None, statement: Node, done: _Statement) -> None:
+        (frame, name), olds = variable, self._current.pop(variable, [])
+        if stop is None:  # A list of rows may hold something unknown.
+            entries = (entry for row in frame.variables[name] for entry in (row if type(row) is list else [row]))
+            stop = next((entry for entry in entries if isinstance(entry, Unknown)), None)
+        for old in olds if stop else ():
+            old.stop, old.is_swept = stop, done.has_loop and any(one.is_swept for one in done.studied)
+        if stop and isinstance(statement, ast.Assign) and variable in done.bound and not done.bound[variable]:
+            if _is_typed_square(statement.value):
+                self.versions.append(
+                    Version(name, statement.lineno, None, stop=stop, is_local=frame is not self.interpreter.top)
                 )
-                return {
-                    name for pair in zip(targets, values, strict=True) for name in self.assign(*pair, statement, parts)
-                }
-            case ast.Call(ast.Name(function), [ast.Name(name)]) if (
-                function in LABELLING and scope.language is Language.R
-            ):
-                if isinstance(array := scope.variables.get(name), Array):
-                    scope.variables[name] = array = relabelled(array, function, value)
-                    for version in self.current.get(name, ()) if array.is_square else ():
-                        version.array = array
-                return {name}
-            case ast.Call(ast.Name("dim"), [ast.Name(name)]) if scope.language is Language.R:
-                data = data_of(scope.variable(name)).reshape(scope.maths.wholes(known(value)), order="F")
-                return self.bind(name, Array(data), statement, parts)
-        name = root_of(target, scope.language)
-        whole = scope.variables.get(name)
-        if isinstance(target, ast.Attribute | ast.Subscript) and isinstance(target.value, ast.Name):
-            is_new_struct = whole is None and scope.language is Language.MATLAB
-            if isinstance(whole, dict) or is_new_struct:
-                index = target.slice if isinstance(target, ast.Subscript) else ast.Constant(target.attr)
-                (key,) = (scope.value(one) for one in (index.elts if isinstance(index, ast.Tuple) else [index]))
-                if isinstance(key, str):
-                    return self.bind(name, {**(whole if isinstance(whole, dict) else {}), key: value}, statement, parts)
-        whole, value = known(whole), known(value)
-        if whole is None and scope.language is Language.MATLAB:
-            whole = Array(array_of([]).reshape(0, 0))
-        if not isinstance(whole, Array):
-            raise Unknown("its left side is not understood")
-        return self.store(name, target, whole, value)
+            elif _asks_for_square(statement.value):
+                self.attempts.setdefault(name, stop)
 
-    def bind(self, name: str, value: Held, statement: Statement, parts: Sequence[Version]) -> set[str]:
-        """A matrix that is worked into its own successor before any use was only a step on the way."""
-        self.assignments[name] += 1
-        self.scope.variables[name] = value = named(self.scope, name, value)
-        squares = list(_squares(name, value))
-        for old in self.current.pop(name, ()):
-            if old in parts and not old.is_used and squares and _reads(statement, name):
-                self.versions.remove(old)
-                parts = [*(one for one in parts if one is not old), *old.parts]
-        if squares:
-            self.current[name] = [Version(own, name, statement.line, array, parts) for own, array in squares]
-            self.versions += self.current[name]
-        return {name}
+    def _succeed(self, old: Version | None, new: Version, done: _Statement, *, is_edit: bool, is_own: bool) -> None:
+        """A state that was used and then changed is kept. One that was only a step on the way gives way."""
+        is_overwritten = old is not None and old.is_overwritten_by(new)
+        is_kept = old is not None and (not is_own or old.is_used)
+        if old and is_edit:
+            is_complete = old.is_worked_with and runs_both_ways(old.links)
+            is_kept = old.is_analysed or (old.is_used and (is_overwritten or is_complete))
+        is_sweep = len({one.formulas for one in done.studied if one.is_swept}) > 1
+        if done.has_loop and (is_sweep or (old and is_own and (is_kept or is_overwritten))):
+            new.before_loop = old or Version(new.name, new.line, None, is_local=new.is_local)
+            new.before_loop.stop = Unknown("it is a loop that changes the matrix from step to step", new.line)
+            new.before_loop.is_swept, new.before_loop.is_used = is_sweep, is_kept
+            self.versions += [new] if old else [new.before_loop, new]
+        elif old and not is_kept and old in self.versions:
+            new.parts, new.before_loop = [*new.parts, *old.parts], old.before_loop
+            new.line = old.line if is_edit else new.line
+            new.is_worked_out |= old.is_worked_out
+            self.versions[self.versions.index(old)] = new
+        else:
+            self.versions.append(new)
 
-    def store(self, name: str, target: ast.expr, whole: Array, value: Held) -> set[str]:
-        """A matrix that has been used, and is then changed rather than completed, keeps its earlier state too."""
-        scope, array = self.scope, grown(self.scope, target, whole)
-        positions, entries = placed(scope, target, array, value)
-        pairs = zip(array.data.flat[positions], entries, strict=True)
-        is_overwritten = any(old not in (ZERO, NO_VALUE, new) for old, new in pairs)
-        sharing = {name}
-        if scope.language is Language.PYTHON:
-            scope.maths.spend(len(scope.variables) // 50)
-            sharing |= {
-                other
-                for other, one in scope.variables.items()
-                if isinstance(one, Array) and np.may_share_memory(one.data, array.data)
-            }
-        for versions in (self.current.get(other, []) for other in sorted(sharing)):
-            for place, old in enumerate(versions):
-                if old.is_used and old.array:
-                    scope.maths.spend(old.array.data.size // 20)
-                    if old.is_analysed or is_overwritten or (old.is_worked_with and runs_both_ways(old.links)):
-                        versions[place] = replace(old, line=scope.line, is_analysed=False)
-                        old.array = old.array.copy()
-                        self.versions.append(versions[place])
-                    versions[place].is_used = versions[place].is_worked_with = False
-        array.data.flat[positions] = entries
-        self.assignments[name] += 1
-        if array is not whole:
-            self.versions = [one for one in self.versions if one not in self.current.get(name, ())]
-            self.current[name] = [Version(own, name, scope.line, square) for own, square in _squares(name, array)]
-            self.versions += self.current[name]
-            scope.variables[name] = array
-        if array.data.size == max(array.data.shape) and positions.size < array.data.size:
-            scope.variables[name] = named(scope, name, array)
-        return sharing
+    def _update_table(self, variable: Variable, value: Value, line: int, *, is_edit: bool) -> None:
+        place = self._tables.get(variable)
+        if place is not None and self.tables[place].frame is value:
+            return
+        if isinstance(value, Record) and value.is_frame:
+            if place is None or not is_edit:
+                place = self._tables[variable] = len(self.tables)
+                self.tables.append(Table(variable[1], line, value))
+            self.tables[place] = self.tables[place]._replace(frame=value)
+        elif isinstance(value, Unknown) and place is not None:
+            self.tables[place] = self.tables[self._tables.pop(variable)]._replace(stop=value)
 
-
-def _reads(statement: Statement, name: str) -> bool:
-    """Whether the right side uses the name, or the left side is a field of it."""
-    assert isinstance(statement.tree, ast.Assign)
-    is_field = not all(isinstance(target, ast.Name) for target in statement.tree.targets)
-    return is_field or any(isinstance(node, ast.Name) and node.id == name for node in ast.walk(statement.tree.value))
+    def settled(self) -> list[Version]:
+        """The versions, where what a loop made of a matrix counts only if it was then analysed."""
+        dropped = set()
+        for version in self.versions:
+            if (old := version.before_loop) and version.is_analysed:
+                old.stop = None
+                dropped |= set() if old.is_used and old.array else {old}
+            elif old:
+                dropped.add(version)
+        return [version for version in self.versions if version not in dropped]

@@ -1,84 +1,185 @@
-"""What a script's variables hold while it is followed, and arithmetic on it within a budget."""
+"""What a script's variables hold while it is followed."""
 
 from __future__ import annotations
 
 import ast
-import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
-from fractions import Fraction
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import sympy
 
-from symbolic import limits
-from symbolic.errors import Undefined
-from symbolic.notation.evaluation import exact, value_at
 from symbolic.notation.types import Expression
 
-_LARGEST_FORMULA = 2_000
-NO_VALUE = sympy.nan  # R's NA, and an entry of np.empty.
+# A Number, Array, Record, Closure or Unknown; text; None; a slice; or one of Python's lists, tuples and dicts.
+Value: TypeAlias = Any
 
 
 class Unknown(Exception):
-    """A value that cannot be had without running the script. `cause` is about the statement on `line`."""
+    """A value that cannot be had without running the script. `cause` is about the statement on `line`.
 
-    def __init__(self, cause: str, line: int = 0) -> None:
+    aliases     the arrays, lists and functions that it may be, or be a view of
+    is_result   it was worked out from a matrix, as an inverse or an eigenvalue is
+    is_drawing  it belongs to a plot, whose methods change nothing that they are given
+    """
+
+    def __init__(self, cause: str, line: int = 0, *, is_result: bool = False, is_drawing: bool = False) -> None:
         super().__init__(cause)
-        self.cause, self.line = cause, line
+        self.cause, self.line, self.is_result, self.is_drawing = cause, line, is_result, is_drawing
+        self.aliases: list[Value] = []
+
+    def aliasing(self, *values: Value) -> Unknown:
+        """The same cause, for a value that may be any of these."""
+        other = Unknown(self.cause, self.line, is_result=self.is_result, is_drawing=self.is_drawing)
+        other.aliases = list({id(one): one for value in values for one in aliases_of(value)}.values())
+        return other
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Number:
+    """An exact formula in the script's names, and the number that its own language would hold, if it has one.
+
+    The model is made of the formulas. Every decision is taken on `real`, so that 0.1 + 0.2 > 0.3, as in the script.
+    """
+
+    formula: Expression
+    real: Any
+
+    @property
+    def is_logical(self) -> bool:
+        return isinstance(self.real, bool | np.bool_)
+
+    @property
+    def is_integer(self) -> bool:
+        """Whether Python has it as an integer."""
+        return isinstance(self.real, int | np.integer | np.bool_)
+
+
+def number_of(real: Any) -> Number:
+    """A number that has no formula but its own digits."""
+    return Number(sympy.Integer(int(real)) if real == int(real) else sympy.Rational(repr(float(real))), real)
+
+
+ZERO, ONE, TRUE, FALSE = map(number_of, (0.0, 1.0, True, False))
+MISSING = Number(sympy.nan, float("nan"))  # R's NA, and an entry of np.empty.
 
 
 class Sort(Enum):
     ARRAY = auto()
-    LIST = auto()  # Python's, which + joins and * repeats.
-    MATRIX = auto()  # numpy's or sympy's, which * multiplies as matrices.
-    WHOLE = auto()  # A numpy array of integers, which cuts off whatever else is stored in it.
+    MATRIX = auto()  # numpy's, which * multiplies as matrices.
+    SYMPY = auto()  # The same, but its parts are copies and it has no integer type.
+    PANDAS = auto()  # A labelled table, or a column of one.
 
 
 @dataclass(frozen=True, eq=False)
 class Array:
-    """`names` has the labels of some of its axes."""
+    """Numbers or texts. `names` has the labels of some of its axes. Only in Python are the entries ever changed."""
 
     data: np.ndarray
     names: dict[int, list[str]] = field(default_factory=dict)
     sort: Sort = Sort.ARRAY
-    is_of_integers: bool = False  # A Python list in which every number was typed without a point.
 
     @property
     def is_square(self) -> bool:
-        return self.data.ndim == 2 and 1 < len(self.data) == self.data.shape[1] and not isinstance(self.data[0, 0], str)
+        return self.data.ndim == 2 and 1 < len(self.data) == self.data.shape[1] and isinstance(self.data[0, 0], Number)
 
     def copy(self) -> Array:
-        return replace(self, data=self.data.copy(), names=dict(self.names))
+        return replace(self, data=self.data.copy())
 
     def transposed(self) -> Array:
         return Array(self.data.T, {self.data.ndim - 1 - axis: names for axis, names in self.names.items()}, self.sort)
 
 
-class Quoted(NamedTuple):
-    """R's expression(): formulas that wait for their values."""
+@dataclass(frozen=True, eq=False)
+class Record:
+    """R's list or data frame, MATLAB's struct or cell array, or a DataFrame. A field with no name has ""."""
 
-    formulas: Sequence[ast.expr]
+    names: list[str]
+    values: list[Value]
+    is_frame: bool = False
+
+    def field(self, name: str) -> Value:
+        if name not in self.names:
+            raise Unknown(f"nothing there is known to be called {name}")
+        return self.values[self.names.index(name)]
+
+    def with_field(self, name: str, value: Value) -> Record:
+        place = self.names.index(name) if name in self.names else len(self.names)
+        names = [*self.names[:place], name, *self.names[place + 1 :]]
+        return Record(names, [*self.values[:place], value, *self.values[place + 1 :]], self.is_frame)
 
 
-Record: TypeAlias = "dict[str | int, Held | Unknown]"  # A list, struct or dict, or a data frame by its columns.
-Held: TypeAlias = "Expression | Array | Record | Quoted | str | bool | slice | None"
+@dataclass(eq=False)
+class Frame:
+    """The variables of the script, or of one call. `outer` names those that stand for another frame's."""
+
+    parent: Frame | None = None
+    variables: dict[str, Value] = field(default_factory=dict)
+    outer: dict[str, Frame] = field(default_factory=dict)
+
+    def owner(self, name: str) -> Frame | None:
+        """The nearest frame that has a variable of this name."""
+        frame: Frame | None = self.outer.get(name, self)
+        while frame is not None and name not in frame.variables:
+            frame = frame.parent
+        return frame
 
 
-def known(value: Held | Unknown) -> Held:
+class Closure(NamedTuple):
+    """One of the script's own functions, with the frame that it sees. Python works its `defaults` out beforehand."""
+
+    node: Any
+    frame: Frame
+    defaults: dict[str, Value] | None = None
+
+
+class Promise(NamedTuple):
+    """An expression that waits to be worked out in its frame, as R's arguments do."""
+
+    node: ast.AST
+    frame: Frame
+
+
+def fields_of(value: Value) -> list[tuple[str | int, Value]]:
+    """What a container holds, each by its name, or else by its position from 0."""
+    if isinstance(value, Record):
+        return [(name or place, one) for place, (name, one) in enumerate(zip(value.names, value.values, strict=True))]
+    if isinstance(value, dict):
+        return list(value.items())
+    return list(enumerate(value)) if type(value) in (list, tuple) else []
+
+
+def aliases_of(value: Value) -> list[Value]:
+    """The things through which a value can reach others: arrays, containers and functions."""
+    if isinstance(value, Unknown):
+        return value.aliases
+    return [value] if isinstance(value, Array | Record | Closure) or type(value) in (list, tuple, dict) else []
+
+
+def reached_from(*values: Value) -> Iterator[Value]:
+    """The aliases of some values, and of all that those hold."""
+    pending, seen = [alias for value in values for alias in aliases_of(value)], set()
+    while pending:
+        if id(value := pending.pop()) not in seen:
+            seen.add(id(value))
+            yield value
+            pending += [alias for _, inner in fields_of(value) for alias in aliases_of(inner)]
+
+
+def known(value: Value) -> Value:
     if isinstance(value, Unknown):
         raise value.with_traceback(None)
     return value
 
 
-def data_of(value: Held) -> np.ndarray:
-    """Anything that has entries, as an array. A single value has no axes."""
-    if isinstance(value, Array):
+def data_of(value: Value) -> np.ndarray:
+    """The entries of an array. A single value has no axes."""
+    if isinstance(known(value), Array):
         return value.data
-    if not isinstance(value, sympy.Basic | str | bool):
-        raise Unknown("it uses a list or an empty value where numbers should be")
+    if not isinstance(value, Number | str):
+        raise Unknown("it uses a list, a function or an empty value where numbers should be")
     return np.array(value, dtype=object)
 
 
@@ -86,142 +187,3 @@ def array_of(entries: Sequence[object]) -> np.ndarray:
     data = np.empty(len(entries), dtype=object)
     data[:] = entries
     return data
-
-
-def held(data: np.ndarray | Expression, like: Array | None = None) -> Held:
-    if not isinstance(data, np.ndarray) or not data.ndim:
-        return data.item() if isinstance(data, np.ndarray) else data
-    return Array(
-        data, dict(like.names) if like and like.data.shape == data.shape else {}, like.sort if like else Sort.ARRAY
-    )
-
-
-@dataclass
-class Named:
-    """A name that the script gives to a number or a formula. `body` is None for a name that it never sets."""
-
-    name: str
-    body: Expression | None
-    line: int
-    vector: str = ""  # The vector of which it is an element, if it has no name of its own.
-
-
-class Arithmetic:
-    """Each name becomes a symbol of its own, since a script may give one name several values in turn."""
-
-    def __init__(self) -> None:
-        self.named: dict[sympy.Symbol, Named] = {}
-        self.values: dict[sympy.Symbol, Fraction] = {}
-        self.operations = self.cells = 0
-
-    def spend(self, operations: int = 0, cells: int = 0) -> None:
-        if (
-            self.operations + operations > limits.SCRIPT_OPERATIONS
-            or self.cells + cells > 10 * limits.CELLS
-            or cells > limits.CELLS
-        ):
-            raise Unknown("it is past the limit on a script's arithmetic")
-        self.operations += operations
-        self.cells += cells
-
-    def filled(self, shape: Sequence[int], entry: object) -> np.ndarray:
-        if len(shape) > 3 or min(shape, default=0) < 0:
-            raise Unknown("it asks for an array of an odd size")
-        self.spend(cells=int(np.prod([max(1.0, length) for length in shape])))
-        return np.full(shape, entry, dtype=object)
-
-    def symbol(self, named: Named) -> sympy.Symbol:
-        self.spend(1)
-        symbol = sympy.Symbol(f"x{len(self.named)}")
-        if named.body is not None and (value := self.value(named.body)) is not None:
-            self.values[symbol] = value
-        self.named[symbol] = named
-        return symbol
-
-    def value(self, formula: Expression) -> Fraction | None:
-        """None if a name in it has none. An irrational value is approximate."""
-        if not formula.free_symbols <= self.values.keys() or formula.has(NO_VALUE):
-            return None
-        try:
-            value = exact(formula, self.values)
-            if value is None:
-                value = Fraction(float(value_at(formula, self.values)))
-        except (Undefined, TypeError, OverflowError, ValueError):
-            raise Unknown("it divides by zero or has no real value") from None
-        if value.numerator.bit_length() + value.denominator.bit_length() > limits.NUMBER_BITS:
-            raise Unknown("it makes a number that is too long")
-        return value
-
-    def number(self, entry: object) -> Fraction:
-        value = self.value(entry) if isinstance(entry, sympy.Basic) else None
-        if value is None:
-            raise Unknown("a size or an index in it has no known value")
-        return value
-
-    def whole(self, entry: object) -> int:
-        if isinstance(entry, Array) and entry.data.size == 1:
-            entry = entry.data.item()
-        if (value := self.number(entry)).denominator != 1 or abs(value) > 10**9:
-            raise Unknown("a size or an index in it is not a whole number of moderate size")
-        return int(value)
-
-    def wholes(self, value: Held) -> list[int]:
-        self.spend(data_of(value).size)
-        return [self.whole(entry) for entry in data_of(value).flatten("F")]
-
-    def checked(self, formula: Expression) -> Expression:
-        if formula.is_Rational:
-            size = max(abs(formula.p), formula.q).bit_length() * _LARGEST_FORMULA // limits.NUMBER_BITS
-        else:
-            size = sum(1 for _ in itertools.islice(sympy.preorder_traversal(formula), _LARGEST_FORMULA + 1))
-        if size > _LARGEST_FORMULA:
-            raise Unknown("it makes a formula that is too long")
-        self.spend(size)
-        return formula
-
-    def power(self, base: Expression, exponent: Expression) -> Expression:
-        if exponent.is_Rational:
-            longest = max((max(abs(one.p), one.q).bit_length() for one in base.atoms(sympy.Rational)), default=1)
-            if abs(exponent) * longest > limits.NUMBER_BITS or (
-                exponent.q > 1 and max(longest, exponent.q.bit_length()) > 200
-            ):
-                raise Unknown("it makes a number that is too long")
-        elif exponent.is_number and abs(self.number(exponent)) > limits.EXPONENT:
-            raise Unknown("it makes a number that is too long")
-        return base**exponent
-
-    def each(self, operation: Callable[..., object], *operands: np.ndarray) -> np.ndarray:
-        """The operation entry by entry. A name with no value could be a whole vector, so it is not spread."""
-        shape = np.broadcast_shapes(*(one.shape for one in operands))
-        self.spend(int(np.prod(shape, dtype=float)))
-        for one in operands:
-            if one.shape != shape:
-                self.require_single(one)
-
-        def checked(*entries: object) -> object:
-            if any(isinstance(entry, str) for entry in entries):
-                raise Unknown("it calculates with text")
-            result = operation(*(sympy.Integer(entry) if isinstance(entry, bool) else entry for entry in entries))
-            return self.checked(result) if isinstance(result, sympy.Basic) else result
-
-        return np.asarray(np.frompyfunc(checked, len(operands), 1)(*operands), dtype=object)
-
-    def require_single(self, data: np.ndarray) -> None:
-        pending = [entry for entry in data.flat if isinstance(entry, sympy.Basic)] if data.size == 1 else []
-        seen: set[sympy.Symbol] = set()
-        while pending:
-            for symbol in pending.pop().free_symbols - seen:
-                seen.add(symbol)
-                named = self.named[symbol]
-                if named.body is None and not named.line:
-                    raise Unknown(f"it uses {named.name}, which the script never sets")
-                pending += [named.body] if named.body is not None and symbol not in self.values else []
-
-    def product(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
-        """Only of two different square matrices, as of two seasons. Projections and powers are not followed."""
-        if not (left.ndim == 2 and left.shape == right.shape == left.shape[::-1]) or np.array_equal(left, right):
-            raise Unknown("it takes a power of a matrix, or projects a population")
-        self.spend(len(left) ** 3)
-        return self.each(
-            lambda entry: entry, self.each(lambda entry: entry, left) @ self.each(lambda entry: entry, right)
-        )

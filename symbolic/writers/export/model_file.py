@@ -1,4 +1,4 @@
-"""A life cycle that was read from a table or a script, written as a model file."""
+"""A model that was read from a table or a script, written as a model file."""
 
 from __future__ import annotations
 
@@ -12,6 +12,8 @@ from fractions import Fraction
 import sympy
 
 from symbolic.models.life_cycle import KINDS, LifeCycle
+from symbolic.models.model import Model
+from symbolic.models.systems import System
 from symbolic.notation.evaluation import to_fraction
 from symbolic.readers.model_file import FORMAT
 
@@ -45,7 +47,7 @@ def _pairs(table: Mapping[str, object]) -> Iterator[str]:
     return (f"{_key(key)} = {_toml(value)}" for key, value in table.items())
 
 
-def _parameters(model: LifeCycle) -> dict[str, object]:
+def _parameters(model: Model) -> dict[str, object]:
     """In the order in which they were declared. One that has only a value is written as that value."""
     order = {name: place for place, name in enumerate(model.declared)}
     tables: dict[str, object] = {}
@@ -60,8 +62,8 @@ def _parameters(model: LifeCycle) -> dict[str, object]:
     return tables
 
 
-def write_model_file(model: LifeCycle) -> str:
-    plain, stages = model.notation().plain, model.stages
+def write_model_file(model: Model) -> str:
+    plain, stages = model.notation().plain, getattr(model, "stages", ())
 
     def rate(formula: sympy.Expr) -> Fraction | str:
         return to_fraction(formula) if formula.is_Rational else plain(formula)
@@ -74,8 +76,11 @@ def write_model_file(model: LifeCycle) -> str:
         "definitions": {symbol.name: plain(body) for symbol, body in model.definitions.items()},
         "notation": model.author_symbols,
     }
-    kinds = KINDS[:2] if model.is_split else KINDS[2:]
+    if isinstance(model, System):
+        tables[model.kind] = dict(zip(model.labels, map(plain, model.rules), strict=True))
+    kinds = () if not isinstance(model, LifeCycle) else KINDS[:2] if model.is_split else KINDS[2:]
     for kind in kinds:
+        assert isinstance(model, LifeCycle)
         entries = model.entries(kind, crowded=True)
         if any(re.search("->|→", stage) for stage in stages):  # An edge's key could not be cut in two.
             places = range(len(stages))

@@ -1,0 +1,111 @@
+"""A model that a loop steps through with no matrix, as in young[t+1] = f*old[t].
+
+Each number that a step writes gets a symbol of its own. The next step then gives its rules in those symbols.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import sympy
+
+from symbolic.notation.types import Expression
+from symbolic.readers.scripts.arithmetic import Named
+from symbolic.readers.scripts.interpreter import Interpreter, Observer
+from symbolic.readers.scripts.naming import reached
+from symbolic.readers.scripts.systems import System
+from symbolic.readers.scripts.values import Array, Number, Value
+
+
+class _Write(NamedTuple):
+    """`rule` is in the symbols of earlier steps. One that `is_part` went into an element of a series."""
+
+    name: str
+    symbol: sympy.Symbol
+    rule: Expression
+    is_part: bool
+
+
+class Recurrence(NamedTuple):
+    """It `is_series` if the loop keeps every step's values, and so is surely no mere search for a root."""
+
+    line: int
+    system: System
+    is_series: bool
+
+
+class Recurrences(Observer):
+    def __init__(self, interpreter: Interpreter) -> None:
+        self.maths, interpreter.observer = interpreter.maths, self
+        self.found: list[Recurrence] = []
+        self._steps: list[list[_Write]] = [[]]
+
+    def written(self, name: str, value: Value, *, is_part: bool) -> Value:
+        if isinstance(value, Number):
+            return self._cut(name, value, is_part)
+        if not isinstance(value, Array) or value.data.size != max(value.data.shape, default=0):
+            return value
+
+        def cut(entry: Value) -> Value:
+            is_new = isinstance(entry, Number) and entry.formula not in self.maths.varying
+            return (
+                self._cut(name, entry, is_part)
+                if is_new and not self.maths.varying.isdisjoint(entry.formula.free_symbols)
+                else entry
+            )
+
+        entries = np.frompyfunc(cut, 1, 1)(value.data)
+        return replace(value, data=entries) if not (entries == value.data).all() else value
+
+    def _cut(self, name: str, number: Number, is_part: bool) -> Number:
+        step = self._steps[-1]
+        rule = number.formula.xreplace({write.symbol: write.rule for write in step})
+        cut = self.maths.symbol(Named(name, rule, 1), number.real)
+        step.append(_Write(name, cut.formula, rule, is_part))
+        return replace(cut, real=None) if cut.formula in self.maths.varying else cut
+
+    def iterated(self) -> None:
+        self.maths.varying.update(write.symbol for write in self._steps[-1])
+        self._steps.append([])
+
+    def loop_ended(self, line: int, *, is_followed: bool) -> None:
+        steps, self._steps = [step for step in self._steps[:-1] if step], [[]]
+        if is_followed and (found := self._recurrence(steps, line)):
+            self.found.append(found)
+
+    def _recurrence(self, steps: list[list[_Write]], line: int) -> Recurrence | None:
+        """None unless each step after the first few follows from the one before by the same rules."""
+        steps = steps[1:] if len(steps) > 3 else steps  # The first may have written only constants into an array.
+        if len(steps) < 3 or len({tuple(write.name for write in step) for step in steps}) > 1:
+            return None
+        symbols = [write.symbol for write in steps[0]]
+
+        def rules(earlier: list[_Write], later: list[_Write]) -> list[Expression]:
+            swaps = dict(zip((write.symbol for write in earlier), symbols, strict=True))
+            return [write.rule.xreplace(swaps) for write in later]
+
+        first, *others = map(rules, steps, steps[1:])
+        state = [place for place, symbol in enumerate(symbols) if self._is_needed(place, symbols, first)]
+        if not state or any(other[place] != first[place] for other in others for place in state):
+            return None
+        variables = [symbols[place] for place in state]
+        for place in state:
+            self.maths.named[symbols[place]].body = None
+            self.maths.values.pop(symbols[place], None)
+        if not self.maths.varying.isdisjoint(
+            set(reached(self.maths, [first[place] for place in state])) - set(variables)
+        ):
+            return None
+        is_series = all(
+            any(write.is_part and rule == first[place] for write, rule in zip(steps[0], first, strict=True))
+            for place in state
+        )
+        return Recurrence(line, System(variables, [first[place] for place in state], None, True), is_series)
+
+    def _is_needed(self, place: int, symbols: list[sympy.Symbol], rules: list[Expression]) -> bool:
+        """Whether a later step uses a value. A running total, which only adds to itself, is no part of the model."""
+        symbol = symbols[place]
+        is_total = not (rules[place] - symbol).has(symbol)
+        return any(rule.has(symbol) for other, rule in enumerate(rules) if other != place or not is_total)
