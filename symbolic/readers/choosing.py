@@ -78,6 +78,8 @@ def _asked_for(text: str, choices: Sequence[Found]) -> Found:
     matches = matches or [one for one in choices if wanted and wanted in f"{one.name} {one.sheet}".casefold()]
     if not matches:
         raise InputError(f"--matrix: none is called {quoted(text)}. The file has {_listing(choices, choices)}.")
+    earlier = {(one.name, one.place) for one in matches if isinstance(one, FoundMatrix)}  # As they stood, still whole.
+    matches = [one for one in matches if not isinstance(one, Unreadable) or (one.name, one.place) not in earlier]
     if len(matches) > 1:
         raise InputError(f"--matrix: {quoted(text)} fits {_listing(matches, choices)}. Give its number.")
     return matches[0]
@@ -91,11 +93,8 @@ def _several(rivals: Sequence[Found], choices: Sequence[Found]) -> InputError:
     else:
         options = "--matrix or --range" if rivals[0].sheet else "--matrix"
     broken = next((f" {one.cause[0].upper()}{one.cause[1:]}" for one in rivals if isinstance(one, Unreadable)), "")
-    together = (
-        ""
-        if broken or any("system" in one.what for one in rivals)
-        else ", or read them as environments with --matrix all"
-    )
+    can_join = not broken and not any("system" in one.what for one in rivals)
+    together = ", or read them as environments with --matrix all" if can_join else ""
     return InputError(
         f"there are {count} {noun}: {_listing(rivals, choices)}. Choose one with {options}{together}.{broken}"
     )
@@ -125,9 +124,8 @@ def _says(found: Found) -> tuple[bool, bool]:
     """Whether a matrix is split into survival and births, and whether it names its stages."""
     matrix = entries_if_readable(found)
     assert matrix
-    return any(entry.kind != "transitions" for entry in matrix.entries), list(matrix.stages) != numbered_stages(
-        len(matrix.stages)
-    )
+    is_split = any(entry.kind != "transitions" for entry in matrix.entries)
+    return is_split, list(matrix.stages) != numbered_stages(len(matrix.stages))
 
 
 def _choose(finds: Sequence[Found], wanted: Sequence[str]) -> list[Found]:
@@ -136,11 +134,8 @@ def _choose(finds: Sequence[Found], wanted: Sequence[str]) -> list[Found]:
     rivals = [one for one in finds if one.rank == best]
     is_all = list(wanted) == ["all"] and not any(one.name == "all" for one in choices)
     if wanted and choices and not is_all:
-        lost = {
-            one.name: one
-            for one in finds
-            if one.rank == Rank.NO_MODEL and all(one.name != other.name for other in choices)
-        }
+        offered = {one.name for one in choices}
+        lost = {one.name: one for one in finds if one.rank == Rank.NO_MODEL and one.name not in offered}
         return list({id(one): one for one in (lost.get(text) or _asked_for(text, choices) for text in wanted)}.values())
     if best == Rank.NO_MODEL:
         return rivals[:1]

@@ -278,7 +278,7 @@ class Interpreter(ABC):
                 yield self._as_counter(item)
 
         def take_any(item: Value) -> None:
-            take(item.aliasing(*reached_from(over)) if item is self.doubt else item)
+            take(item.aliasing(*reached_from(over)) if isinstance(item, Unknown) and item is self.doubt else item)
 
         return self._repeat(items(), take_any, body, orelse)
 

@@ -80,7 +80,7 @@ def _numbers(maths: Arithmetic, version: Version) -> Numbers:
 def _stopped(name: str, stop: Unknown, line: int = 0, offer: str = "", rank: Rank = Rank.LIKELY) -> Unreadable:
     subject = f"the matrix {quoted(name)}" if name else "the matrix"
     cause = f"line {stop.line} stops the reading of {subject}: {stop.cause}.{offer}"
-    return Unreadable(what=subject, place=f"on line {line or stop.line}", cause=cause, rank=rank)
+    return Unreadable(what="the matrix", name=name, place=f"on line {line or stop.line}", cause=cause, rank=rank)
 
 
 def _is_table_of_rates(maths: Arithmetic, array: Array, numbers: Numbers) -> bool:

@@ -17,7 +17,7 @@ import symbolic
 
 SEED = os.environ.get("SCRIPT_SEED", "1")
 COUNT = int(os.environ.get("SCRIPT_COUNT", "300"))
-SHARE_READ = 0.1  # The least, of the scripts that give a projection matrix.
+SHARE_READ = 0.3  # The least, of the scripts that give a projection matrix.
 SHOWN = 10
 
 # Each runs scripts/0, scripts/1 and so on, and gives a line to each: A's rows, columns and entries, or an error.
