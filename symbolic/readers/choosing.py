@@ -87,14 +87,14 @@ def _asked_for(text: str, choices: Sequence[Found]) -> Found:
 
 def _several(rivals: Sequence[Found], choices: Sequence[Found]) -> InputError:
     count = "two" if len(rivals) == 2 else f"{len(rivals):,}"
-    noun = "models" if any(isinstance(one, FoundRates) for one in rivals) else "matrices"
+    has_system = any("system" in one.what for one in rivals)
+    noun = "models" if has_system or any(isinstance(one, FoundRates) for one in rivals) else "matrices"
     if len({one.sheet for one in rivals}) > 1:
         options = "--sheet or --matrix"
     else:
         options = "--matrix or --range" if rivals[0].sheet else "--matrix"
     broken = next((f" {one.cause[0].upper()}{one.cause[1:]}" for one in rivals if isinstance(one, Unreadable)), "")
-    can_join = not broken and not any("system" in one.what for one in rivals)
-    together = ", or read them as environments with --matrix all" if can_join else ""
+    together = "" if broken or has_system else ", or read them as environments with --matrix all"
     return InputError(
         f"there are {count} {noun}: {_listing(rivals, choices)}. Choose one with {options}{together}.{broken}"
     )

@@ -43,7 +43,7 @@ ANALYSES = re.compile(
 )
 _RESULTS = re.compile(rf"{ANALYSES.pattern}|solve|[gp]?inv|matrix_power|mpower|%\^%")
 _DEEPEST_CALL = 12
-_PASSES = 3  # Through a loop in doubt. In each, an array can be handed on to one more name.
+_PASSES = 3  # Through a loop or a function in doubt. In each, an array can be handed on to one more name.
 
 
 class Jump(Exception):
@@ -90,8 +90,9 @@ class Interpreter(ABC):
         self.functions: dict[Node, Closure] = {}
         self.called: set[Node] = set()
         self._calls: list[Node] = []
+        self._outcomes: dict[Node, list[Unknown]] = {}  # Of each pass through a function, within one call in doubt.
         self._passed_over: list[Jump] = []
-        self._last_step = self._entry = 0
+        self._last_step = self._entry = self._nodes = 0
         self._writes = Counter[bool]()  # By whether the value was known.
         self._last_unknown = Unknown("")
         self._unset: dict[str, Number] = {}
@@ -126,6 +127,13 @@ class Interpreter(ABC):
         """The value, unless something has changed it in a way that was not followed."""
         return value
 
+    def shared_through(self, *values: Value) -> Iterable[Value]:
+        """What an unknown that is made of some values must keep hold of. Where values are copied, only functions."""
+        return (one for one in reached_from(*values) if isinstance(one, Closure))
+
+    def spoil(self, values: Iterable[Value], cause: Unknown) -> None:  # noqa: B027
+        """Note that some values may have been changed in place. A language that copies its values has none such."""
+
     # Statements
 
     def follow(self, statements: Sequence[Node]) -> None:
@@ -156,7 +164,7 @@ class Interpreter(ABC):
         return value
 
     def _step(self) -> None:
-        self.steps += 1
+        self.steps, self._nodes = self.steps + 1 + self._nodes // 4, 0
         if self.steps > limits.SCRIPT_OPERATIONS:
             raise InputError("the script has too many statements, or functions that call one another too often.")
         if self._last_step and not self.doubt and self.steps + self.maths.operations > self._last_step:
@@ -174,6 +182,7 @@ class Interpreter(ABC):
             self._last_step = outer
 
     def value(self, node: Node) -> Value:
+        self._nodes += 1
         try:
             match node:
                 case ast.Expr(inner):
@@ -211,7 +220,7 @@ class Interpreter(ABC):
                 known(operand)
             return work(*operands)
         except Unknown as unknown:
-            return self.placed(unknown).aliasing(*operands)
+            return self.placed(unknown).aliasing(*self.shared_through(*operands))
 
     def _because(self, what: str, reason: Unknown) -> Unknown:
         if self.doubt:
@@ -373,7 +382,7 @@ class Interpreter(ABC):
     def bind(self, name: str, value: Value, frame: Frame | None = None, *, is_edit: bool = False) -> None:
         frame = frame or self.frame.outer.get(name, self.frame)
         if self.doubt:
-            value = self.doubt.aliasing(frame.variables.get(name), value)
+            value = self.doubt.aliasing(*self.shared_through(frame.variables.get(name), value))
         elif not (is_edit and self.loops):
             value = self.named(name, value)
         frame.variables[name] = value
@@ -462,10 +471,18 @@ class Interpreter(ABC):
     def may_call(self, function: Closure, cause: Unknown, arguments: Value) -> Unknown:
         """Go through a function that may be called any number of times, with any of the arguments or their parts."""
         given = self.placed(cause).aliasing(*reached_from(arguments))
-        if self.doubt and self._calls.count(function.node) > 1 or len(self._calls) > 3 * _DEEPEST_CALL:
-            return given
-        value, jumps = self.in_doubt(cause, partial(self._body_of, function, given))
-        return given.aliasing(value, *(jump.value for jump in jumps))
+        is_outermost, outcomes = not self._outcomes, self._outcomes.setdefault(function.node, [])
+        if len(outcomes) > _PASSES or len(self._calls) > 3 * _DEEPEST_CALL:
+            self.spoil(reached_from(given), given)
+            return given.aliasing(given, *outcomes)
+        outcomes.append(given)
+        try:
+            value, jumps = self.in_doubt(cause, partial(self._body_of, function, given))
+        finally:
+            if is_outermost:
+                self._outcomes.clear()
+        outcomes[-1] = outcome = given.aliasing(value, *(jump.value for jump in jumps))
+        return outcome
 
     def not_followed(
         self, name: str, arguments: Arguments, written: Sequence[Node] = (), callee: Value = None

@@ -167,19 +167,28 @@ def _written_out(maths: Arithmetic, system: System) -> sympy.Tuple:
     return rules.xreplace({one: sympy.Symbol(f"v{place}") for place, one in enumerate(system.variables)})
 
 
+def _values_in(maths: Arithmetic, system: System) -> set[tuple[str, Fraction]]:
+    given = (one for one in reached(maths, system.rules) if getattr(maths.named[one].body, "is_Rational", False))
+    return {(maths.named[one].name, maths.values[one]) for one in given}
+
+
 def _systems(maths: Arithmetic, script: Script, calls: Sequence[Solved]) -> Iterator[Found]:
-    """Calls that differ only in their start count once."""
-    seen = set()
-    for solver, line, system in calls:
+    """Calls that differ only in their start count once, and so do those that one line stops."""
+    distinct: dict[object, Solved] = {}
+    for call in calls:
+        stop = call.system
+        key = (stop.line or call.line, stop.cause) if isinstance(stop, Unknown) else _written_out(maths, stop)
+        distinct.setdefault(key, call)
+    values = [_values_in(maths, one.system) for one in distinct.values() if isinstance(one.system, System)]
+    uses = Counter(name for name, _ in set().union(*values))
+    for solver, line, system in distinct.values():
         what = f"the system given to {solver}"
-        key = line if isinstance(system, Unknown) else _written_out(maths, system)
-        if key not in seen:
-            seen.add(key)
-            if isinstance(system, Unknown):
-                cause = f"line {system.line or line} stops the reading of {what}: {system.cause}. {TO_A_MODEL_FILE}"
-                yield Unreadable(what=what, place=f"on line {line}", cause=cause, rank=Rank.LIKELY)
-            else:
-                yield _system(maths, script, system, what, line)
+        if isinstance(system, Unknown):
+            cause = f"line {system.line or line} stops the reading of {what}: {system.cause}. {TO_A_MODEL_FILE}"
+            yield Unreadable(what=what, place=f"on line {line}", cause=cause, rank=Rank.LIKELY)
+            continue
+        own = [f"{name} = {float(value):g}" for name, value in sorted(_values_in(maths, system)) if uses[name] > 1]
+        yield _system(maths, script, system, f"{what} with {' and '.join(own[:2])}" if own else what, line)
 
 
 def _life_tables(table: Table) -> Iterator[Found]:

@@ -97,3 +97,12 @@ def test_a_flow_is_converted_to_a_model_file(model_file, run, tmp_path):
     run("convert", model_file(PREDATION[0][1], "a.R"), "-o", target)
     model = quietly(target)
     assert list(model.initial) == [8, 3] and rules_at(model, 7, 2) == [7, Fraction(-3, 5)]
+
+
+def test_runs_with_other_values_are_told_apart(model_file):
+    text = (
+        LOGISTIC["R"] + "\node(c(N = 7), 0:10, grow, c(r = 0.5, K = 20))\node(c(N = 1), 0:9, grow, c(r = 0.5, K = 8))"
+    )
+    with pytest.raises(symbolic.InputError, match="two models.*with K = 20 on line 2.*with K = 8 on line 4"):
+        quietly(model_file(text, "a.R"))
+    assert rules_at(quietly(model_file(text, "a.R"), matrix=2), 8) == [0]

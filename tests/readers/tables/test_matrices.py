@@ -104,8 +104,8 @@ def test_an_unlabelled_matrix_however_it_is_saved(model_file, content):
         (BARE.replace("0.45", "-0.45"), "cell B3: the rate is -0.45"),
         (BARE.replace("0.45", "0.4.5"), "cell B3"),
         (BARE.replace("0.45", "see note"), "cell B3"),
-        (BARE + "\n" + BARE, "two matrices"),
-        (LABELLED + "\n" + LABELLED, "two matrices"),
+        (BARE + "\n" + BARE.replace("0.8", "0.7"), "two matrices"),
+        (LABELLED + "\n" + LABELLED.replace("0.8", "0.7"), "two matrices"),
         (BARE.replace("0.3,0,0", "0.3,0"), "line 2 has 2 entries"),
         (LABELLED.replace("0.3,0,0", "0,3,0,0"), "line 3 has more entries"),
         (BARE + "1,1,1\n", "no square matrix"),
@@ -126,6 +126,15 @@ def test_what_is_ambiguous_is_an_error(model_file, content, message):
     with pytest.raises(symbolic.InputError) as error:
         quietly(model_file(content, "matrix.csv"))
     assert message in str(error.value) and "matrix.csv" in str(error.value)
+
+
+def test_one_matrix_on_two_sheets_needs_no_choice(tmp_path):
+    book = openpyxl.Workbook()
+    for sheet in (book.active, book.create_sheet("copy")):
+        for row in EXPECTED:
+            sheet.append(list(map(float, row)))
+    book.save(tmp_path / "twice.xlsx")
+    assert numbers(quietly(tmp_path / "twice.xlsx")) == EXPECTED
 
 
 def test_a_workbook_with_a_sheet_and_a_range(tmp_path):

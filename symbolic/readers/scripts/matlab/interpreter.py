@@ -55,6 +55,10 @@ def _is_declared(name: str, value: Value) -> bool:
     return isinstance(value, Closure) and value.node.name == name
 
 
+def _elsewhere(name: str) -> Unknown:
+    return Unknown(f"it uses the function {name}, which is not in this file. If it is yours, paste it at the end")
+
+
 class Matlab(Interpreter):
     language = Language.MATLAB
     solvers = ("ode45", "ode23", "ode78", "ode89", "ode113", "ode15s", "ode23s", "ode23t", "ode23tb", "lsode", "dde23")
@@ -141,7 +145,7 @@ class Matlab(Interpreter):
     def operation(self, sign: str, values: Sequence[Value]) -> Value:
         maths = self.maths
         if sign == "@":
-            return self.function_named(values[0]) or self.placed(Unknown(f"it uses {values[0]}, which is not followed"))
+            return self.function_named(values[0]) or self.placed(_elsewhere(values[0]))
         if sign == "(":
             return values[0]
         if sign == "{}":
@@ -343,7 +347,7 @@ class Matlab(Interpreter):
         is_octave = solver == "lsode"
         function, start, extras = known(values[0]), values[1 if is_octave else 2], [] if is_octave else arguments[4:]
         if isinstance(function, str):
-            raise Unknown(f"it solves {function}, which is not in this file")
+            raise _elsewhere(function)
         if values[3:] and not is_octave and "Mass" in getattr(known(values[3]), "names", ()):
             raise Unknown("it has a mass matrix")
 

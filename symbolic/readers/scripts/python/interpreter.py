@@ -98,6 +98,9 @@ class Python(Interpreter):
     def current(self, value: Value) -> Value:
         return self.spoilt.current(value)
 
+    def shared_through(self, *values: Value) -> Iterable[Value]:
+        return values
+
     def spoil(self, values: Iterable[Value], cause: Unknown) -> None:
         self.spoilt.add(list(values), self.placed(cause))
         self.wrote(cause)
@@ -276,7 +279,8 @@ class Python(Interpreter):
         is_algebra = (arrays.is_algebraic(left) or arrays.is_algebraic(right)) and not is_scaling
         if sign == "@" or (sign == "*" and is_algebra):
             return fresh(self.product(left, right, partial(arrays.matrix_product, self.maths)))
-        return fresh(self.attempt(partial(arrays.operate, self.maths, sign), left, right), left, right)
+        value = self.attempt(partial(arrays.operate, self.maths, sign), left, right)
+        return fresh(value, left, right) if sign in "+*" else fresh(value)  # Those two also join lists.
 
     # Parts, and assignment
 

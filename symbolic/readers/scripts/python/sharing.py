@@ -6,7 +6,7 @@ import numpy as np
 
 from symbolic.readers.scripts.functions import Call
 from symbolic.readers.scripts.python.functions import PURE, PURE_MODULES, VIEWING
-from symbolic.readers.scripts.values import Array, Closure, Unknown, Value, aliases_of, fields_of, reached_from
+from symbolic.readers.scripts.values import Array, Closure, Number, Unknown, Value, aliases_of, fields_of, reached_from
 
 
 def _owner(value: Value) -> object:
@@ -37,7 +37,7 @@ class Spoilt:
 
     def within(self, value: Value) -> Value:
         """The value, or why it or something in it is unknown."""
-        if isinstance(value, Unknown) or not self._causes:
+        if isinstance(value, Unknown | Number) or not self._causes:
             return value
         found = next((one for one in map(self.current, reached_from(value)) if isinstance(one, Unknown)), None)
         return found.aliasing(value) if found else value
@@ -47,8 +47,9 @@ def fresh(value: Value, *operands: Value) -> Value:
     """The result of something that makes a new array or list. An unknown one shares only what the operands hold."""
     if not isinstance(value, Unknown):
         return value
-    held = [inner for one in reached_from(*operands) for _, inner in fields_of(one) if aliases_of(inner)]
-    return value.aliasing(*([held] if held else []))
+    holders = (one for operand in operands for one in aliases_of(operand))
+    held = value.aliasing(*(inner for one in holders for _, inner in fields_of(one))).aliases
+    return value.aliasing(held or None)
 
 
 def changes_nothing(name: str, call: Call) -> bool:
