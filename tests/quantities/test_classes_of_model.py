@@ -84,6 +84,7 @@ def test_a_parameter_that_only_some_years_set_changes_in_all_of_them():
 def test_random_years_are_not_told_as_one_constant_matrix():
     text = words(YEARS)
     assert text.index("Varying environments") < text.index("Ergodicity") and "1.28078" not in text.split("Varying")[0]
+    assert "lies below 0: in the long run the population declines" in text
     assert "population grows by" not in text and "Net reproductive rate" not in text
     assert "a population with these constant rates grows by 28.1%" in words(YEARS, only="growth")
     assert rounds_to(next(one for one in symbolic.derive(YEARS).results if one.name == "lambda").value, "1.28078")

@@ -65,6 +65,9 @@ def simulated_steps(result: Result, steps: int) -> Iterator[Block]:
         )
         yield shows(result, spread)
         yield equations([(RATE, with_interval(result)), (VARIANCE, with_interval(spread))], key="log_lambda_s")
+        if abs(result.value) > result.interval:
+            side, fate = ("above", "grows") if result.value > 0 else ("below", "declines")
+            yield paragraph(f"The whole interval for # lies {side} 0: in the long run the population {fate}.", RATE)
     yield from undefined(result, "The stochastic growth rate")
 
 
