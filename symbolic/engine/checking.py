@@ -129,7 +129,7 @@ def _difference(where: str, found: Agreement) -> str:
     own, number = (
         number_text(list(side), digits)[1:-1][:300] for side in (zip(*differing, strict=True) if differing else sides)
     )
-    return f"at {where} the formula gives {own} but the numerical route gives {number}"
+    return f"at {where} the formula gives {own or 'none'} but the numerical route gives {number or 'none'}"
 
 
 def _without_all_values(setting: Setting, routes: Routes) -> tuple[Value, str | None, bool]:

@@ -126,8 +126,8 @@ class LifeCycle(Model):
             self.__dict__["recruitment"] = self._read_recruitment(draft, recruitment, stock[0]) if recruitment else None
         formulas = [*(edge.rate for edge in edges), *steps.values()]
         check_rates(draft, formulas)
-        if stages is None and all(isinstance(part, Mapping) for part in parts.values()):
-            check_stages(names, edges, self.recruitment.into if self.recruitment else ())
+        are_listed = stages is not None or not all(isinstance(part, Mapping) for part in parts.values())
+        check_stages(names, edges, self.recruitment.into if self.recruitment else (), are_listed=are_listed)
         if law := self.recruitment:
             formulas = [law.law, *law.into.values(), *law.spawning.values(), *formulas]
         extras = {
@@ -358,7 +358,8 @@ class LifeCycle(Model):
                 leaving[edge.source] = leaving.get(edge.source, 0) + value
         for stage, total in leaving.items():
             if total > 1 + 1e-12:
-                warn(f"survival out of stage {quoted(self.stages[stage])} sums to {number_text(total)}, above 1.")
+                hint = ' If it is in per cent, write 0.35 or "35%" for 35.' if total > 2 else ""
+                warn(f"survival out of stage {quoted(self.stages[stage])} sums to {number_text(total)}, above 1.{hint}")
 
 
 def _edge_order(edge: Edge) -> tuple[bool, int, int]:

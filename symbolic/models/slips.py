@@ -15,6 +15,7 @@ import sympy
 from symbolic.errors import InputError, located, quoted, warn
 from symbolic.models.chains import Edge
 from symbolic.models.draft import Draft
+from symbolic.models.graph import reachable
 from symbolic.notation.names import name_key
 from symbolic.notation.run_together import likely_factors, with_signs
 from symbolic.notation.types import Expression
@@ -135,8 +136,21 @@ def check_law(draft: Draft, text: object, law: Expression, stock: str) -> None:
     _warn_of_products(draft, _products(draft, _undeclared(draft, [law]), [stock]))
 
 
-def check_stages(stages: Sequence[str], edges: Sequence[Edge], recruited: Collection[int]) -> None:
-    """Where the stages are not listed, warn of one that a misspelling may have made. It lacks a way in or out."""
+def check_stages(stages: Sequence[str], edges: Sequence[Edge], recruited: Collection[int], *, are_listed: bool) -> None:
+    """Warn of a stage that a misspelling may have made, or else of a life cycle that does not close."""
+    births = [edge for edge in edges if edge.kind == "reproduction"]
+    reached = reachable((edge.target for edge in births), [(edge.target, edge.source) for edge in edges])
+    if not are_listed and (doubt := _misspelt_stage(stages, edges, recruited)):
+        warn(f"{doubt} If not, list the stages at the top of the file, as stages = [...].")
+    elif births and not recruited and not any(edge.source in reached for edge in births):
+        warn(
+            f"offspring enter {quoted(stages[births[0].target])}, from which nothing leads to a stage that breeds."
+            ' Is an edge missing or turned round? In a matrix, the columns are "from".'
+        )
+
+
+def _misspelt_stage(stages: Sequence[str], edges: Sequence[Edge], recruited: Collection[int]) -> str:
+    """A question about a stage that lacks a way in or out, or "" if there is none to ask."""
     entered = {edge.target for edge in edges if edge.source != edge.target} | set(recruited)
     left = {edge.source for edge in edges}
     unentered = [name for place, name in enumerate(stages) if place not in entered and len(stages) > 1]
@@ -149,5 +163,4 @@ def check_stages(stages: Sequence[str], edges: Sequence[Edge], recruited: Collec
             doubts.append(f"nothing {lack} the stage {quoted(name)}. Is it the same as {quoted(other)}?")
     if unentered and unleft and breeds:
         doubts.append(f"nothing leads out of {quoted(unleft[0])}, or into {quoted(unentered[0])}. Are they one stage?")
-    if doubts:
-        warn(f"{doubts[0]} If not, list the stages at the top of the file, as stages = [...].")
+    return doubts[0] if doubts else ""

@@ -19,9 +19,8 @@ def require_mortal(site: Site, survival: Entries, what: str) -> None:
     leading = Dominant(survival, site.model.stages)
     if leading.value > 1 or is_close(leading.value, 1):
         names = [quoted(site.model.stages[stage]) for stage in leading.basic[0]]
-        raise Undefined(
-            f"{what} is infinite: no one dies in {'stages' if names[1:] else 'stage'} {', '.join(names[:6])}"
-        )
+        cause = "no one dies" if is_close(leading.value, 1) else "survival is above 1"
+        raise Undefined(f"{what} is infinite: {cause} in {'stages' if names[1:] else 'stage'} {', '.join(names[:6])}")
 
 
 def _among(entries: Entries, stages: Iterable[int]) -> dict[Link, Real]:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from symbolic.errors import InputError, located, quoted, suggestion, warn
+from symbolic.models import graph
 from symbolic.models.life_cycle import LifeCycle
 from symbolic.models.matrices import entry_name
 from symbolic.readers.found import Entries, Rate, Reading
@@ -71,9 +72,14 @@ def _warn_if_odd(matrix: Entries) -> None:
 
 
 def _oriented(matrix: Entries, transposed: bool, is_split: bool) -> tuple[Entries, list[str]]:
-    """Labels that call the rows "from" are believed where the numbers bear them out, since many write them loosely."""
-    if matrix.rows_are_called_from and not transposed:
-        transposed = looks_transposed(_links(matrix), matrix.numbers, len(matrix.stages))
+    """Labels that call the rows "from" are believed unless the numbers deny it.
+
+    A corner "from/to" is often written loosely, so it is believed only where the numbers bear it out.
+    """
+    if (matrix.rows_are_called_from or matrix.corner_says_from) and not transposed:
+        links, size = _links(matrix), len(matrix.stages)
+        is_denied = looks_transposed({link[::-1] for link in links}, graph.transposed(matrix.numbers), size)
+        transposed = looks_transposed(links, matrix.numbers, size) or (matrix.rows_are_called_from and not is_denied)
         if not transposed:
             warn('the labels call the rows "from", but the numbers do not. If the labels are right, add --transposed.')
     if transposed:

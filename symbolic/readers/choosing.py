@@ -114,7 +114,8 @@ def _are_copies(rivals: Sequence[Found]) -> bool:
         return (
             values(first) == values(other)
             and len(labels) < 2
-            and first.rows_are_called_from == other.rows_are_called_from
+            and (first.rows_are_called_from, first.corner_says_from)
+            == (other.rows_are_called_from, other.corner_says_from)
         )
 
     return all(is_copy(entries_if_readable(one)) for one in rivals[1:])

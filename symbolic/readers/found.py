@@ -47,6 +47,7 @@ class Entries:
     cautions: Sequence[str] = ()  # Warnings, which are given only if this matrix is chosen.
     has_direction: bool = False  # The file says which end of an entry is "from".
     rows_are_called_from: bool = False
+    corner_says_from: bool = False
     parameters: Mapping[str, object] = field(default_factory=dict)
     definitions: Mapping[str, Expression] = field(default_factory=dict)
     values: Mapping[Rate, Fraction] = field(default_factory=dict)

@@ -8,11 +8,12 @@ import re
 import tomllib
 from typing import Any
 
-from symbolic.errors import InputError, quoted
+from symbolic.errors import InputError, quoted, warn
 from symbolic.models.life_cycle import KINDS, LifeCycle
 from symbolic.models.model import Model
 from symbolic.models.parameters import check_keys
 from symbolic.models.systems import Flow, Map
+from symbolic.readers.shapes import looks_transposed
 
 FORMAT = 1
 _BACKSLASH = "put LaTeX in single quotes, or double each backslash."
@@ -46,11 +47,21 @@ def read_model_file(text: str, default_name: str) -> Model:
             raise InputError(f"{others[0]} belongs with a [map] or a [flow].")
         if not content.keys() & {*KINDS, "environments"}:
             raise InputError("there is no model: give [survival] and [reproduction], [transitions], [map] or [flow].")
-        return LifeCycle(**content)
+        model = LifeCycle(**content)
+        if any(isinstance(content.get(kind), list) for kind in KINDS):
+            _warn_if_turned(model)
+        return model
     system = _SYSTEMS[kinds[0]]
     if others := [key for key in content if key != kinds[0] and key not in _keys(system)]:
         raise InputError(f"[{kinds[0]}] and {others[0]} describe different kinds of model. Keep one.")
     return system(content.pop(kinds[0]), **content)
+
+
+def _warn_if_turned(model: LifeCycle) -> None:
+    entries = model.entries()
+    numbers = {link: float(rate) for link, rate in entries.items() if rate.is_Rational}
+    if looks_transposed(entries.keys(), numbers, len(model.stages)):
+        warn('the rows look transposed: the columns should be "from" and the rows "to".')
 
 
 def _parse(text: str) -> dict[str, Any]:

@@ -56,6 +56,7 @@ def test_neither_a_pipe_nor_another_format_takes_a_projection(run):
         "derive malthus --no-figures -o own.html",
         "derive malthus --no-figures -o own.docx",
         "plot cod graph -o own.tex",
+        "plot cod spectrum -o own.pdf",
         "project cod -o own.csv",
     ],
 )
@@ -74,6 +75,6 @@ def test_what_a_person_wrote_or_edited_is_kept(run, needs, command):
             assert archive.testzip() is None
             archive.writestr("note.txt", "An edit.")
     else:
-        path.write_text(path.read_text() + "An edit.\n")
+        path.write_bytes(path.read_bytes() + b"An edit.\n")
     shutil.copy(path, "edited")
     assert run(*command.split())[0] == 0 and second.read_bytes() == Path("edited").read_bytes()

@@ -117,3 +117,13 @@ def test_a_comma_that_may_group_thousands_is_refused():
         with pytest.raises(symbolic.InputError, match="could be"):
             attempt()
     assert symbolic.check("cod", "lambda = 1{,}025")[0].verdict == "agrees"
+
+
+def test_offspring_that_never_breed_are_pointed_out():
+    (warning,) = warnings_of(symbolic.LifeCycle, survival=[[0, 0.5], [0, 0]], reproduction=[[0, 2], [0, 0]])
+    assert "nothing leads to a stage that breeds" in warning
+
+
+def test_rows_that_look_transposed_are_pointed_out(model_file):
+    (warning,) = warnings_of(symbolic.load, model_file("transitions = [[0, 0.5, 0], [2, 0, 0.3], [4, 0, 0]]"))
+    assert "look transposed" in warning

@@ -32,7 +32,7 @@ def test_a_stocked_population_settles_only_if_it_does_not_replace_itself(f):
     assert str(analysis["exists"].formula) == str(analysis["stable"].formula) == "f*s < 1"
     assert checked(analysis["exists"]) is (f < 2) and checked(analysis["R0"]) == f / 2
     assert "without its recruits" in analysis["R0"].note and "∂adult^*/∂f" in text
-    assert not [false for false in ("always", "no one dies", "φ") if false in text]
+    assert not [false for false in ("always", "no one dies", "φ", "stock rises") if false in text]
 
 
 def test_wild_births_can_make_the_empty_state_unstable():
@@ -115,3 +115,13 @@ def test_a_standard_error_is_positive_on_either_side_of_a_peak(x):
     parameters = {"s": share(0.5), "f": 8, "x": {**share(x), "se": 0.05}}
     model = symbolic.LifeCycle(survival={"j -> a": "s"}, reproduction={"a -> j": "f*x*(1 - x)"}, parameters=parameters)
     assert float(checked(symbolic.analyze(model)["lambda_standard_error"])) == pytest.approx(0.04 / 0.84**0.5)
+
+
+def test_a_derivation_says_how_a_seasonal_parameter_is_changed():
+    text = words(SEASONS)
+    assert "made in every season" in text and "∂f" in text
+
+
+def test_the_equilibria_of_one_conserved_total_are_not_called_all():
+    model = symbolic.Flow({"S": "I - 3*S*I", "I": "3*S*I - I"}, initial=[0.9, 0.1])
+    assert "at which S + I has its initial value" in symbolic.analyze(model)["equilibria"].note

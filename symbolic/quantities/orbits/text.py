@@ -42,7 +42,11 @@ def long_run_steps(start: Sequence[Fraction], course: Course, cycle: Result, fat
         return
     model, numbers = fate.study.model, list(map(sympy.Rational, start))
     setting = "With each parameter held at its value" if is_random(model) else "At the model's values"
-    origin = "the initial numbers" if model.initial else _state(numbers if numbers[1:] else numbers[0])
+    origin = (
+        "the initial numbers"
+        if model.initial
+        else say("the arbitrary start #", _state(numbers if numbers[1:] else numbers[0]))
+    )
     lead = say("#, the orbit from #", setting if model.parameters else "In the long run", origin)
     yield Heading("The long run", "long-run")
     yield shows(fate, cycle) if fate.value in SETTLED else shows(fate)

@@ -89,6 +89,7 @@ class Interpreter(ABC):
         self.watched: list[Frame] = []  # Those of the statements of which the observer has been told.
         self.functions: dict[Node, Closure] = {}
         self.called: set[Node] = set()
+        self.starts: dict[Node, Array] = {}  # The last with which each function was given to a solver.
         self._calls: list[Node] = []
         self._outcomes: dict[Node, list[Unknown]] = {}  # Of each pass through a function, within one call in doubt.
         self._passed_over: list[Jump] = []
@@ -501,6 +502,8 @@ class Interpreter(ABC):
             self.wrote(None)  # Each step of a loop may solve another system.
             self.called.update(function.node for function in functions)
             self.observer.solved(name, partial(self._probe, name, arguments))
+        if name in self.solvers:
+            return cause  # A solution holds only numbers.
         return cause.aliasing(*results)
 
     def _probe(self, solver: str, arguments: Arguments) -> Value:

@@ -173,7 +173,10 @@ def _values_in(maths: Arithmetic, system: System) -> set[tuple[str, Fraction]]:
 
 
 def _systems(maths: Arithmetic, script: Script, calls: Sequence[Solved]) -> Iterator[Found]:
-    """Calls that differ only in their start count once, and so do those that one line stops."""
+    """Calls that differ only in their start count once, and so do those that one line stops.
+
+    Those of a loop are set aside if there is another, as a sweep is beside its base case.
+    """
     distinct: dict[object, Solved] = {}
     for call in calls:
         stop = call.system
@@ -181,14 +184,16 @@ def _systems(maths: Arithmetic, script: Script, calls: Sequence[Solved]) -> Iter
         distinct.setdefault(key, call)
     values = [_values_in(maths, one.system) for one in distinct.values() if isinstance(one.system, System)]
     uses = Counter(name for name, _ in set().union(*values))
-    for solver, line, system in distinct.values():
-        what = f"the system given to {solver}"
+    has_base = any(not one.is_swept for one in distinct.values())
+    for solver, line, system, is_swept in distinct.values():
+        what, rank = f"the system given to {solver}", Rank.ASIDE if is_swept and has_base else Rank.LIKELY
         if isinstance(system, Unknown):
             cause = f"line {system.line or line} stops the reading of {what}: {system.cause}. {TO_A_MODEL_FILE}"
-            yield Unreadable(what=what, place=f"on line {line}", cause=cause, rank=Rank.LIKELY)
+            yield Unreadable(what=what, place=f"on line {line}", cause=cause, rank=rank)
             continue
         own = [f"{name} = {float(value):g}" for name, value in sorted(_values_in(maths, system)) if uses[name] > 1]
-        yield _system(maths, script, system, f"{what} with {' and '.join(own[:2])}" if own else what, line)
+        what = f"{what} with {' and '.join(own[:2])}" if own else what
+        yield replace(_system(maths, script, system, what, line), rank=rank)
 
 
 def _life_tables(table: Table) -> Iterator[Found]:

@@ -32,7 +32,7 @@ class System(NamedTuple):
 def system_of(
     interpreter: Interpreter,
     function: Value,
-    start: Array,
+    start: Array | Unknown,
     changes: Callable[[Value, Array], Value],
     place: int,
     *,
@@ -42,6 +42,10 @@ def system_of(
     maths, line = interpreter.maths, interpreter.line
     if not isinstance(function, Closure) or len(function.node.parameters) <= place:
         raise Unknown("its function is not one that this file defines, with a time and a state")
+    has_start = isinstance(start, Array)
+    start = known(start if has_start else interpreter.starts.get(function.node, start))  # A run that carries on.
+    assert isinstance(start, Array)
+    interpreter.starts[function.node] = start
     if not 0 < start.data.size <= MOST_VARIABLES or not all(isinstance(entry, Number) for entry in start.data.flat):
         raise Unknown(f"its start is not a list of 1 to {MOST_VARIABLES} numbers")
     maths.require_single(start.data)
@@ -63,7 +67,7 @@ def system_of(
     if time.formula in reached(maths, rules):
         raise Unknown("its rates depend on time, which those of a model cannot")
     values = [maths.value(entry.formula) for entry in start.data.flat]
-    is_known = all(value is not None and value >= 0 for value in values)
+    is_known = has_start and all(value is not None and value >= 0 for value in values)
     return System(variables, rules, [value or Fraction(0) for value in values] if is_known else None, is_map)
 
 

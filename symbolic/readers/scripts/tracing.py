@@ -70,11 +70,12 @@ class Table(NamedTuple):
 
 
 class Solved(NamedTuple):
-    """A call of a solver."""
+    """A call of a solver. It `is_swept` if a loop makes it."""
 
     solver: str
     line: int
     system: System | Unknown
+    is_swept: bool
 
 
 @dataclass
@@ -147,7 +148,7 @@ class Trace(Observer):
         self._open.append(_Statement(self.interpreter.followed))
 
     def read(self, frame: Frame, name: str) -> None:
-        if self._open and (frame, name) in self._current:
+        if self._open and ((frame, name) in self._current or (frame, name) in self._tables):
             self._open[-1].reads.add((frame, name))
 
     def bound(self, frame: Frame, name: str, *, is_edit: bool) -> None:
@@ -167,7 +168,7 @@ class Trace(Observer):
         if len(self.solved_systems) <= _MOST_SYSTEMS:
             is_last = len(self.solved_systems) == _MOST_SYSTEMS
             system = Unknown("it is one of too many calls of a solver", self.interpreter.line) if is_last else rule()
-            self.solved_systems.append(Solved(solver, self.interpreter.line, system))
+            self.solved_systems.append(Solved(solver, self.interpreter.line, system, bool(self.interpreter.loops)))
 
     def analysed(self, matrix: Value, name: str, *, is_projection: bool) -> None:
         interpreter, square = self.interpreter, _as_square(matrix)
@@ -265,7 +266,7 @@ class Trace(Observer):
         (frame, name), interpreter = variable, self.interpreter
         value, olds = frame.variables.get(name), self._current.get(variable, [])
         is_local, is_own = frame is not interpreter.top, is_edit or variable in done.reads
-        self._update_table(variable, interpreter.current(value), statement.lineno, is_edit=is_edit)
+        self._update_table(variable, interpreter.current(value), statement.lineno, is_edit=is_own)
         squares = dict(self._squares(name, value))
         stop = next((one for one in (interpreter.current(value), *squares.values()) if isinstance(one, Unknown)), None)
         if stop or (isinstance(value, list) and not squares and variable in done.bound):

@@ -176,6 +176,9 @@ def square_in(sheet: Sheet, rows: Rows) -> Block | None:
         region = region[:-1]
     frames = ((True, 1), (False, 1), (False, 0), (True, 0), (True, 2), (False, 2)) if region else ()
     block = next(filter(None, (_framed(sheet, region, span, *frame) for frame in frames)), None)
+    if block is None and len(region) > 2 and re.fullmatch("[A-Z]", "".join(cell.text for cell in region[0])):
+        region = region[1:]  # Its title is a letter, such as U, which could have been a rate.
+        block = _framed(sheet, region, span, False, 0)
     if block is None:
         return None
     above = [row for row in rows if row[0].row < region[0][0].row]

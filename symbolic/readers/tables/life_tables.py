@@ -57,8 +57,8 @@ def _starts(column: Column) -> tuple[list[Fraction], bool]:
         match = _AGE.fullmatch(cell.text)
         if not match or is_open:
             raise InputError(
-                f"{cell.place}: {quoted(cell.text)} is not the next age. A table by stage needs a column of durations"
-                " or of growth."
+                f"{cell.place}: {quoted(cell.text)} is not the next age. Write an open last age as in 5+. A table by"
+                " stage needs a column of durations or of growth."
             )
         starts.append(Fraction(0) if match[1] == "<" else Fraction(match[2]))
         is_open = bool(match[4]) or match[1] in (">", ">=", "≥")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,6 +14,11 @@ from symbolic.readers.tables.cells import Cell, Row, Rows, Sheet, extent, rate_i
 from symbolic.readers.tables.headed import TOTAL
 
 _DIRECTIONS = r"from|to|at|time|this|next|current|year|t(?: ?\+ ?1|[01])?"
+_AXIS = re.compile(
+    rf"(?i)\W*(?:(?:{_DIRECTIONS}|stages?|states?|class(?:es)?|sizes?|ages?|fate|initial|census|in|the|rows|columns)\b\W*)+"
+)
+_LATER = re.compile(r"(?i)\b(?:to|next|fate|t ?\+ ?1|t1)\b")
+_EARLIER = re.compile(r"(?i)\b(?:from|this|current|initial|t(?! ?\+)|t0)\b")
 _PER_CENT = re.compile(r"(?i)(?<![\d\s])\s*(?:%|per ?cent)")
 
 
@@ -89,12 +94,25 @@ def _require_whole_rows(sheet: Sheet, block: Block) -> None:
         raise InputError(f"line {longer[0].row} has more entries than the matrix has columns ({longer[0].place}).")
 
 
-def _rows_are_called_from(block: Block) -> bool:
+def _rows_are_called_from(sheet: Sheet, block: Block) -> bool:
+    """By their own labels, or by a heading of a whole axis, such as "Stage in year t+1" over the columns."""
+
     def all_say(word: str, cells: Row) -> bool:
         return bool(cells) and all(re.match(rf"(?i){word}[\W_]", cell.text) for cell in cells)
 
-    is_in_corner = re.fullmatch(r"(?i)from(?: stage)?(?:\W+to(?: stage)?)?", block.corner)
-    return bool(is_in_corner) or all_say("from", block.names) or all_say("to", block.heads)
+    def says(word: re.Pattern[str], other: re.Pattern[str], rows: Collection[int], columns: Collection[int]) -> bool:
+        lines = (row for row in sheet.rows if row and row[0].row in rows)
+        texts = [cell.text[:60] for line in lines for cell in line if cell.text and cell.column in columns]
+        return any(_AXIS.fullmatch(text) and word.search(text) and not other.search(text) for text in texts)
+
+    rows, columns = {row[0].row for row in block.cells}, {cell.column for cell in block.cells[0]}
+    above, beside = min(rows) - 1 - bool(block.heads), min(columns) - 1 - bool(block.names)
+    return (
+        all_say("from", block.names)
+        or all_say("to", block.heads)
+        or says(_LATER, _EARLIER, [above], columns)
+        or says(_EARLIER, _LATER, rows, [beside])
+    )
 
 
 def found_matrix(sheet: Sheet, block: Block, rank: Rank, remarks: Sequence[str] = (), fault: str = "") -> FoundMatrix:
@@ -115,11 +133,12 @@ def found_matrix(sheet: Sheet, block: Block, rank: Rank, remarks: Sequence[str] 
             entries_of(cells, stages),
             remarks=remarks,
             cautions=cautions,
-            rows_are_called_from=_rows_are_called_from(block),
+            rows_are_called_from=_rows_are_called_from(sheet, block),
+            corner_says_from=bool(re.fullmatch(r"(?i)from(?: stage)?(?:\W+to(?: stage)?)?", block.corner)),
         )
 
     is_title = block.corner and not re.search(r"(?i)\b(?:from|to|stages?|ages?|class|next|names?|t)\b", block.corner)
-    is_axis = re.fullmatch(rf"(?i)(?:(?:{_DIRECTIONS}|stages?)\W*)+", block.title[:40])
+    is_axis = _AXIS.fullmatch(block.title[:60]) and (_LATER.search(block.title) or _EARLIER.search(block.title))
     name = block.title if block.title and not is_axis else block.corner if is_title else ""
     place = f"in {extent([*block.cells[0], *block.cells[-1]])}"
     return FoundMatrix(name=name or sheet.title, place=place, rank=rank, size=len(block.cells), read=read)

@@ -88,6 +88,10 @@ def with_points(sheet: Sheet) -> Sheet:
             first = f"{doubtful[0].place}: {quoted(doubtful[0].text)}"
             warn(f"{first} was read as a decimal, since semicolons part the cells. Write thousands without a comma.")
         has_decimal_commas, doubtful = True, []
+    elif len(doubtful) > 3 and not points and not has_decimal_commas:
+        first = f"{doubtful[0].place}: {quoted(doubtful[0].text)}"
+        warn(f"{first} was read as thousands, since every comma in a number stands before three digits.")
+        doubtful = []
     if has_decimal_commas and commas:
         either = [cell for cell in points if _EITHER.fullmatch(cell.text)]
         doubtful += either if len(points) - len(either) <= len(commas) else []  # Else points are the rule here.

@@ -41,6 +41,8 @@ def _number(value: float, is_share: bool, shown: str) -> str:
     >>> _number(0.07, True, ""), _number(7, False, "7 %"), _number(7, False, "7‰")
     ('7%', '7%', '0.7%')
     """
+    if re.search(r'\d["\\ ]*\+"?$', shown):  # An open age class, whose + is only shown.
+        return f"{value:.15g}+"
     scale = 100 if is_share else 1 if "%" in shown else 0.1 if "‰" in shown else None
     return f"{value * scale:.15g}%" if scale and value else f"{value:.15g}"
 

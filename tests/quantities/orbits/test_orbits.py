@@ -59,7 +59,7 @@ def test_an_end_that_only_rounding_brings_about_is_not_reported(rule):
 
 
 def test_an_orbit_that_dies_out_is_said_to():
-    assert "the orbit from 0.123 dies out" in long_run(Map({"x": "3*x^2/(2 + x^2)"}))
+    assert "the orbit from the arbitrary start 0.123 dies out" in long_run(Map({"x": "3*x^2/(2 + x^2)"}))
 
 
 def test_an_orbit_that_leaves_the_unit_interval():

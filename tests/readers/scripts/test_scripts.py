@@ -323,6 +323,8 @@ def test_recurrences_in_a_loop_give_their_matrix(model_file, suffix, text):
     ("suffix", "text"),
     [
         ("R", "tab <- data.frame(x = 0:2, lx = c(1, 0.5, 0.2), mx = c(0, 1, 3))"),
+        ("R", "d <- data.frame(x = 0:2, n = c(80, 40, 16)) %>% mutate(lx = n/n[1])\nd <- cbind(d, mx = c(0, 1, 3))"),
+        ("R", "d <- data.frame(x = 0:2, lx = c(1, .5, .2), mx = c(0, 1, 3))\nd <- data.frame(d, lxmx = d$lx*d$mx)"),
         ("py", "import pandas as pd\ntab = pd.DataFrame({'x': [0, 1, 2], 'lx': [1, 0.5, 0.2], 'mx': [0, 1, 3]})"),
     ],
 )

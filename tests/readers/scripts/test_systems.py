@@ -106,3 +106,10 @@ def test_runs_with_other_values_are_told_apart(model_file):
     with pytest.raises(symbolic.InputError, match="two models.*with K = 20 on line 2.*with K = 8 on line 4"):
         quietly(model_file(text, "a.R"))
     assert rules_at(quietly(model_file(text, "a.R"), matrix=2), 8) == [0]
+
+
+def test_runs_that_carry_on_or_sweep_a_parameter_give_way_to_the_first(model_file):
+    text = "def grow(N, t, K): return 0.5*N*(1 - N/K)\nN = odeint(grow, 1, [0, 9], args=(20,))\n"
+    text += "N = odeint(grow, N[-1], [9, 19], args=(20,))\nfor K in (5, 8):\n    odeint(grow, 1, [0, 9], args=(K,))"
+    model = quietly(model_file(text, "a.py"))
+    assert list(model.initial) == [1] and rules_at(model, 20) == [0]

@@ -303,3 +303,42 @@ def test_a_table_of_values_with_several_columns(model_file):
 def test_a_missing_first_value_is_not_taken_for_a_header(value, model_file):
     with pytest.raises(symbolic.InputError, match="B2"):
         symbolic.load("cod", values=model_file(f"name,value\nf_2,{value}\ns_1,0.5\n", "values.csv"))
+
+
+@pytest.mark.parametrize(
+    ("above", "beside", "is_turned"),
+    [
+        ("To", "From", True),
+        ("Stage in year t+1", "Stage in year t", True),
+        ("Fate", "", True),
+        ("", "Current stage", True),
+        ("Stage at time t", "Stage at time t + 1", False),
+        ("From 2003 to 2004", "", False),
+    ],
+)
+def test_the_headings_of_the_axes_say_which_is_from(model_file, above, beside, is_turned):
+    """No entry is above 1, so the numbers themselves tell nothing."""
+    rows = np.array([[0.1, 0.3, 0], [0, 0.55, 0.25], [0.9, 0.2, 0.65]])
+    lines = [f"{name},{','.join(map(str, row))}\n" for name, row in zip(("seed", "leaf", "bloom"), rows, strict=True)]
+    text = f",,{above},,\n,,seed,leaf,bloom\n{beside},{','.join(lines)}"
+    assert has_matrix(quietly(model_file(text, "a.csv")), rows.T if is_turned else rows)
+
+
+def test_a_cohort_with_commas_for_thousands(model_file):
+    text = 'age,lx,mx\n0,"10,000",0\n1,"5,000",0\n2,"2,500",2\n3,"1,250",4\n'
+    with pytest.warns(symbolic.ModelWarning, match="read as thousands"):
+        assert growth_rate(symbolic.load(model_file(text, "a.csv"))) == pytest.approx(1)
+
+
+def test_an_open_age_whose_plus_is_only_shown(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["age", "px", "mx"], [0, 0.5, 0], [1, 0.5, 0], [2, 0.5, 2]):
+        book.active.append(row)
+    book.active["A4"].number_format = '0"+"'
+    book.save(tmp_path / "a.xlsx")
+    assert growth_rate(quietly(tmp_path / "a.xlsx")) == pytest.approx(1)  # R0 = 0.25*2/(1 - 0.5)
+
+
+def test_titled_parts_without_labels(model_file):
+    model = quietly(model_file("U\n0,0\n0.5,0.4\n\nF\n0,2\n0,0\n", "a.csv"))
+    assert has_matrix(model, [[0, 2], [0, 0]], "reproduction") and has_matrix(model, [[0, 0], [0.5, 0.4]], "survival")

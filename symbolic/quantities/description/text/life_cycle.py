@@ -143,6 +143,8 @@ def _law(model: LifeCycle, is_seasonal: bool) -> Text:
         return say("$n(t+1) = # n(t) + r(t)$#, where # holds the new recruits", matrix, when, recruits)
     if model.is_density_dependent:
         return say("$n(t+1) = #(n(t))\\,n(t)$#, with rates that depend on the numbers", matrix, when)
+    if model.has_chance and not is_seasonal:
+        when = say(", with rates that change from step to step")
     return say("$n(t+1) = # n(t)$#", matrix, when)
 
 

@@ -51,7 +51,8 @@ def cycle_lambda(study: Study) -> Formula:
     root = _root(study)
     built = Built(study, partial(growth_per_cycle, study), root)
     used = study.workspace.inputs(sympy.Tuple(*root.entries.values()))
-    symbols = [one.symbol for one in study.model.parameters if one.symbol in used]
+    own = (one.symbol for one in study.model.parameters if one.symbol not in study.model.environments.stand_ins)
+    symbols = [symbol for symbol in own if symbol in used or study.model.overriding(symbol)]
     return Formula(
         root.symbol,
         built.formula,

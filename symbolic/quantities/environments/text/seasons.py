@@ -10,7 +10,7 @@ from symbolic.engine.request import Request
 from symbolic.engine.result import Result
 from symbolic.prose.blocks import Block, Command, Heading, display, equations, paragraph, table
 from symbolic.prose.citations import Method
-from symbolic.prose.text import Number, Reference, counted, introduced, math, say
+from symbolic.prose.text import Number, Reference, counted, introduced, listing, math, say
 from symbolic.quantities.phrases import fits, shows, stated, undefined
 
 _LARGEST_PRINTED = 12
@@ -61,8 +61,15 @@ def _slopes(result: Result, symbols: Sequence[sympy.Symbol]) -> Iterator[Block]:
         [result.study.result(Request(name, (symbol,), (("of", result.request),))) for symbol in symbols]
         for name in ("sensitivity", "elasticity")
     )
+    if seasonal := [symbol for symbol in symbols if result.study.model.overriding(symbol)]:
+        yield paragraph(
+            "Where a season gives # a value of its own, that value stands in $B$ as a number. A change in such a"
+            " parameter is made in every season, those values included: by the same amount for a sensitivity, and in"
+            " the same proportion for an elasticity.",
+            listing(seasonal, last=" or "),
+        )
     if all(fits(slope, 40) and len(slope.definitions) <= 4 for slope in slopes):
-        yield paragraph("Its sensitivities to the parameters are")
+        yield paragraph("The sensitivities of the growth per cycle are")
         yield shows(*slopes)
         yield equations([(slope.label, slope.shown) for slope in slopes], key="cycle-sensitivities")
     if all(slope.value is not None for slope in slopes):

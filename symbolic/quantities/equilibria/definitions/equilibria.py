@@ -116,7 +116,10 @@ def equilibria(study: Study) -> Kind:
 
     def note(result: Result) -> str:
         absent = 0 if result.value is None else len(atlas.branches) - len(atlas.existing)
-        return finding.note(atlas.search.is_complete, absent)
+        fixed = atlas.totals if study.model.initial is not None else ()
+        totals = [study.notation.plain(total.sum_of(study.model.variables)) for total in fixed]
+        is_special = result.value is None and study.given is not None
+        return finding.note(atlas.search.is_complete, absent, totals, is_special=is_special)
 
     return _Equilibria(
         math(r"\text{equilibria}"),

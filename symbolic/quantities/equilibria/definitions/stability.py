@@ -197,6 +197,9 @@ def _steps(study: Study, atlas: Atlas, branch: Branch, result: Result) -> Iterat
         is_certain=branch.conditions == [],
         is_unreal=bool(conditions and stability.needs_more_survivors(study, conditions)),
         breeds=getattr(study.model, "breeds", False),
+        is_stocked=bool(
+            (law := getattr(study.model, "recruitment", None)) and not study.model.expand(law.law).has(law.stock)
+        ),
         obstacle=_obstacle(atlas, branch),
     )
     return text.steps(result, worked)

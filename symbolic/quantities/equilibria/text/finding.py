@@ -58,8 +58,14 @@ def unequal(left: Expression, right: Expression) -> Text:
     return say(r"$# \neq #$", left, right)
 
 
-def note(is_complete: bool, absent: int) -> str:
-    found = f"{_ALL_FOUND if is_complete else _SEARCHED}."
+def note(is_complete: bool, absent: int, totals: Sequence[str], *, is_special: bool) -> str:
+    """`totals` are conserved. The model's values are `is_special` if the formulas do not hold there."""
+    within = (
+        f" at which {' and '.join(totals)} {'have their' if totals[1:] else 'has its'} initial value" if totals else ""
+    )
+    found = f"{_ALL_FOUND}{within}{', except at special values such as these' if is_special else ''}."
+    if not is_complete:
+        found = f"{_SEARCHED}.{f' Only those are listed{within}.' if totals else ''}"
     last = "formula gives" if absent == 1 else f"{counted(absent, 'formula')} give"
     return f"{found} At these values the last {last} none." if absent else found
 

@@ -46,6 +46,7 @@ class Worked(NamedTuple):
     is_sharp    whether it exists only where those hold, and not also on their boundary
     is_certain  whether it exists for all parameter values
     is_unreal   whether the conditions need survival above 1
+    is_stocked  whether the number of recruits is constant
     obstacle    why the numerical route has no verdict
     """
 
@@ -67,6 +68,7 @@ class Worked(NamedTuple):
     is_certain: bool
     is_unreal: bool
     breeds: bool
+    is_stocked: bool
     obstacle: Obstacle | None
 
 
@@ -158,6 +160,12 @@ def _linearised(worked: Worked) -> Iterator[Block]:
 def _rule(worked: Worked) -> Text:
     method = Method.ROUTH_HURWITZ if worked.is_flow else Method.JURY
     name = say("The # conditions#", "Routh–Hurwitz" if worked.is_flow else "Jury", method)
+    if worked.test is Test.FEEDBACK and worked.is_stocked:
+        return say(
+            "Recruitment is constant, so $J$ is the life cycle's own matrix. Its dominant eigenvalue# is below 1"
+            " exactly when the population would die out without recruits.",
+            Method.PERRON_FROBENIUS,
+        )
     if worked.test is Test.FEEDBACK:
         return say(
             "Recruitment does not fall as the stock rises, so $J$ is non-negative. Its dominant eigenvalue# is then"

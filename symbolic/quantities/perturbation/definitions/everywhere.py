@@ -8,6 +8,7 @@ from functools import cached_property, partial
 
 import sympy
 
+from symbolic.algebra.simplifier import Simplifier
 from symbolic.engine.kinds import Formula
 from symbolic.engine.request import Request
 from symbolic.engine.setting import once
@@ -102,7 +103,8 @@ class Everywhere:
             written = written.xreplace({symbol: workspace.definitions[symbol].xreplace(unshifted)})
             if max(map(workspace.length, written)) > _LONGEST:
                 return None
-        return sympy.Tuple(*map(self.study.workspace.tidy, written))
+        simplify = Simplifier(self.study.workspace, self.study.model)  # The root of a square may be left in them.
+        return sympy.Tuple(*map(simplify, written))
 
     def solved(self, site: Site) -> list[Real]:
         assert self.derived is not None

@@ -356,7 +356,8 @@ class Matlab(Interpreter):
             result = self.call(function, [*(pair[::-1] if is_octave else pair), *extras])
             return result[0] if isinstance(result, _Results) and result else result
 
-        return system_of(self, function, Array(table(start).reshape(-1, 1, order="F")), changes, int(not is_octave))
+        column = self.attempt(lambda one: Array(table(one).reshape(-1, 1, order="F")), start)
+        return system_of(self, function, column, changes, int(not is_octave))
 
 
 def matrix_in_text(outer: Interpreter, text: Value = None, *others: Value) -> Array:

@@ -536,7 +536,8 @@ class Python(Interpreter):
         given = dict(zip(names, (value for name, value in arguments if not name), strict=False)) | dict(arguments)
         function, extras = known(given.get(names[0])), known(given.get("args") or ())
         is_time_first = solver == "solve_ivp" or self.truth(given.get("tfirst"))
-        start = np.atleast_1d(arrays.numbers_of(self.maths, known(self.spoilt.within(given.get("y0")))))
+        first = self.spoilt.within(given.get("y0"))
+        start = self.attempt(lambda one: Array(np.atleast_1d(arrays.numbers_of(self.maths, one))), first)
 
         def changes(time: Value, state: Array) -> Value:
             values = [
@@ -546,4 +547,4 @@ class Python(Interpreter):
             result = known(self.spoilt.within(self.call(function, [("", value) for value in values])))
             return Array(arrays.numbers_of(self.maths, result))
 
-        return system_of(self, function, Array(start), changes, int(is_time_first))
+        return system_of(self, function, start, changes, int(is_time_first))

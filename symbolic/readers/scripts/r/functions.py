@@ -36,6 +36,7 @@ from symbolic.readers.scripts.values import (
     Value,
     array_of,
     data_of,
+    fields_of,
     known,
     number_of,
 )
@@ -175,6 +176,8 @@ def _structure(call: Call) -> Value:
 
 
 def _bound(by_rows: bool, call: Call) -> Value:
+    if not by_rows and call.arguments and getattr(frame := call.arguments[0][1], "is_frame", False):
+        return frame_of(call.maths, *zip(*fields_of(frame), *call.arguments[1:], strict=True))
     parts = [(name, vector(value)) for name, value in call.arguments if value is not None]
     parts = [(name, one if by_rows or one.data.ndim == 1 else one.transposed()) for name, one in parts]
     widths = [one.data.shape[1] for _, one in parts if one.data.ndim == 2] or [one.data.size for _, one in parts]

@@ -306,17 +306,31 @@ class R(Interpreter):
         return Record([name for name, _ in arguments], [value for _, value in arguments])
 
     def _call_data_frame(self, written: Sequence[Node], *, sees_columns: bool = False) -> Value:
-        names, columns = [], []
+        """A data frame among the arguments gives all its columns. Where they are seen, a later one may replace one."""
+        names, columns = list[str](), list[Value]()
         with self.within(Frame(self.frame) if sees_columns else self.frame):
             for name, node in map(_unnamed, written):
-                if name not in ("stringsAsFactors", "row.names", "check.names"):
-                    names.append(name or getattr(node, "id", ""))
-                    columns.append(self.value(node))
-                    self.frame.variables.update({names[-1]: columns[-1]} if sees_columns else {})
-        return self.attempt(lambda: functions.frame_of(self.maths, names, columns))
+                if name in ("stringsAsFactors", "row.names", "check.names"):
+                    continue
+                value = self.value(node)
+                is_frame = isinstance(value, Record) and value.is_frame and not name
+                may_be_frame = isinstance(value, Unknown) and sees_columns
+                names += value.names if is_frame else [name or ("" if may_be_frame else getattr(node, "id", ""))]
+                columns += value.values if is_frame else [value]
+                if sees_columns:
+                    self.frame.variables.update(zip(names, columns, strict=True))
+                    names, columns = list(self.frame.variables), list(self.frame.variables.values())
+        nameless = (column for name, column in zip(names, columns, strict=True) if not name)
+        return self.attempt(lambda *_: functions.frame_of(self.maths, names, columns), *nameless)
 
     def _call_tibble(self, written: Sequence[Node]) -> Value:
         return self._call_data_frame(written, sees_columns=True)
+
+    def _call_mutate(self, written: Sequence[Node]) -> Value:
+        names = [name for name, _ in map(_unnamed, written)]
+        if not names or names[0] or not all(name and name[0] != "." for name in names[1:]):
+            return self.unknown_call("mutate", written)
+        return self._call_tibble(written)
 
     def _call_rm(self, written: Sequence[Node]) -> None:
         if all(isinstance(one, ast.Name | ast.Constant) for one in written):
@@ -396,7 +410,7 @@ class R(Interpreter):
         found, rest = matched(("y", "times", "func", "parms"), arguments)
         if option := next((name for name, _ in rest if name in _FORCED), "lags" if solver == "dede" else ""):
             raise Unknown(f"it has {option}, which a flow cannot have")
-        start, function = known(found.get("y")), known(found.get("func"))
+        start, function = self.attempt(vector, found.get("y")), known(found.get("func"))
         own = function.node.parameters if isinstance(function, Closure) else []
         extras = [("", found.get("parms")), *(pair for pair in rest if pair[0] in own)]
 
@@ -407,7 +421,7 @@ class R(Interpreter):
             return result.values[0]
 
         is_map = dict(rest).get("method") == "iteration"
-        return system_of(self, function, vector(start), changes, 1, is_map=is_map)
+        return system_of(self, function, start, changes, 1, is_map=is_map)
 
 
 def _root(target: Node) -> str:
