@@ -73,7 +73,11 @@ def operate(maths: Arithmetic, sign: str, left: Value, right: Value) -> Value:
     shape, sides = arrays[0].data.shape, []
     for data in (vector(left).data, vector(right).data):
         if data.shape != shape and data.ndim == 1 and data.size in (1, shape[0], math.prod(shape)):
-            data = data.reshape(shape, order="F") if data.size > shape[0] else data.reshape(-1, *(1 for _ in shape[1:]))
+            data = (
+                data.reshape(shape, order="F")
+                if data.size > max(1, shape[0])
+                else data.reshape(-1, *(1 for _ in shape[1:]))
+            )
         elif data.shape != shape:
             raise Unknown("it recycles a vector, or joins matrices of different sizes")
         sides.append(np.frompyfunc(as_float, 1, 1)(data))
