@@ -13,7 +13,7 @@ from enum import Flag, auto
 from typing import NamedTuple, TypeVar
 
 from symbolic.engine.result import Kind
-from symbolic.engine.scopes import Scope
+from symbolic.engine.scopes import Scope, life_cycles
 from symbolic.models.model import Model
 
 PACKAGE = "symbolic.quantities"
@@ -140,10 +140,11 @@ def quantity_names() -> list[str]:
 
 
 def find_quantity(name: str, model: Model) -> Quantity | None:
-    """The definition for this kind of model, or else the first."""
+    """The definition for this kind of model, or else one whose reason for not applying says most."""
     for module in _modules(model):
         if found := next((one for one in _REGISTER if one.name == name and one.scope(model) is None), None):
             return found
         importlib.import_module(module)
     named = [one for one in quantities() if one.name == name]
-    return next((one for one in named if one.scope(model) is None), named[0] if named else None)
+    named.sort(key=lambda one: (one.scope(model) is not None, one.scope(model) == life_cycles(model)))
+    return named[0] if named else None

@@ -18,6 +18,7 @@ from symbolic.notation.evaluation import can_evaluate
 from symbolic.notation.interning import symbol_named
 from symbolic.notation.names import IDENTIFIER
 from symbolic.notation.reading import read_expression, read_formula, read_integer
+from symbolic.notation.run_together import missing_brackets
 from symbolic.notation.types import Condition, Expression
 from symbolic.notation.vocabulary import Vocabulary
 
@@ -142,6 +143,8 @@ class Draft:
             if given in self.declared and _ENTRY.fullmatch(given):
                 return self.vocabulary.meanings[given]
             expression = read_expression(given, self.vocabulary, indices)
+            if doubt := missing_brackets(given):
+                warn(f"in {quoted(given)}, {doubt}")
         elif isinstance(given, sympy.Expr) and not given.is_Matrix:
             swaps = {number: sympy.Rational(exact_number(number)) for number in given.atoms(sympy.Float)}
             for symbol in sorted(given.free_symbols, key=str):

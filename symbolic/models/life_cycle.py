@@ -191,7 +191,7 @@ class LifeCycle(Model):
         weights: dict[str, dict[int, sympy.Expr]] = {"into": {}, "spawning": {}}
         with located("law"):
             law = draft.formula(given["law"])
-            check_law(draft, given["law"], law, stock)
+            check_law(draft, given["law"], law, stock, has_spawners=bool(given.get("spawning")))
         for key, found in weights.items():
             for text, weight in table(given.get(key), key).items():
                 with located(f"{key} {quoted(text)}"):

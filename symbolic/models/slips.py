@@ -50,6 +50,9 @@ def _require_variable(draft: Draft, key: str, text: object, formula: Expression,
     products = _products(draft, _undeclared(draft, [formula]), variables)
     if products and isinstance(text, str) and used.isdisjoint([*variables, *map(str, draft.vocabulary.delays)]):
         name, mended = next(iter(products)), with_signs(text, products)
+        if timed := next((one for one, factors in products.items() if factors == [one[:-1], "t"]), None):
+            name = timed[:-1]
+            raise InputError(f"{quoted(timed)} is read as a parameter. Write {name}[t], and {name}[t-1] for a delay.")
         mend = f'{key} = "{mended}"' if mended != text else "*".join(products[name])
         raise InputError(
             f"{quoted(name)} is read as one parameter, which leaves no variable here. For products, write {mend}."
@@ -74,6 +77,12 @@ def _refuse_left_side(draft: Draft, key: str, formulas: Collection[Expression], 
     if key not in used and meant in _undeclared(draft, formulas):
         rule = "its next value" if kind == "map" else "its rate of change"
         raise InputError(f'the key is the variable itself, and the formula is {rule}: write {meant} = "...".')
+
+
+def refuse_equation(key: str, rule: object) -> None:
+    """A whole equation, such as "dN/dt = r*N". The = in the limits of a sum stands within braces."""
+    if isinstance(rule, str) and (sides := re.fullmatch(r"(?:[^<>={}]|\{[^={}]*\})+=([^=]+)", rule)):
+        raise InputError(f'give only the right side, as in {key} = "{sides[1].strip()[:80]}".')
 
 
 def _nearest(name: str, others: Iterable[str]) -> str | None:
@@ -130,10 +139,16 @@ def check_rates(draft: Draft, rates: Iterable[Expression]) -> None:
         warn(f'"t" is read as a constant, since a rate cannot depend on time. If it is one, {_TO_CONFIRM}.')
 
 
-def check_law(draft: Draft, text: object, law: Expression, stock: str) -> None:
-    """Refuse or warn of products with the spawning stock that were run together."""
+def check_law(draft: Draft, text: object, law: Expression, stock: str, *, has_spawners: bool) -> None:
+    """Refuse or warn of products with the spawning stock that were run together, and of a stock by another name."""
     _require_variable(draft, "law", text, law, [stock])
-    _warn_of_products(draft, _products(draft, _undeclared(draft, [law]), [stock]))
+    _warn_of_products(draft, _products(draft, names := _undeclared(draft, [law]), [stock]))
+    if has_spawners and sympy.Symbol(stock) not in draft.symbols_in(law) and names:
+        likely = next((name for name in ("S", "SSB", "E", "N") if name in names), names[0])
+        warn(
+            f"the law does not use the spawning stock {stock}, so recruitment is constant. If the stock is {likely},"
+            f' add stock = "{likely}" to [recruitment].'
+        )
 
 
 def check_stages(stages: Sequence[str], edges: Sequence[Edge], recruited: Collection[int], *, are_listed: bool) -> None:

@@ -14,7 +14,7 @@ from symbolic.models.draft import Draft, table
 from symbolic.models.environments import read_environments
 from symbolic.models.model import Model, read_harvest
 from symbolic.models.parameters import check_keys, check_text, clean_name
-from symbolic.models.slips import check_rules
+from symbolic.models.slips import check_rules, refuse_equation
 from symbolic.notation.printing import Notation
 from symbolic.notation.vocabulary import Delay
 
@@ -88,6 +88,7 @@ class System(Model):
         formulas = []
         for key, rule in rules.items():
             with located(f"[{self.kind}] {quoted(key)}"):
+                refuse_equation(key, rule)
                 formulas.append(draft.formula(rule))
         own, inner = (tuple(map(sympy.Symbol, part)) for part in (names[: len(rules)], names[len(rules) :]))
         seasons = tuple(_season(draft, entry, inner[place:]) for place, entry in enumerate(within_season.values()))

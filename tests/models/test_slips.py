@@ -127,3 +127,21 @@ def test_offspring_that_never_breed_are_pointed_out():
 def test_rows_that_look_transposed_are_pointed_out(model_file):
     (warning,) = warnings_of(symbolic.load, model_file("transitions = [[0, 0.5, 0], [2, 0, 0.3], [4, 0, 0]]"))
     assert "look transposed" in warning
+
+
+@pytest.mark.parametrize(("rule", "hint"), [("N e^r(1 - N/K)", "exp(r*(...))"), ("r*N/1 + N/K", "/(1 + ...)")])
+def test_missing_brackets_are_pointed_out(rule, hint):
+    (warning,) = warnings_of(symbolic.Map, {"N": rule}, parameters={"r": 2, "K": 9})
+    assert hint in warning
+
+
+@pytest.mark.parametrize(("rule", "mend"), [("r*Nt*(1 - Nt-1/K)", r"N\[t-1\]"), ("N_{t+1} = r*N", r'N = "r\*N"')])
+def test_a_slip_in_the_notation_of_time_is_shown_mended(rule, mend):
+    with pytest.raises(symbolic.InputError, match=mend):
+        symbolic.Map({"N": rule})
+
+
+def test_a_spawning_stock_by_another_name_is_pointed_out():
+    law = {"law": "a*S/(1 + b*S)", "into": {"young": 1}, "spawning": {"adult": 1}}
+    (warning,) = warnings_of(symbolic.LifeCycle, survival={"young -> adult": "s"}, recruitment=law)
+    assert 'stock = "S"' in warning

@@ -125,3 +125,16 @@ def test_a_derivation_says_how_a_seasonal_parameter_is_changed():
 def test_the_equilibria_of_one_conserved_total_are_not_called_all():
     model = symbolic.Flow({"S": "I - 3*S*I", "I": "3*S*I - I"}, initial=[0.9, 0.1])
     assert "at which S + I has its initial value" in symbolic.analyze(model)["equilibria"].note
+
+
+def test_a_stage_that_all_but_vanishes_at_far_values_fails_no_check():
+    survival = {"young -> adult": "exp(-M)", "adult -> old": "exp(-M - F)", "old -> old": "exp(-M - F)"}
+    model = symbolic.LifeCycle(
+        survival=survival, recruitment={"law": "100", "into": {"young": 1}}, parameters={"M": 0.2, "F": 0.3}
+    )
+    assert checked(symbolic.analyze(model)["stable"]) is True
+
+
+def test_lambda_points_to_the_growth_under_changing_rates():
+    assert "log_lambda_s" in symbolic.analyze(YEARS)["lambda"].note
+    assert "cycle_lambda" in symbolic.analyze(SEASONS)["lambda"].note

@@ -114,8 +114,9 @@ class Arithmetic:
                 value = Fraction(float(value_at(formula, self.values)))
         except (Undefined, TypeError, OverflowError, ValueError):
             raise Unknown(_NO_REAL_VALUE) from None
-        if value.numerator.bit_length() + value.denominator.bit_length() > limits.NUMBER_BITS:
+        if (bits := value.numerator.bit_length() + value.denominator.bit_length()) > limits.NUMBER_BITS:
             raise Unknown(_TOO_LONG)
+        self.spend(bits // 64)
         return value
 
     def real(self, value: Value) -> Any:
@@ -144,7 +145,8 @@ class Arithmetic:
         real = self.real(value)
         return Number(sympy.Rational(self.value(data_of(value).item().formula)), real)
 
-    def _checked(self, formula: Expression) -> Expression:
+    def checked(self, formula: Expression) -> Expression:
+        """The formula, unless it is too long. Its length is charged to the budget."""
         if formula.is_Rational:
             size = max(abs(formula.p), formula.q).bit_length() * _LARGEST_FORMULA // limits.NUMBER_BITS
         else:
@@ -173,7 +175,7 @@ class Arithmetic:
             raise Unknown(_TOO_LONG)
         if isinstance(result, np.bool_):  # In numpy, True + True is True.
             return number_of(result)
-        return Number(self._checked(formula(*(number.formula for number in numbers))), result)
+        return Number(self.checked(formula(*(number.formula for number in numbers))), result)
 
     def combine(self, sign: str, left: Number, right: Number) -> Number:
         """The result of one of the SIGNS."""

@@ -68,7 +68,7 @@ class Observer:
     def analysed(self, matrix: Value, name: str, *, is_projection: bool) -> None: ...
     def solved(self, solver: str, rule: Callable[[], Value]) -> None: ...
     def iterated(self) -> None: ...
-    def loop_ended(self, line: int, *, is_followed: bool) -> None: ...
+    def loop_ended(self, line: int, stop: Unknown | None) -> None: ...
 
     def written(self, name: str, value: Value, *, is_part: bool) -> Value:
         """The value to keep in place of one that a loop writes."""
@@ -324,7 +324,7 @@ class Interpreter(ABC):
         finally:
             self.loops -= 1
         if not self.loops and not self.doubt:
-            self.observer.loop_ended(line, is_followed=not reason)
+            self.observer.loop_ended(line, reason)
         if not reason:
             self.run(orelse if is_complete else ())
             return None

@@ -16,7 +16,7 @@ from symbolic.readers.scripts.arithmetic import Named
 from symbolic.readers.scripts.interpreter import Interpreter, Observer
 from symbolic.readers.scripts.naming import reached
 from symbolic.readers.scripts.systems import System
-from symbolic.readers.scripts.values import Array, Number, Value
+from symbolic.readers.scripts.values import Array, Number, Unknown, Value
 
 
 class _Write(NamedTuple):
@@ -29,17 +29,22 @@ class _Write(NamedTuple):
 
 
 class Recurrence(NamedTuple):
-    """It `is_series` if the loop keeps every step's values, and so is surely no mere search for a root."""
+    """It `is_series` if the loop keeps every step's values, and so is surely no mere search for a root.
+
+    `ends` are the series that could be last stages, but are left out because no later step needs them.
+    """
 
     line: int
     system: System
     is_series: bool
+    ends: list[str]
 
 
 class Recurrences(Observer):
     def __init__(self, interpreter: Interpreter) -> None:
         self.maths, interpreter.observer = interpreter.maths, self
         self.found: list[Recurrence] = []
+        self.stops: dict[int, Unknown] = {}  # By its line, why a loop that writes a series gives no model.
         self._steps: list[list[_Write]] = [[]]
 
     def written(self, name: str, value: Value, *, is_part: bool) -> Value:
@@ -61,7 +66,7 @@ class Recurrences(Observer):
 
     def _cut(self, name: str, number: Number, is_part: bool) -> Number:
         step = self._steps[-1]
-        rule = number.formula.xreplace({write.symbol: write.rule for write in step})
+        rule = self.maths.checked(number.formula.xreplace({write.symbol: write.rule for write in step}))
         cut = self.maths.symbol(Named(name, rule, 1), number.real)
         step.append(_Write(name, cut.formula, rule, is_part))
         return replace(cut, real=None) if cut.formula in self.maths.varying else cut
@@ -70,10 +75,13 @@ class Recurrences(Observer):
         self.maths.varying.update(write.symbol for write in self._steps[-1])
         self._steps.append([])
 
-    def loop_ended(self, line: int, *, is_followed: bool) -> None:
+    def loop_ended(self, line: int, stop: Unknown | None) -> None:
+        writes = [write for step in self._steps for write in step]
         steps, self._steps = [step for step in self._steps[:-1] if step], [[]]
-        if is_followed and (found := self._recurrence(steps, line)):
+        if not stop and (found := self._recurrence(steps, line)):
             self.found.append(found)
+        elif any(write.is_part and (stop or self.maths.varying & write.rule.free_symbols) for write in writes):
+            self.stops[line] = stop or Unknown("its steps do not all follow the same rules")
 
     def _recurrence(self, steps: list[list[_Write]], line: int) -> Recurrence | None:
         """None unless each step after the first few follows from the one before by the same rules."""
@@ -87,7 +95,7 @@ class Recurrences(Observer):
             return [write.rule.xreplace(swaps) for write in later]
 
         first, *others = map(rules, steps, steps[1:])
-        state = [place for place, symbol in enumerate(symbols) if self._is_needed(place, symbols, first)]
+        state = _fed_back(symbols, first)
         if not state or any(other[place] != first[place] for other in others for place in state):
             return None
         variables = [symbols[place] for place in state]
@@ -98,14 +106,32 @@ class Recurrences(Observer):
             set(reached(self.maths, [first[place] for place in state])) - set(variables)
         ):
             return None
-        is_series = all(
-            any(write.is_part and rule == first[place] for write, rule in zip(steps[0], first, strict=True))
-            for place in state
-        )
-        return Recurrence(line, System(variables, [first[place] for place in state], None, True), is_series)
+        kept = [rule for write, rule in zip(steps[0], first, strict=True) if write.is_part]
+        ends = [
+            write.name
+            for write, rule in zip(steps[0], first, strict=True)
+            if write.is_part and write.symbol not in variables and _is_a_share(rule, symbols)
+        ]
+        system = System(variables, [first[place] for place in state], None, True)
+        return Recurrence(line, system, all(rule in kept for rule in system.rules), ends)
 
-    def _is_needed(self, place: int, symbols: list[sympy.Symbol], rules: list[Expression]) -> bool:
-        """Whether a later step uses a value. A running total, which only adds to itself, is no part of the model."""
+
+def _fed_back(symbols: list[sympy.Symbol], rules: list[Expression]) -> list[int]:
+    """The values on which their own future, or that of another such value, depends. A running total is none."""
+
+    def uses(user: int, place: int) -> bool:
         symbol = symbols[place]
-        is_total = not (rules[place] - symbol).has(symbol)
-        return any(rule.has(symbol) for other, rule in enumerate(rules) if other != place or not is_total)
+        return rules[user].has(symbol) and (user != place or (rules[user] - symbol).has(symbol))
+
+    state = list(range(len(symbols)))
+    while True:
+        needed = [place for place in state if any(uses(user, place) for user in state)]
+        if needed == state:
+            return state
+        state = needed
+
+
+def _is_a_share(rule: Expression, symbols: list[sympy.Symbol]) -> bool:
+    """Whether it is a multiple of one earlier value, as the survivors of a stage are."""
+    used = rule.free_symbols & set(symbols)
+    return len(used) == 1 and not rule.diff(*used).has(*used)

@@ -14,7 +14,17 @@ import sympy
 
 from symbolic import limits
 from symbolic.errors import InputError, located, quoted
-from symbolic.readers.found import TO_A_MODEL_FILE, Census, Found, FoundMatrix, FoundRates, Rank, Reading, Unreadable
+from symbolic.readers.found import (
+    TO_A_MODEL_FILE,
+    Census,
+    Entries,
+    Found,
+    FoundMatrix,
+    FoundRates,
+    Rank,
+    Reading,
+    Unreadable,
+)
 from symbolic.readers.scripts.arithmetic import Arithmetic
 from symbolic.readers.scripts.grammar import Node
 from symbolic.readers.scripts.interpreter import Interpreter
@@ -36,6 +46,8 @@ from symbolic.readers.tables.headings import are_vital_rates
 from symbolic.readers.tables.search import find_in_sheets
 
 _READERS = {Language.R: (parse_r, R), Language.MATLAB: (parse_matlab, Matlab), Language.PYTHON: (parse_python, Python)}
+
+_LOOP = "the steps of the loop"
 
 
 def _distinct(versions: Sequence[Version]) -> list[Version]:
@@ -181,7 +193,9 @@ def _systems(maths: Arithmetic, script: Script, calls: Sequence[Solved]) -> Iter
     for call in calls:
         stop = call.system
         key = (stop.line or call.line, stop.cause) if isinstance(stop, Unknown) else _written_out(maths, stop)
-        distinct.setdefault(key, call)
+        is_repeat = any(one.line == call.line and isinstance(one.system, Unknown) for one in distinct.values())
+        if not (is_repeat and isinstance(stop, Unknown)):
+            distinct.setdefault(key, call)
     values = [_values_in(maths, one.system) for one in distinct.values() if isinstance(one.system, System)]
     uses = Counter(name for name, _ in set().union(*values))
     has_base = any(not one.is_swept for one in distinct.values())
@@ -237,15 +251,26 @@ def _recurrences(script: Script, statements: Sequence[Node]) -> Iterator[Found]:
     interpreter = _READERS[script.language][1]()
     watcher, maths = Recurrences(interpreter), interpreter.maths
     interpreter.follow(statements)
-    for line, system, is_series in watcher.found:
+    for line, system, is_series, ends in watcher.found:
         names = Counter(maths.named[variable].name for variable in system.variables)
         for place, variable in enumerate(system.variables, 1):
             maths.named[variable].name += f"_{place}" if names[maths.named[variable].name] > 1 else ""
         if matrix := _as_matrix(maths, system):
-            read = cache(partial(entries_in, maths, matrix, script.text.split("\n")))
-            yield FoundMatrix(what="the steps of the loop", place=f"on line {line}", size=len(matrix.data), read=read)
+            read = cache(partial(_with_ends, maths, matrix, script, ends))
+            yield FoundMatrix(what=_LOOP, place=f"on line {line}", size=len(matrix.data), read=read)
         elif is_series:
-            yield _system(maths, script, system, "the steps of the loop", line)
+            yield _system(maths, script, system, _LOOP, line)
+    for line, stop in watcher.stops.items():
+        cause = f"line {stop.line or line} stops the reading of {_LOOP} on line {line}: {stop.cause}. {TO_A_MODEL_FILE}"
+        yield Unreadable(what=_LOOP, place=f"on line {line}", cause=cause)
+
+
+def _with_ends(maths: Arithmetic, matrix: Array, script: Script, ends: Sequence[str]) -> Entries:
+    cautions = [
+        f"{quoted(name)} was left out, since no later step uses it. If it is a stage, the shares of the stages lack it."
+        for name in ends
+    ]
+    return replace(entries_in(maths, matrix, script.text.split("\n")), cautions=cautions)
 
 
 def _nothing(script: Script, trace: Trace, lost: Sequence[Version]) -> InputError:

@@ -160,7 +160,7 @@ class Trace(Observer):
         if self._open:
             self._open[-1].has_changed_in_place = True
 
-    def loop_ended(self, line: int, *, is_followed: bool) -> None:
+    def loop_ended(self, line: int, stop: Unknown | None) -> None:
         if self._open:
             self._open[-1].has_loop = True
 

@@ -125,7 +125,7 @@ def require_nothing_else(columns: Sequence[Column], *roles: Role) -> None:
         if column.head.text and any(cell.rough for cell in column.cells):
             raise InputError(
                 f"{column.head.place}: the column {quoted(column.head.text)} may belong to the model, and it is not"
-                " clear how. Remove it, choose the other columns with --range, or write a model file."
+                " clear how. Remove it, or multiply it into the rate that it belongs to."
             )
 
 

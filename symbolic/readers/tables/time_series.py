@@ -39,9 +39,9 @@ def _is_matrix(body: Rows) -> bool:
 
 def census_cause(first: Cell) -> str:
     return (
-        f"{first.place}: this is a census, with numbers by year or time step, not a projection matrix. Counts alone"
-        " do not say who survived and who was born. Give the matrix or its vital rates; `symbolic fit` estimates a"
-        " model's rates from counts by stage."
+        f"{first.place}: this is a census, with numbers by year or time step, not a projection matrix. Give the"
+        " matrix, or rates per head such as age, lx and mx; `symbolic fit` estimates a model's rates from counts by"
+        " stage."
     )
 
 

@@ -38,7 +38,7 @@ R = [
     "p <- list(s = .3, m = 5); p$g <- .45; v <- c(old = .8)\nA <- matrix(c(0, p$s*p[['m']], v['old']*p$m,\n"
     "p$s, 0, 0, 0, p$g, v[['old']]), 3, byrow = TRUE)",
     "vr <- list(s = .3, m = 5); e <- expression(0, s*m, .8*m, s, 0, 0, 0, .45, .8)\n"
-    "A <- matrix(sapply(e, eval, vr), nrow = 3, byrow = TRUE)",
+    "A <- matrix(sapply(e, eval, vr, NULL), nrow = sqrt(length(e)), byrow = TRUE)",
     "d <- data.frame(s = c(.3, .45), m = c(1.5, 4))\nA <- with(d, rbind(c(0, m), c(s[1], rep(0, 2)), c(0, s[2], .8)))",
     "s <- 0.9\ns <- 0.3\nA <- matrix(c(0, 1.5, 4, s, 0, 0, 0, .45, .8), 3, byrow = TRUE)\ns <- 0.1",
     "a <- -2^2 + 8; b <- 2^-1*3; k <- -1:1\nA <- rbind(c(k[2], b, a), c(.3, 0, 0), c(0, .45, .8))",
@@ -50,6 +50,8 @@ R = [
     R_MATRIX + "e <- eigen(A); B <- A\nfor (i in 1:3) { B[1, 2] <- i; print(eigen(B)$values) }",
     "s <- c(.3, .45); A <- diag(c(0, 0, .8)); A[1, ] <- c(0, 1.5, 4)\nfor (i in seq_along(s)) A[i + 1, i] <- s[i]",
     R_MATRIX.replace("0.8", "0") + "mend <- function() A[3, 3] <<- .8\nmend()",
+    "s <- vector(length = 2); s[1] <- .3; s[2] <- .45; f <- vector('numeric', 3); f[2:3] <- c(1.5, 4)\n"
+    "A <- rbind(f, cbind(diag(s), outer(0:1, .8, FUN = '*')))",
     R_MATRIX.replace("1.5", "0") + "print(A[1, 2] <- 1.5)",
     "make <- function(f, s, p = .8) {\n  L <- rbind(f, cbind(diag(s), 0))\n  if (p > 0) L[3, 3] <- p\n  L\n}\n"
     "A <- make(s = c(.3, .45), c(0, 1.5, 4))",
@@ -387,3 +389,11 @@ def test_only_the_code_that_ipython_runs_is_read(model_file, cell, survival):
 
 def test_a_notebook_in_r(model_file):
     assert has_matrix(quietly(model_file(notebook(R_MATRIX, language_info={"name": "R"}), "a.ipynb")), MATRIX)
+
+
+def test_what_a_loop_only_records_is_no_stage(model_file):
+    text = "j = 4; a = 2; N = 6;\nfor t = 1:9\n  j(t+1) = 2*a(t);\n  a(t+1) = .5*j(t);\n  old(t+1) = .3*a(t);\n"
+    text += "  N(t+1) = j(t+1) + a(t+1);\n  ratio(t+1) = N(t+1)/N(t);\nend"
+    with pytest.warns(symbolic.ModelWarning, match='"old" was left out') as caught:
+        model = symbolic.load(model_file(text, "a.m"))
+    assert model.stages == ("j", "a") and has_matrix(model, [[0, 2], [0.5, 0]]) and len(caught) == 1

@@ -83,6 +83,8 @@ def test_a_loop_of_steps_is_a_map(model_file):
         ("R", LOGISTIC["R"].replace("K = 20)", "K = 20), events = list(data = culls)"), "events"),
         ("py", LOGISTIC["py"].replace("0.5", "rate(t)"), "rate"),
         ("m", "[t, N] = ode45(@elsewhere, [0 10], 1);", "elsewhere"),
+        ("R", "N <- 1\nfor (t in 1:9) N[t + 1] <- N[t]*(2 - t*N[t])", "same rules"),
+        ("R", "N <- 1\nfor (t in 1:9) N[t + 1] <- if (N[t] > 5) 0 else 2*N[t]", "a choice that depends"),
         ("ode", "par g=2,k=5\nh' = g*h*(1-h/k)\ndone", "XPP"),
         ("xml", '<?xml version="1.0"?>\n<sbml level="3"><model/></sbml>', "SBML"),
     ],
@@ -113,3 +115,8 @@ def test_runs_that_carry_on_or_sweep_a_parameter_give_way_to_the_first(model_fil
     text += "N = odeint(grow, N[-1], [9, 19], args=(20,))\nfor K in (5, 8):\n    odeint(grow, 1, [0, 9], args=(K,))"
     model = quietly(model_file(text, "a.py"))
     assert list(model.initial) == [1] and rules_at(model, 20) == [0]
+
+
+def test_a_default_that_is_first_used_in_a_loop_keeps_its_name(model_file):
+    text = "f <- function(r = 1, K = 10) {\n  N <- 1\n  for (t in 2:9) N[t] <- N[t-1]*exp(r*(1 - N[t-1]/K))\n}\nf(2)"
+    assert {one.name: one.value for one in quietly(model_file(text, "a.R")).parameters} == {"r": 2, "K": 10}

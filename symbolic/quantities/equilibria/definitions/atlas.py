@@ -151,6 +151,17 @@ class Atlas:
                 return None
             return state if all(divisors) or stays_absent(site, self.system, state) else None
 
+    def is_faint(self, site: Site, branch: Branch) -> bool:
+        """Whether its formulas are positive here, but some so small beside the others that they pass for 0."""
+        if branch.unknowns:
+            return False
+        try:
+            state = self.study.evaluate(sympy.Tuple(*(value for value in branch.values if value != 0)), site)
+        except Undefined:
+            return False
+        with site.precision():
+            return bool(state and all(map(is_real, state)) and 0 < min(state) <= 10**6 * mp.eps * max(1, *state))
+
     def has_usual_roots(self, site: Site, pattern: Branch) -> bool:
         return len(self.matched(site, pattern)) == max(len(self.matched(self.reference, pattern)), 1)
 

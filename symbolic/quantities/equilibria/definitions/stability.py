@@ -98,7 +98,7 @@ def stable(study: Study, at: int | None = None) -> Kind:
         try:
             return numeric(site)
         except Absent:
-            if branch is None or branch.conditions is None:
+            if branch is None or branch.conditions is None or atlas.is_faint(site, branch):
                 raise
             return False
 

@@ -82,7 +82,9 @@ def growth_rate(study: Study) -> Formula:
 
     def note(result: Result) -> str:
         if result.value != 0:
-            return ""
+            is_seasonal = study.model.environments and study.model.environments.cycle
+            own = "cycle_lambda" if is_seasonal else "log_lambda_s" if study.model.has_chance else ""
+            return own and f"The growth under the model's changing rates is {own}."
         if study.model.has_steps:
             return "Any population dies out."
         return f"Any population dies out in {counted(growth.dominant(study.reference).lifespan(), 'step')}."

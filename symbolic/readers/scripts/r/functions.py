@@ -26,6 +26,7 @@ from symbolic.readers.scripts.functions import (
     with_labels,
 )
 from symbolic.readers.scripts.values import (
+    FALSE,
     MISSING,
     ONE,
     ZERO,
@@ -354,10 +355,21 @@ def _either(call: Call) -> Value:
 
 
 def _outer(call: Call) -> Value:
-    left, right = map(vector, call.take("X", "Y"))
-    if left.data.ndim > 1 or right.data.ndim > 1:
-        raise Unknown("it takes an outer product of matrices")
+    *sides, sign = call.take("X", "Y", "FUN")
+    left, right = map(vector, sides)
+    if left.data.ndim > 1 or right.data.ndim > 1 or sign not in (None, "*"):
+        raise Unknown("it takes an outer product of matrices, or with a function that is not followed")
     return matrix_product(call.maths, Array(left.data[:, None]), Array(right.data[None]))
+
+
+def _blank(call: Call) -> Value:
+    """What vector() gives."""
+    mode, length = call.take("mode", "length")
+    count = 0 if length is None else call.maths.whole(length)
+    if mode not in (None, "logical", "numeric", "double", "list"):
+        raise Unknown("it makes a vector of a mode that is not followed")
+    entries = call.maths.filled([count], None if mode == "list" else ZERO if mode in ("numeric", "double") else FALSE)
+    return Record(["" for _ in entries], list(entries)) if mode == "list" else Array(entries)
 
 
 def _pairwise(sign: str, call: Call) -> Value:
@@ -416,6 +428,7 @@ BUILTINS: dict[str, Builtin] = {
     "seq_len": lambda call: _counted(call.maths, call.maths.whole(call.take("length.out")[0])),
     "seq_along": lambda call: _counted(call.maths, _length(call)),
     "numeric": lambda call: Array(call.maths.filled([call.maths.whole(call.take("length")[0] or ZERO)], ZERO)),
+    "vector": _blank,
     "length": lambda call: number_of(float(_length(call))),
     "nrow": lambda call: number_of(float(_shape(call.take("x")[0])[0])),
     "ncol": lambda call: number_of(float(_shape(call.take("x")[0])[1])),

@@ -50,9 +50,9 @@ _FORCED = ("events", "forcings", "rootfunc", "rootfun", "lags")
 
 
 class _Quoted(NamedTuple):
-    """What expression() gives: formulas that wait for their values."""
+    """An element of what expression() gives: a formula that waits for its values."""
 
-    formulas: Sequence[Node]
+    formula: Node
 
 
 def _unnamed(argument: Node) -> tuple[str, Node]:
@@ -234,6 +234,8 @@ class R(Interpreter):
                 default = function.node.defaults.get(name)
                 missing = Unknown(f"the argument {name} is not given", self.line)
                 given = Promise(default, self.frame) if default else missing
+            if isinstance(given, Promise) and isinstance(given.node, Digits):  # Later, in a loop, it would get no name.
+                given = self.value(given.node)
             self.frame.variables[name] = given if isinstance(given, Promise) else self.argument(name, given)
         if dots := [self.kept(value) for name, value in rest if name not in names]:
             self.frame.variables["..."] = self.placed(Unknown("it passes arguments on as ...")).aliasing(*dots)
@@ -294,7 +296,7 @@ class R(Interpreter):
         self.jump(ast.Return, self.value(written[0]) if written else None)
 
     def _call_expression(self, written: Sequence[Node]) -> Value:
-        return _Quoted([_unnamed(one)[1] for one in written])
+        return Record(["" for _ in written], [_Quoted(_unnamed(one)[1]) for one in written])
 
     def _call_Matlab2R(self, written: Sequence[Node]) -> Value:
         return self.attempt(partial(matrix_in_text, self), *(value for _, value in self.arguments(written)))
@@ -385,8 +387,8 @@ class R(Interpreter):
         if len(found) < 2 or is_library or any(own in ("simplify", "USE.NAMES") for own, _ in rest):
             return self.unknown_call("lapply", written)
         over, others = self.value(found["X"]), [(own, self.value(node)) for own, node in rest]
-        if name == "eval" and isinstance(over, _Quoted):
-            values = [self._in_scope(others[0][1] if others else Record([], []), one) for one in over.formulas]
+        if name == "eval" and isinstance(over, Record) and all(isinstance(one, _Quoted) for one in over.values):
+            values = [self._in_scope(others[0][1] if others else Record([], []), one.formula) for one in over.values]
             return Record(["" for _ in values], values)
         function = self.value(found["FUN"])
         if not isinstance(function, Closure):
