@@ -132,7 +132,7 @@ def test_a_stage_that_all_but_vanishes_at_far_values_fails_no_check():
     model = symbolic.LifeCycle(
         survival=survival, recruitment={"law": "100", "into": {"young": 1}}, parameters={"M": 0.2, "F": 0.3}
     )
-    assert checked(symbolic.analyze(model)["stable"]) is True
+    assert checked(symbolic.analyze(model)["stable"]) is checked(symbolic.analyze(model)["exists"]) is True
 
 
 def test_lambda_points_to_the_growth_under_changing_rates():

@@ -151,10 +151,8 @@ class Atlas:
                 return None
             return state if all(divisors) or stays_absent(site, self.system, state) else None
 
-    def is_faint(self, site: Site, branch: Branch) -> bool:
+    def _is_faint(self, site: Site, branch: Branch) -> bool:
         """Whether its formulas are positive here, but some so small beside the others that they pass for 0."""
-        if branch.unknowns:
-            return False
         try:
             state = self.study.evaluate(sympy.Tuple(*(value for value in branch.values if value != 0)), site)
         except Undefined:
@@ -249,7 +247,10 @@ class Atlas:
     def _drivers(self) -> list[Expression | None]:
         return [branch.driver for branch in self.branches]
 
-    def require_standing(self, site: Site) -> None:
+    def require_telling(self, site: Site) -> None:
+        """Refuse a site at which a verdict would say nothing of the formulas."""
+        if any(self._is_faint(site, branch) for branch in self.explicit):
+            raise Undefined("a variable is too small here to be told from 0")
         if not all(hypothesis.holds(site) for hypothesis in self.standing):
             raise Undefined("some individuals never die")
 

@@ -83,7 +83,7 @@ def exists(study: Study, at: int | None = None) -> Kind:
         return [study.evaluate(sympy.And(*other), site)], [answer]
 
     def verdict(site: Site) -> bool:
-        atlas.require_standing(site)
+        atlas.require_telling(site)
         return numeric(site)
 
     label, needs = math(r"\text{exists}"), ("equilibria",)

@@ -92,13 +92,13 @@ def stable(study: Study, at: int | None = None) -> Kind:
         return atlas.space.is_stable(site, locate(site))
 
     def verdict(site: Site) -> bool:
-        atlas.require_standing(site)
+        atlas.require_telling(site)
         if not holds(site):
             raise Undefined("another equilibrium is the positive one here")
         try:
             return numeric(site)
         except Absent:
-            if branch is None or branch.conditions is None or atlas.is_faint(site, branch):
+            if branch is None or branch.conditions is None:
                 raise
             return False
 
