@@ -44,6 +44,13 @@ def _warn_of_products(draft: Draft, products: Mapping[str, list[str]]) -> None:
         )
 
 
+def _warn_of_case(draft: Draft, names: Iterable[str]) -> None:
+    """Single letters such as r and R are too often two parameters for their case to be doubted."""
+    declared = {name.casefold(): name for name in draft.declared if len(name) > 1}
+    for name in (name for name in names if name.casefold() in declared):
+        warn(f"{quoted(name)} is read as a new parameter. Did you mean {quoted(declared[name.casefold()])}?")
+
+
 def _require_variable(draft: Draft, key: str, text: object, formula: Expression, variables: Collection[str]) -> None:
     """Refuse a formula that holds a variable only inside names that were run together."""
     used = {symbol.name for symbol in draft.symbols_in(formula)}
@@ -116,15 +123,18 @@ def check_rules(
     phases = _undeclared(draft, (wave for formula in everything for wave in formula.atoms(*_WAVES)))
     products = _products(draft, phases, ["t"]) | _products(draft, names, variables)
     _warn_of_products(draft, products)
+    _warn_of_case(draft, names)
     words = [variable for variable in variables if len(variable) > 2]
     for name in (name for name in names if name not in products):
         if name_key(name).subscript in clocks:
             warn(f"{quoted(name)} is read as a constant, since only variables change with time. If so, {_TO_CONFIRM}.")
+        elif name[:-1] in variables and name[-1] in "23" and name[-2].isalpha():
+            warn(f"{quoted(name)} is read as a parameter. For a power, write {name[:-1]}^{name[-1]}.")
         elif (meant := _nearest(name, words)) and "_" not in name:
             warn(f"{quoted(name)} is read as a parameter. Did you mean the variable {quoted(meant)}?")
 
 
-def check_rates(draft: Draft, rates: Iterable[Expression]) -> None:
+def check_rates(draft: Draft, rates: Collection[Expression]) -> None:
     """Warn of the slips in a life cycle's rates.
 
     A name such as sJ is the usual one for a rate of stage J. So it is in doubt only where density would stand: in a
@@ -135,14 +145,17 @@ def check_rates(draft: Draft, rates: Iterable[Expression]) -> None:
     divisors = (part.base for formula in formulas for part in formula.atoms(sympy.Pow) if part.exp.is_negative)
     functions = (part for formula in formulas for part in formula.atoms(sympy.Function))
     _warn_of_products(draft, _products(draft, _undeclared(draft, [*divisors, *functions]), draft.variables))
+    _warn_of_case(draft, _undeclared(draft, set(rates)) if draft.declared else ())
     if "t" in _undeclared(draft, formulas):
         warn(f'"t" is read as a constant, since a rate cannot depend on time. If it is one, {_TO_CONFIRM}.')
 
 
 def check_law(draft: Draft, text: object, law: Expression, stock: str, *, has_spawners: bool) -> None:
     """Refuse or warn of products with the spawning stock that were run together, and of a stock by another name."""
-    _require_variable(draft, "law", text, law, [stock])
-    _warn_of_products(draft, _products(draft, names := _undeclared(draft, [law]), [stock]))
+    names = _undeclared(draft, [law])
+    if "SSB" not in names:
+        _require_variable(draft, "law", text, law, [stock])
+        _warn_of_products(draft, _products(draft, names, [stock]))
     if has_spawners and sympy.Symbol(stock) not in draft.symbols_in(law) and names:
         likely = next((name for name in ("S", "SSB", "E", "N") if name in names), names[0])
         warn(

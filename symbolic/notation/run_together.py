@@ -11,20 +11,20 @@ _LONGEST = 24  # Longer names are words, and have too many ways to be cut.
 _SUBSCRIPT = re.compile(r"_?[0-9]+|_[A-Za-z](?![a-z])|")
 
 
-_SHORT_EXPONENT = re.compile(r"(?<![\w\\])e(?:\^|\*\*)(-?[^\W\d]\w*) ?\(")
+_SHORT_EXPONENT = re.compile(r"(?<![\w\\])e(?:\^|\*\*)(-?(?:[α-ω](?=[A-Za-z])|[^\W\d]\w*(?= ?\(| ?\*\w| +\w)))")
 _DIVISOR_ONE = re.compile(r"/ ?1 ?[-+]")
 
 
 def missing_brackets(text: str) -> str:
     """A doubt about a formula that has a meaning as it stands, though hardly the intended one; or "".
 
+    >>> missing_brackets("α S e^-βS")[:15], missing_brackets("N*e^-M + 1")
+    ('only -β is read', '')
     >>> missing_brackets("N e^r(1 - N/K)")[:33], missing_brackets("a*N/(1 + h*N)")
     ('only r is read as the exponent of', '')
     """
     if found := _SHORT_EXPONENT.search(text):
-        return (
-            f"only {found[1]} is read as the exponent of e. If the bracket belongs to it, write exp({found[1]}*(...))."
-        )
+        return f"only {found[1]} is read as the exponent of e. If more belongs to it, write exp({found[1]}*(...))."
     return "only 1 is read as the divisor. For a sum, write /(1 + ...)." if _DIVISOR_ONE.search(text) else ""
 
 

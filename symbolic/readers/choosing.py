@@ -87,7 +87,7 @@ def _asked_for(text: str, choices: Sequence[Found]) -> Found:
 
 def _several(rivals: Sequence[Found], choices: Sequence[Found]) -> InputError:
     count = "two" if len(rivals) == 2 else f"{len(rivals):,}"
-    has_system = any("system" in one.what for one in rivals)
+    has_system = any("system" in one.what or "loop" in one.what for one in rivals)
     noun = "models" if has_system or any(isinstance(one, FoundRates) for one in rivals) else "matrices"
     if len({one.sheet for one in rivals}) > 1:
         options = "--sheet or --matrix"

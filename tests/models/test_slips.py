@@ -129,8 +129,16 @@ def test_rows_that_look_transposed_are_pointed_out(model_file):
     assert "look transposed" in warning
 
 
-@pytest.mark.parametrize(("rule", "hint"), [("N e^r(1 - N/K)", "exp(r*(...))"), ("r*N/1 + N/K", "/(1 + ...)")])
-def test_missing_brackets_are_pointed_out(rule, hint):
+@pytest.mark.parametrize(
+    ("rule", "hint"),
+    [
+        ("N e^r(1 - N/K)", "exp(r*(...))"),
+        ("r*N/1 + N/K", "/(1 + ...)"),
+        ("K*N*e^-r*N", "exp(-r*(...))"),
+        ("r*N2/(K + N)", "N^2"),
+    ],
+)
+def test_missing_brackets_and_signs_are_pointed_out(rule, hint):
     (warning,) = warnings_of(symbolic.Map, {"N": rule}, parameters={"r": 2, "K": 9})
     assert hint in warning
 
@@ -145,3 +153,8 @@ def test_a_spawning_stock_by_another_name_is_pointed_out():
     law = {"law": "a*S/(1 + b*S)", "into": {"young": 1}, "spawning": {"adult": 1}}
     (warning,) = warnings_of(symbolic.LifeCycle, survival={"young -> adult": "s"}, recruitment=law)
     assert 'stock = "S"' in warning
+
+
+def test_a_parameter_in_another_case_is_pointed_out():
+    (warning,) = warnings_of(symbolic.Flow, {"x": "x*(K2 - x)/k2"}, parameters={"K2": 9})
+    assert 'Did you mean "K2"' in warning

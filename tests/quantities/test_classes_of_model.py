@@ -138,3 +138,17 @@ def test_a_stage_that_all_but_vanishes_at_far_values_fails_no_check():
 def test_lambda_points_to_the_growth_under_changing_rates():
     assert "log_lambda_s" in symbolic.analyze(YEARS)["lambda"].note
     assert "cycle_lambda" in symbolic.analyze(SEASONS)["lambda"].note
+
+
+def test_the_yield_per_stocked_recruit_says_that_it_counts_descendants():
+    model = symbolic.LifeCycle(
+        survival={"young -> adult": "0.5*(1 - u)"},
+        reproduction={"adult -> young": "3"},
+        recruitment={"law": "100", "into": {"young": 1}},
+        parameters={"u": share(0.5)},
+        harvest={"yield": "u*young", "control": "u"},
+    )
+    text = words(model, only="harvest")
+    assert is_exactly(checked(symbolic.analyze(model)["yield_per_recruit"]), 2)  # 0.5/(1 - 3*0.25)
+    assert "with all its wild descendants" in text and "in its life" not in text and "everyone dies" not in text
+    assert "with u = 0, the population would not die out" in text

@@ -316,7 +316,7 @@ class Interpreter(ABC):
             except _TooLong:
                 if not is_outermost:
                     raise
-                reason = Unknown("it has too many steps")
+                reason = Unknown("it takes too much arithmetic")
             if reason:
                 self.line = line
                 actions = [lambda: take(self.doubt), body] * (1 if self.doubt else _PASSES)
@@ -463,7 +463,7 @@ class Interpreter(ABC):
             except _TooLong:
                 if not is_outermost:
                     raise
-                cause = Unknown("it calls a function that takes too many steps")
+                cause = Unknown("it calls a function that takes too much arithmetic")
         assert cause
         return self.may_call(
             function, cause, arguments if isinstance(arguments, Unknown) else [one for _, one in arguments]

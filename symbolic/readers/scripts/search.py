@@ -39,10 +39,10 @@ from symbolic.readers.scripts.recurrences import Recurrences
 from symbolic.readers.scripts.sources import Language, Script
 from symbolic.readers.scripts.systems import System, reading_of
 from symbolic.readers.scripts.tracing import Solved, Table, Trace, Version
-from symbolic.readers.scripts.values import Array, Number, Unknown, data_of
+from symbolic.readers.scripts.values import Array, Number, Record, Unknown, data_of
 from symbolic.readers.shapes import Numbers, are_counts, is_life_cycle, is_plausible, runs_both_ways, starts_with_ages
 from symbolic.readers.tables.cells import Sheet, numbered
-from symbolic.readers.tables.headings import are_vital_rates
+from symbolic.readers.tables.headings import Role, are_vital_rates, heading
 from symbolic.readers.tables.search import find_in_sheets
 
 _READERS = {Language.R: (parse_r, R), Language.MATLAB: (parse_matlab, Matlab), Language.PYTHON: (parse_python, Python)}
@@ -236,6 +236,24 @@ def _life_tables(table: Table) -> Iterator[Found]:
             yield replace(found, name=table.name, place=place, rank=Rank.LIKELY)
 
 
+def _loose_columns(interpreter: Interpreter) -> list[Table]:
+    """The vectors that are named as a life table's columns are, such as x, lx and mx, as one table."""
+    roles = (Role.AGE, Role.SURVIVORSHIP, Role.FECUNDITY)
+    columns = {
+        name: Array(value.data.flatten())
+        for name, value in ((name, interpreter.current(one)) for name, one in interpreter.top.variables.items())
+        if isinstance(value, Array)
+        and value.data.size == max(value.data.shape, default=0)
+        and heading(name).role in roles
+    }
+    has_all = sorted(heading(name).role.value for name in columns) == sorted(role.value for role in roles)
+    if not has_all or len({one.data.size for one in columns.values()}) > 1:
+        return []
+    lines = (interpreter.maths.named.get(getattr(one, "formula", None)) for one in next(iter(columns.values())).data)
+    line = next((one.line for one in lines if one), 1)
+    return [Table(", ".join(columns), line, Record(list(columns), list(columns.values()), is_frame=True))]
+
+
 def _as_matrix(maths: Arithmetic, system: System) -> Array | None:
     """The matrix of rules that are linear in two or more variables."""
     slopes = [[rule.diff(variable) for variable in system.variables] for rule in system.rules]
@@ -251,7 +269,10 @@ def _recurrences(script: Script, statements: Sequence[Node]) -> Iterator[Found]:
     interpreter = _READERS[script.language][1]()
     watcher, maths = Recurrences(interpreter), interpreter.maths
     interpreter.follow(statements)
-    for line, system, is_series, ends in watcher.found:
+    distinct = {
+        _written_out(maths, one.system): one for one in sorted(watcher.found[::-1], key=lambda one: one.is_series)
+    }
+    for line, system, is_series, ends in sorted(distinct.values(), key=lambda one: one.line):
         names = Counter(maths.named[variable].name for variable in system.variables)
         for place, variable in enumerate(system.variables, 1):
             maths.named[variable].name += f"_{place}" if names[maths.named[variable].name] > 1 else ""
@@ -316,6 +337,7 @@ def _find(script: Script) -> list[Found]:
     trace, maths = Trace(interpreter), interpreter.maths
     interpreter.follow(statements)
     versions, calls, tables = trace.settled(), trace.solved_systems, list(trace.tables)
+    loose = _loose_columns(interpreter)
     if len(interpreter.functions) > limits.TABLES:
         raise InputError(f"a script may define up to {limits.TABLES} functions.")
     unused, unused_calls = _in_uncalled_functions(interpreter, trace)
@@ -327,7 +349,8 @@ def _find(script: Script) -> list[Found]:
     systems = list(_systems(maths, script, calls or ([] if has_own else unused_calls)))
     finds = [*systems, *_matrices(maths, script, _distinct(versions), bool(systems))]
     if not any(one.rank <= Rank.LIKELY for one in finds):
-        finds += [found for table in tables for found in _life_tables(table)] or _recurrences(script, statements)
+        from_tables = ([found for one in group for found in _life_tables(one)] for group in (tables, loose))
+        finds += next(filter(None, from_tables), None) or _recurrences(script, statements)
     if not finds:
         raise _nothing(script, trace, unused)
     return finds

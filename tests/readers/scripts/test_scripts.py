@@ -280,7 +280,6 @@ def test_an_unreadable_model_is_not_passed_over_for_a_readable_one(model_file):
 @pytest.mark.parametrize(
     ("suffix", "text"),
     [
-        ("R", "x <- 0:2; lx <- c(1, .4, .2); mx <- c(0, 1.1, 2.4)\nlife <- cbind(x, lx, mx)"),
         ("R", "surv <- c(.4, .7, .9); grow <- c(.5, .3, 0); fec <- c(0, .5, 2.5)\nlife <- cbind(surv, grow, fec)"),
         ("m", "life = [0 1 0; 1 .4 1.1; 2 .2 2.4];\nR0 = sum(life(:, 2).*life(:, 3))"),
     ],
@@ -326,6 +325,7 @@ def test_recurrences_in_a_loop_give_their_matrix(model_file, suffix, text):
     [
         ("R", "tab <- data.frame(x = 0:2, lx = c(1, 0.5, 0.2), mx = c(0, 1, 3))"),
         ("R", "d <- data.frame(x = 0:2, n = c(80, 40, 16)) %>% mutate(lx = n/n[1])\nd <- cbind(d, mx = c(0, 1, 3))"),
+        ("R", "x <- 0:2; lx <- c(1, .5, .2); mx <- c(0, 1, 3); life <- cbind(x, lx, mx)"),
         ("R", "d <- data.frame(x = 0:2, lx = c(1, .5, .2), mx = c(0, 1, 3))\nd <- data.frame(d, lxmx = d$lx*d$mx)"),
         ("py", "import pandas as pd\ntab = pd.DataFrame({'x': [0, 1, 2], 'lx': [1, 0.5, 0.2], 'mx': [0, 1, 3]})"),
     ],

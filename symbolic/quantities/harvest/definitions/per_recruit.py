@@ -22,7 +22,9 @@ from symbolic.quantities.harvest.formulas.cohorts import catch_weights, recruit_
 from symbolic.quantities.harvest.numeric.cohorts import spawning, stays
 from symbolic.quantities.harvest.text import cohorts as text
 
-_MORTAL = (Hypothesis(text.MORTAL),)
+
+def _is_finite(study: Study) -> tuple[Hypothesis]:
+    return (Hypothesis(text.DECLINING if text.has_descendants(study.model) else text.MORTAL),)
 
 
 def _is_fishery(study: Study) -> bool:
@@ -49,7 +51,8 @@ def yield_per_recruit(study: Study) -> Formula:
         lambda: recruit_yield(study),
         lambda site: rule_values(site, dynamics_of(model), stays(site), [catch_of(model)])[0],
         text.yield_steps,
-        _MORTAL,
+        _is_finite(study),
+        "This includes the yield of the recruit's wild descendants." if text.has_descendants(model) else "",
         needs=_needs(study),
     )
 
@@ -71,7 +74,11 @@ def spawning_potential_ratio(study: Study, p: sympy.Symbol | None = None) -> For
         raise Undefined(f"there is a yield even with {control} = 0, so that is not the unfished stock")
 
     def numeric(site: Site) -> Real:
-        if not (unfished := spawning(site.with_values({control: Fraction(0)}, is_near=False))):
+        try:
+            unfished = spawning(site.with_values({control: Fraction(0)}, is_near=False))
+        except Undefined as reason:
+            raise Undefined(f"with {control} = 0, {reason}") from None
+        if not unfished:
             raise Undefined(f"with {control} = 0 a recruit does not spawn")
         return spawning(site) / unfished
 
@@ -80,6 +87,6 @@ def spawning_potential_ratio(study: Study, p: sympy.Symbol | None = None) -> For
         lambda: spawning_ratio(study, control),
         numeric,
         partial(text.ratio_steps, control),
-        _MORTAL,
+        _is_finite(study),
         needs=_needs(study),
     )

@@ -245,5 +245,5 @@ def _refined(site: Site, tracer: Tracer, points: np.ndarray) -> Best:
             return Best(Shape.END, tracer.solver(site, point, tracer.count)(to_mpf(end)), others)
     is_outermost = len(points) == 2 and edges and tracer.height(edges[0]) >= max(map(tracer.height, points))
     if is_outermost or not (found := summit(near, place, width)):
-        raise NoMaximum("the yield keeps rising for as long as there is a positive equilibrium")
+        raise NoMaximum("the yield keeps rising toward the control at which the positive equilibrium ends")
     return Best(found[0], solver(place - 2e-4 * width if found[0] is Shape.CORNER else place)(found[1]), others)

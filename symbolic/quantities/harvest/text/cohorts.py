@@ -7,12 +7,14 @@ from collections.abc import Iterator, Sequence
 import sympy
 
 from symbolic.engine.result import Result
+from symbolic.models.life_cycle import LifeCycle
 from symbolic.prose.blocks import Block, Heading, display, equations, paragraph
 from symbolic.prose.citations import Method
 from symbolic.prose.text import introduced, say
 from symbolic.quantities.phrases import fits, shows, stated, undefined
 
 MORTAL = say("everyone dies in the end")
+DECLINING = say("the population would die out without recruits")
 
 
 def as_fished(control: sympy.Symbol) -> str:
@@ -56,8 +58,9 @@ def yield_steps(result: Result) -> Iterator[Block]:
         yield Heading("Yield and spawning per recruit", "yield-per-recruit")
         yield paragraph(
             "The yield # is in proportion to the numbers. Taken from the population per recruit, it gives what one"
-            " recruit yields in its life, the yield per recruit ##:",
+            " recruit yields #, the yield per recruit ##:",
             result.study.model.harvest.catch,
+            "with all its wild descendants" if has_descendants(result.study.model) else "in its life",
             introduced(result.label, "yield per recruit"),
             Method.PER_RECRUIT,
         )
@@ -68,9 +71,15 @@ def yield_steps(result: Result) -> Iterator[Block]:
 def ratio_steps(control: sympy.Symbol, result: Result) -> Iterator[Block]:
     if result.shown is not None or result.value is not None:
         yield paragraph(
-            "The spawning potential ratio # is a recruit's spawning, as a share of what it would be with $# = 0$:",
+            "The spawning potential ratio # is a recruit's spawning#, as a share of what it would be with $# = 0$:",
             introduced(result.label, "spawning potential ratio"),
+            " with that of its wild descendants" if has_descendants(result.study.model) else "",
             control,
         )
         yield from _formula_and_value(result)
     yield from undefined(result, "The spawning potential ratio")
+
+
+def has_descendants(model: LifeCycle) -> bool:
+    """Whether what is counted per recruit includes its offspring, as where a stocked population also breeds."""
+    return bool(model.recruitment and model.breeds)
