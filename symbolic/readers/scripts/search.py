@@ -349,8 +349,9 @@ def _find(script: Script) -> list[Found]:
     systems = list(_systems(maths, script, calls or ([] if has_own else unused_calls)))
     finds = [*systems, *_matrices(maths, script, _distinct(versions), bool(systems))]
     if not any(one.rank <= Rank.LIKELY for one in finds):
-        from_tables = ([found for one in group for found in _life_tables(one)] for group in (tables, loose))
-        finds += next(filter(None, from_tables), None) or _recurrences(script, statements)
+        rates = [found for table in tables for found in _life_tables(table)]
+        rates = rates or [found for table in loose for found in _life_tables(table)]
+        finds += rates or _recurrences(script, statements)
     if not finds:
         raise _nothing(script, trace, unused)
     return finds
