@@ -269,9 +269,8 @@ def _recurrences(script: Script, statements: Sequence[Node]) -> Iterator[Found]:
     interpreter = _READERS[script.language][1]()
     watcher, maths = Recurrences(interpreter), interpreter.maths
     interpreter.follow(statements)
-    distinct = {
-        _written_out(maths, one.system): one for one in sorted(watcher.found[::-1], key=lambda one: one.is_series)
-    }
+    best_last = sorted(watcher.found, key=lambda one: (one.is_series, -one.line))
+    distinct = {_written_out(maths, one.system): one for one in best_last}
     for line, system, is_series, ends in sorted(distinct.values(), key=lambda one: one.line):
         names = Counter(maths.named[variable].name for variable in system.variables)
         for place, variable in enumerate(system.variables, 1):
