@@ -28,3 +28,4 @@ LOOPS = 10_000
 DEFINITIONS = 60_000
 
 SOLVING_SECONDS = 10.0
+FACES = 512  # Sets of variables that can be present together, each of which is searched for equilibria.

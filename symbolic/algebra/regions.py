@@ -108,7 +108,7 @@ def _is_empty(margins: Sequence[Expression], simplify: Simplifier) -> bool:
     ):
         return False
     ring = Ring(margins, quotients=True)
-    ranges = [_range_of(generator, simplify) for generator in ring.generators]
+    ranges = [range_of(generator, simplify) for generator in ring.generators]
     unsigned = [place for place, bounds in enumerate(ranges) if bounds == (None, None)]
     if len(ranges) > _MOST_UNKNOWNS or len(unsigned) > _MOST_UNSIGNED:
         return False
@@ -117,11 +117,11 @@ def _is_empty(margins: Sequence[Expression], simplify: Simplifier) -> bool:
         polynomials = [_signed(*ring.quotient(margin), positive) for margin in margins]
         for place, bounds in enumerate(ranges):
             if place not in unsigned:
-                polynomials = _within(polynomials, place, bounds)
+                polynomials = within_range(polynomials, place, bounds)
         for sides in itertools.product(((Fraction(0), None), (None, Fraction(0))), repeat=len(unsigned)):
             case = polynomials
             for place, bounds in zip(unsigned, sides, strict=True):
-                case = _within(case, place, bounds)
+                case = within_range(case, place, bounds)
             if not is_empty(case):
                 return False
     except (TooLarge, Singular, OverflowError):
@@ -141,7 +141,7 @@ def _signed(above: Polynomial, below: Polynomial, positive: Sequence[bool]) -> P
     return above * constant
 
 
-def _range_of(generator: Expression, simplify: Simplifier) -> Bounds:
+def range_of(generator: Expression, simplify: Simplifier) -> Bounds:
     if generator.is_number and generator.is_real:
         low = Fraction(int(sympy.floor(generator * 10**9)), 10**9)
         return low, low + Fraction(1, 10**9)
@@ -149,7 +149,7 @@ def _range_of(generator: Expression, simplify: Simplifier) -> Bounds:
     return (0, None) if bounds == (None, None) and generator.is_Pow else bounds  # A root is taken to be real.
 
 
-def _within(polynomials: list[Polynomial], place: int, bounds: Bounds) -> list[Polynomial]:
+def within_range(polynomials: list[Polynomial], place: int, bounds: Bounds) -> list[Polynomial]:
     """With one unknown written through a positive one, so that it runs over its range."""
     if bounds == (0, None):
         return polynomials

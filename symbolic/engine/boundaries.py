@@ -147,7 +147,8 @@ def _outposts(study: Setting) -> list[Site]:
                 found.append(moved_to(study, site, parameter, value, is_scouting=True))
     for far in itertools.islice(far_sites(study), _MOST_FAR):
         found.append(Site(study.model, far.values, _ROUGH_DIGITS))
-        found[-1].is_scouting = True
+    for one in found:
+        one.is_scouting = one.is_far = True
     return found
 
 

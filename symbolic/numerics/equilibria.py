@@ -12,6 +12,7 @@ import sympy
 
 from symbolic.errors import Undefined
 from symbolic.models.dynamics import Dynamics
+from symbolic.models.faces import Face, closed_faces, every_subset
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression, Real, Scalar
 from symbolic.numerics.roots import bracketed, newton
@@ -22,6 +23,7 @@ from symbolic.numerics.spectrum import eigenvalues_of
 State = list[Real]
 SCAN_DECADES = 30
 SCAN = np.logspace(-SCAN_DECADES, SCAN_DECADES, 80 * SCAN_DECADES + 1) * 1.000_137  # Offset from round numbers.
+_MOST_STARTS = 600  # They are shared among the faces.
 _SAME_START = 1e-11  # A start this close to an equilibrium that is already found would lead there again.
 
 
@@ -136,24 +138,29 @@ def finite(numbers: np.ndarray) -> np.ndarray:
     return np.where(np.isfinite(numbers), numbers, 0)
 
 
+def _faces(rules: Callable[[np.ndarray], np.ndarray], order: int) -> list[Face]:
+    """Those on which the rules leave the absent variables at 0, by trying one state of each."""
+    state = np.random.default_rng(1798).uniform(0.5, 1.5, order)
+
+    def arising(face: Face) -> list[int]:
+        probe = np.where([place in face for place in range(order)], state, 0.0)
+        return np.flatnonzero(finite(rules(probe[:, None])[:, 0])).tolist()
+
+    faces = every_subset(order) if order <= 2 else closed_faces(order, arising)
+    return [face for face in faces or [Face(range(order))] if face]
+
+
 def _starts(rules: Callable[[np.ndarray], np.ndarray], order: int) -> tuple[np.ndarray, np.ndarray]:
     """Seeded logarithms of states, a column for each, and which variables are present in each."""
-    chance, tries = np.random.default_rng(1925), 60 if order <= 8 else 8
-    choices = itertools.product((True, False), repeat=order) if order <= 4 else [(True,) * order]
-    points, masks = [], []
-    for present in (np.array(choice) for choice in choices if any(choice)):
-        if not present.all():
-            probe = np.where(present, chance.uniform(0.5, 1.5, order), 0.0)[:, None]
-            if order > 2 and np.any(rules(probe)[~present] != 0):
-                continue
-        points.append(np.zeros((order, tries)))
-        points[-1][present] = np.linspace(-7, 14, tries) + chance.normal(0, 1.5, (int(present.sum()), tries))
-        masks.append(np.repeat(present[:, None], tries, axis=1))
-    return np.hstack(points), np.hstack(masks)
+    chance, faces = np.random.default_rng(1925), _faces(rules, order)
+    tries = max(4, min(60 if order <= 12 else 8, _MOST_STARTS // len(faces)))
+    present = np.repeat([[place in face for face in faces] for place in range(order)], tries, axis=1)
+    levels = np.tile(np.linspace(-7, 14, tries) if tries > 20 else np.linspace(-3, 8, tries), len(faces))
+    return np.where(present, levels + chance.normal(0, 1.5, present.shape), 0.0), present
 
 
 def searched(site: Site, dynamics: Dynamics) -> Iterator[State]:
-    """Damped Newton steps in the logarithms from many starts at once, for each choice of absent variables."""
+    """Damped Newton steps in the logarithms from many starts at once, on each face."""
     order, rules = len(dynamics.variables), float_rules(site, dynamics)
     points, present = _starts(rules, order)
 

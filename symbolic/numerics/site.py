@@ -40,6 +40,7 @@ class Site:
         self.near = near
         self.scaling = scaling or {}
         self.is_scouting = False  # One of many in a scan, which may skip a thorough search.
+        self.is_far = False  # It lies decades from the model's values, where a search may well fail.
         self.memory: dict[Hashable, Any] = {}
 
     def precision(self) -> AbstractContextManager[None]:

@@ -62,6 +62,8 @@ def _is_statement(result: Result) -> bool:
 
 
 def _aligned(rows: list[list[str]], names: Sequence[str]) -> list[str]:
+    if not rows:
+        return ["    none"]
     sizes = [max(len(row[column]) for row in rows if column < len(row)) for column in range(max(map(len, rows)))]
     if len(names) != len(rows):
         names = [str(number) for number in range(1, len(rows) + 1)]

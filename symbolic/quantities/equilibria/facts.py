@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from enum import Enum, StrEnum, auto
+from enum import Enum, IntEnum, StrEnum, auto
 from typing import NamedTuple, Protocol
 
 import sympy
@@ -88,6 +88,40 @@ class Approach(Enum):
     RECRUITMENT = auto()  # One equation in the recruits.
     REPLACEMENT = auto()  # One equation in a total of the stages: each individual replaces itself.
     RENEWAL = auto()  # The same, where newborns enter several stages.
+
+
+class Coverage(IntEnum):
+    """How surely a list of equilibria is whole."""
+
+    SEARCHED = auto()  # Some come from a numerical search.
+    ISOLATED = auto()  # Some are roots of polynomials, which are all found wherever the parameters have values.
+    ALL = auto()
+
+
+class Count(NamedTuple):
+    """What is proved of the positive roots of one equation in one unknown.
+
+    coefficients  of a polynomial, from the constant up, with their `signs`; none for another equation
+    most          how many there can be, or None if that is not known
+    """
+
+    most: int | None
+    coefficients: Sequence[Expression] = ()
+    signs: Sequence[int | None] = ()
+
+
+class Chain(NamedTuple):
+    """How the variables of an equilibrium follow from one another.
+
+    numbers  the feedback numbers, each with its formula in the variables
+    links    each symbol that has a formula, after those that it uses
+    bounds   what must be positive at a root, for all the variables to be
+    """
+
+    numbers: Sequence[tuple[sympy.Symbol, Expression]]
+    links: Sequence[tuple[sympy.Symbol, Expression]]
+    bounds: Sequence[Condition] = ()
+    roots: Count = Count(None)
 
 
 class Working(NamedTuple):

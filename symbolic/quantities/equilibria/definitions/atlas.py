@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import sympy
 
+from symbolic.algebra.real_roots import constants_of, positive_solutions
 from symbolic.algebra.workspace import Implicit
 from symbolic.engine.hypotheses import Hypothesis
 from symbolic.engine.setting import once
@@ -15,7 +17,7 @@ from symbolic.engine.study import Study
 from symbolic.errors import InputError, Undefined
 from symbolic.models.dynamics import dynamics_of
 from symbolic.models.life_cycle import LifeCycle
-from symbolic.notation.evaluation import is_real
+from symbolic.notation.evaluation import is_real, to_fraction, to_mpf
 from symbolic.notation.expressions import size
 from symbolic.notation.precision import mp
 from symbolic.notation.printing import number_text
@@ -26,7 +28,7 @@ from symbolic.numerics.rules import rule_values
 from symbolic.numerics.site import Site, at_site
 from symbolic.prose.text import Text, say
 from symbolic.quantities.dynamics.formulas.rules import simplifier
-from symbolic.quantities.equilibria.facts import Absent, Several, own_variables, recruited
+from symbolic.quantities.equilibria.facts import Absent, Coverage, Several, own_variables, recruited
 from symbolic.quantities.equilibria.formulas.branches import Branch, number_stars, star_numbers, starred
 from symbolic.quantities.equilibria.formulas.crowding import crowded_branches
 from symbolic.quantities.equilibria.formulas.recruitment import per_recruit, recruited_branches
@@ -71,8 +73,8 @@ class Atlas:
         self.positive = [branch for branch in self.branches if self.is_positive(branch.values)]
         self.existing = [branch for branch in self.branches if places[branch] is not None]
         self._linearised: dict[Branch, Linearised] = {}
-        for branch in self.positive:
-            if branch.rules and not branch.unknowns:
+        for branch in self.branches:
+            if branch.rules and not (branch.unknowns or branch.chain) and (branch in self.positive or branch.later):
                 self._name_values(branch)
         number_stars(study, self.branches)
 
@@ -81,7 +83,8 @@ class Atlas:
         return any(self.is_positive(state) for state in states if state)
 
     def _add_roots(self, pattern: Branch, make: Callable[[], Branch]) -> None:
-        is_only = len(self.patterns) == 1 and not any(self.is_positive(one.values) for one in self.explicit)
+        rivals = [one for one in self.patterns if self.is_positive(one.values)]
+        is_only = rivals == [pattern] and not any(self.is_positive(one.values) for one in self.explicit)
         least = 1 if is_only or pattern.conditions is not None else 0  # It is listed even where it has no root.
         for number in range(max(least, len(self.matched(self.reference, pattern)))):
             branch = make() if number else pattern
@@ -95,11 +98,16 @@ class Atlas:
     def _name_values(self, branch: Branch) -> None:
         """So that the Jacobian can be written in x* and y*, where their formulas are long."""
         model, number = self.study.model, next(star_numbers(self.study))
-        for place, (variable, value) in enumerate(zip(model.variables, branch.values, strict=True)):
-            delay = getattr(model, "lags", {}).get(variable)
-            star = branch.stars[place] = starred(self.study, delay.variable if delay else variable, number)
-            if size(value) > 3 and len(self.space.places) > 1 and not delay:
-                branch.named(self.study.workspace.assign(star, value), value)
+        values, lags = dict(zip(model.variables, branch.values, strict=True)), getattr(model, "lags", {})
+        stars = {one: starred(self.study, lags[one].variable if one in lags else one, number) for one in values}
+        branch.stars = dict(enumerate(stars.values()))
+        for variable in (*(one for one in values if one not in branch.later), *branch.later):
+            value = values[variable]
+            if variable in branch.later:
+                branch.later[variable] = branch.later[variable].xreplace(values)
+            if size(value) > 3 and len(self.space.places) > 1 and variable not in lags:
+                star = self.study.workspace.assign(stars[variable], branch.later.get(variable, value))
+                values[variable] = branch.named(star, value)
 
     def is_positive(self, state: Sequence[Expression | Real]) -> bool:
         """In a life cycle, stages that nothing leads to may be empty."""
@@ -159,6 +167,16 @@ class Atlas:
             return False
         with site.precision():
             return bool(state and all(map(is_real, state)) and 0 < min(state) <= 10**6 * mp.eps * max(1, *state))
+
+    @cached_property
+    def coverage(self) -> Coverage:
+        site, own = self.study.given, self.search.coverage
+        is_lost = (
+            own is Coverage.ISOLATED
+            and site
+            and any(one.reduced and _isolated(site, self, one) is None for one in self.patterns)
+        )
+        return Coverage.SEARCHED if is_lost else own
 
     def has_usual_roots(self, site: Site, pattern: Branch) -> bool:
         return len(self.matched(site, pattern)) == max(len(self.matched(self.reference, pattern)), 1)
@@ -251,6 +269,9 @@ class Atlas:
         """Refuse a site at which a verdict would say nothing of the formulas."""
         if any(self._is_faint(site, branch) for branch in self.explicit):
             raise Undefined("a variable is too small here to be told from 0")
+        searched = (one for one in self.patterns if site.is_far and _isolated(site, self, one) is None)
+        if not all(self.matched(site, one) for one in searched if self.is_positive(one.values)):
+            raise Undefined("a search that finds nothing here proves nothing")
         if not all(hypothesis.holds(site) for hypothesis in self.standing):
             raise Undefined("some individuals never die")
 
@@ -278,39 +299,60 @@ class Atlas:
 
 @at_site
 def _numeric(site: Site, atlas: Atlas) -> list[State]:
-    """Explicit formulas lend the search their values, to twelve digits, as further starting points."""
+    """Formulas and isolated roots lend the search their values, to twelve digits, as further starting points."""
     atlas.study.progress("finding equilibria")
     hints = [state for branch in atlas.explicit if (state := atlas.formula_state(site, branch))]
+    isolated = [_isolated(site, atlas, pattern) for pattern in atlas.patterns]
+    hints += [state for states in isolated for state in states or ()]
     with mp.workdps(12):
         hints = [[+entry for entry in state] for state in hints]
     if site.near is None:
-        return atlas.space.equilibria(site, hints, search=bool(atlas.patterns) or not site.is_scouting)
+        return atlas.space.equilibria(site, hints, search=None in isolated or not site.is_scouting)
     return atlas.space.equilibria(site, _numeric(site.near, atlas) + hints, search=False)
 
 
 @at_site
-def _matched(site: Site, atlas: Atlas, pattern: Branch) -> list[State]:
-    """The roots of a printed equation, found from the numerical equilibria that no explicit formula accounts for."""
-    explicit = [state for branch in atlas.explicit if (state := atlas.formula_state(site, branch))]
-    sides, found = sympy.Tuple(*(equation.lhs - equation.rhs for equation in pattern.equations())), []
+def _isolated(site: Site, atlas: Atlas, pattern: Branch) -> list[State] | None:
+    """Every state that a pattern's polynomials give at a site; None if they cannot be isolated, or need not be."""
+    if pattern.reduced is None or site.near is not None:
+        return None
+    values = {
+        one: site.values[one] if one in site.values else to_fraction(atlas.study.evaluate(one, site))
+        for one in constants_of(pattern.reduced)
+    }
+    if (roots := positive_solutions(pattern.reduced, values)) is None:
+        return None
+    states = (_at_root(site, atlas, pattern, list(map(to_mpf, root))) for root in roots)
+    return sorted((one for one in states if one and stays_absent(site, atlas.system, one)), key=state_order)
+
+
+def _at_root(site: Site, atlas: Atlas, pattern: Branch, start: Sequence[Real]) -> State | None:
+    """The state at the root of the printed equations that lies near `start`."""
+    sides = sympy.Tuple(*(equation.lhs - equation.rhs for equation in pattern.equations()))
 
     def fixed(point: Sequence[Real]) -> Point:
         return dict(zip(pattern.unknowns, point, strict=True))
 
+    try:
+        root = newton(lambda point: atlas.study.evaluate(sides, site, fixed(point)), start)
+    except Undefined:
+        return None
+    return atlas.admitted(site, pattern.values, pattern, fixed(root))
+
+
+@at_site
+def _matched(site: Site, atlas: Atlas, pattern: Branch) -> list[State]:
+    """The roots of a printed equation: isolated, or else found from numerical equilibria that have no formula."""
+    if (isolated := _isolated(site, atlas, pattern)) is not None:
+        return isolated
+    explicit = [state for branch in atlas.explicit if (state := atlas.formula_state(site, branch))]
+    is_alone, found = len(atlas.patterns) == 1, []
     for state in atlas.numeric(site):
-        if any(is_same(state, other) for other in explicit):
-            continue
-        try:
-            start = rule_values(site, atlas.system, state, pattern.readings)
-            root = newton(lambda point: atlas.study.evaluate(sides, site, fixed(point)), start)
-        except Undefined:
-            continue
-        shape = pattern.values
-        if len(pattern.unknowns) > 1:  # Where nothing was eliminated, some of the unknowns may be 0.
-            shape = tuple(value if entry else sympy.S.Zero for value, entry in zip(shape, state, strict=True))
-        own = atlas.admitted(site, shape, pattern, fixed(root))
-        if own and (len(atlas.patterns) == 1 or is_same(own, state, 1e-6)):
-            found.append(own)
+        is_on_face = list(map(bool, state)) == list(map(bool, pattern.values)) or pattern.chain is None
+        if is_on_face and not any(is_same(state, other) for other in explicit):
+            with contextlib.suppress(Undefined):
+                own = _at_root(site, atlas, pattern, rule_values(site, atlas.system, state, pattern.readings))
+                found += [own] if own and (is_alone or is_same(own, state, 1e-6)) else []
     return found
 
 

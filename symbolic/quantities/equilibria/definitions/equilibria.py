@@ -44,6 +44,14 @@ def _shaped(study: Study, state: Sequence[Value]) -> Value:
 
 
 def _printed(study: Study, branch: Branch) -> Expression:
+    if branch.chain:
+        return _shaped(study, branch.values)
+    if branch.later:  # Each is in the workspace, in those before it.
+        named = (
+            star if star in branch.names else one
+            for star, one in zip(branch.stars.values(), branch.values, strict=True)
+        )
+        return _shaped(study, tuple(named))
     return in_threshold(study, _shaped(study, branch.values))
 
 
@@ -119,7 +127,7 @@ def equilibria(study: Study) -> Kind:
         fixed = atlas.totals if study.model.initial is not None else ()
         totals = [study.notation.plain(total.sum_of(study.model.variables)) for total in fixed]
         is_special = result.value is None and study.given is not None
-        return finding.note(atlas.search.is_complete, absent, totals, is_special=is_special)
+        return finding.note(atlas.coverage, absent, totals, has_values=bool(study.given), is_special=is_special)
 
     return _Equilibria(
         math(r"\text{equilibria}"),
@@ -157,7 +165,7 @@ def _steps(study: Study, atlas: Atlas, result: Result) -> Iterator[Block]:
                 is_absent=study.given is not None and branch not in atlas.existing,
             )
         )
-    yield from finding.conclusion(result, study.result("exists"), len(atlas.branches), atlas.search.is_complete)
+    yield from finding.conclusion(result, study.result("exists"), len(atlas.branches), atlas.coverage)
 
 
 def _label(study: Study, branch: Branch | None, place: int) -> Side:

@@ -60,6 +60,12 @@ def exists(study: Study, at: int | None = None) -> Kind:
     branches = [one for one in branches if branch or atlas.is_positive(one.values)]
 
     def formula() -> Condition | None:
+        if (
+            at is None
+            and len({atlas.roots.get(one, (one,))[0] for one in branches}) == 1
+            and branches[0].any_root is not None
+        ):
+            return branches[0].any_root
         options = [option for one in branches if (option := atlas.conditions(one)) is not None]
         return _any_of(study, options) if len(options) == len(branches) else None
 

@@ -10,6 +10,7 @@ from functools import cached_property
 import sympy
 
 from symbolic.algebra.inequalities import all_positive, margin_of, needs_for_real, weakened
+from symbolic.algebra.reduction import Reduced
 from symbolic.algebra.simplifier import Simplifier
 from symbolic.algebra.workspace import name_part
 from symbolic.engine.setting import once
@@ -17,7 +18,7 @@ from symbolic.engine.study import Study
 from symbolic.models.systems import timed_latex
 from symbolic.notation.expressions import size
 from symbolic.notation.types import Condition, Entries, Expression
-from symbolic.quantities.equilibria.facts import Working
+from symbolic.quantities.equilibria.facts import Chain, Coverage, Working
 
 
 @dataclass(eq=False)
@@ -33,6 +34,10 @@ class Branch:
     feedback    where the Jacobian is non-negative, margins that are all positive exactly when it is stable
     restoring   has the sign of det(I − J), in a simpler form
     names       the symbols that were brought in to shorten its Jacobian and conditions, and what they stand for
+    later       shorter formulas for some variables, in those before them
+    chain       where `values` are only symbols, how they follow from one another
+    reduced     its equations as polynomials, if they are that
+    any_root    when its equation has a positive root, where several may be
     """
 
     values: tuple[Expression, ...]
@@ -50,6 +55,10 @@ class Branch:
     feedback: Callable[[], list[Expression]] | None = None
     restoring: Expression | None = None
     names: dict[sympy.Symbol, Expression] = field(default_factory=dict)
+    later: dict[sympy.Symbol, Expression] = field(default_factory=dict)
+    chain: Chain | None = None
+    reduced: Reduced | None = None
+    any_root: Condition | None = None
 
     @cached_property
     def assuming_it_exists(self) -> Simplifier:
@@ -79,7 +88,10 @@ class Search:
     members: list[Branch] = field(default_factory=list)
     makers: list[Callable[[], Branch]] = field(default_factory=list)
     special: list[Expression] = field(default_factory=list)
-    is_complete: bool = True
+    coverage: Coverage = Coverage.ALL
+
+    def limit_to(self, coverage: Coverage) -> None:
+        self.coverage = min(self.coverage, coverage)
 
     def add(self, branch: Branch | None) -> None:
         """The same equilibrium can come from two pieces, but is kept twice only under different conditions."""

@@ -18,7 +18,7 @@ from symbolic.models.graph import Link
 from symbolic.notation.expressions import equal, size
 from symbolic.notation.types import Condition, Expression
 from symbolic.quantities.dynamics.formulas.rules import dynamics, simplifier
-from symbolic.quantities.equilibria.facts import Approach, Scalar, Working
+from symbolic.quantities.equilibria.facts import Approach, Coverage, Scalar, Working
 from symbolic.quantities.equilibria.formulas.branches import Branch, Search, existence, star_numbers, starred
 from symbolic.quantities.equilibria.formulas.scalar import solved_roots
 from symbolic.quantities.equilibria.formulas.systems import origin
@@ -164,7 +164,7 @@ def crowded_branches(study: Study) -> Search | None:
     search = Search(Working(approach, driver=(total, crowding.reading)))
     search.add(origin(study))
     if output is None:
-        search.makers, search.is_complete = [crowding.implicit(None, simplify, None)], False
+        search.makers, search.coverage = [crowding.implicit(None, simplify, None)], Coverage.SEARCHED
         return search
     scalar = Scalar(total, (sympy.S.One, output), None, (), None, False)
     for root in solved_roots(scalar, output, sympy.S.One, Piece((output,)), simplify, search):

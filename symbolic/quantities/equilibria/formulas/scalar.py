@@ -17,7 +17,7 @@ from symbolic.algebra.workspace import differentiate
 from symbolic.errors import Undefined
 from symbolic.notation.evaluation import can_evaluate
 from symbolic.notation.types import Condition, Expression
-from symbolic.quantities.equilibria.facts import Scalar
+from symbolic.quantities.equilibria.facts import Coverage, Scalar
 from symbolic.quantities.equilibria.formulas.branches import Search
 from symbolic.quantities.equilibria.formulas.radicals import by_squaring, root_signs
 from symbolic.quantities.equilibria.formulas.zeros import value_at, vanishing
@@ -82,14 +82,14 @@ def solved_roots(
         for root in filter(None, solved.roots):
             yield Root(root, piece, tuple(root_signs(left - right, {unknown: root}, simplify)))
     else:
-        is_single, crossing = _single_crossing(growth, level, scalar.unknown, simplify)
+        is_single, crossing = single_crossing(growth, level, scalar.unknown, simplify)
         scalar = scalar._replace(is_single=is_single)
-        search.is_complete &= is_single
+        search.limit_to(Coverage.ALL if is_single else Coverage.SEARCHED)
         yield Root(None, piece, (), (left, right), None if piece.guards else crossing, is_single)
     search.working = search.working._replace(scalars=(*search.working.scalars, scalar))
 
 
-def _single_crossing(
+def single_crossing(
     growth: Expression, level: Expression, unknown: sympy.Symbol, simplify: Simplifier
 ) -> tuple[bool, list[Condition] | None]:
     """Whether `growth` falls steadily; if so, and it ends below `level`, the condition that it starts above."""

@@ -6,24 +6,28 @@ from collections.abc import Callable, Sequence
 
 import sympy
 
-from symbolic.algebra.inequalities import all_positive, balanced
+from symbolic.algebra.inequalities import all_positive
 from symbolic.algebra.isolation import per_capita
 from symbolic.algebra.pieces import Piece, pieces
 from symbolic.algebra.simplifier import Simplifier
-from symbolic.algebra.systems import Solution, solve_system
+from symbolic.algebra.systems import Solution
 from symbolic.algebra.workspace import differentiate
 from symbolic.engine.study import Study
 from symbolic.errors import Undefined
 from symbolic.notation.expressions import equal, size
 from symbolic.notation.types import Condition, Entries, Expression
 from symbolic.quantities.dynamics.formulas.rules import dynamics, simplifier
-from symbolic.quantities.equilibria.facts import Approach, Family, NotIsolated, Total, Working, own_variables
+from symbolic.quantities.equilibria.facts import Approach, Coverage, Family, NotIsolated, Total, Working, own_variables
 from symbolic.quantities.equilibria.formulas.branches import Branch, Search, existence, star_numbers, starred
+from symbolic.quantities.equilibria.formulas.chains import Chained
+from symbolic.quantities.equilibria.formulas.counting import one_root
+from symbolic.quantities.equilibria.formulas.faces import faces_of
 from symbolic.quantities.equilibria.formulas.radicals import rationalised, root_signs
+from symbolic.quantities.equilibria.formulas.reductions import Reduction, State, reductions
 from symbolic.quantities.equilibria.formulas.scalar import scalar_roots
 from symbolic.quantities.equilibria.formulas.zeros import divisors, has_value, value_at, vanishing
 
-_MOST_SOLVED = 8  # Variables that are not mere copies of another.
+_MOST_WRITTEN = 16  # Faces whose equilibria get formulas. Of more, only those that exist at the values are listed.
 
 
 def reduced_rules(study: Study, rules: Sequence[Expression], totals: Sequence[Total]) -> dict[sympy.Symbol, Expression]:
@@ -161,31 +165,54 @@ class _Solver:
         for piece in parts:
             if all_positive(piece.guards, self.simplify) is not None:
                 self._solve(piece, search)
-        search.is_complete = not search.makers
         return search
 
     def _solve(self, piece: Piece, search: Search) -> None:
-        changes = list(self.system._replace(rules=piece.formulas).changes)
-        for total in self.totals:
-            changes[total.dropped] = total.sum_of(self.variables) - total.amount
-        solutions = [Solution({}, self.variables, tuple(changes))]
-        if sum(not rule.is_Symbol for rule in piece.formulas) <= _MOST_SOLVED:
-            solutions = solve_system(changes, self.variables, self.simplify, search.special)
-        if any(len(solution.remaining) < len(solution.open) for solution in solutions):
+        changes = dict(zip(self.variables, self.system._replace(rules=piece.formulas).changes, strict=True))
+        faces, is_whole = faces_of(changes, self.totals, self.simplify)
+        search.limit_to(Coverage.ALL if is_whole else Coverage.SEARCHED)
+        is_many = len(faces) > _MOST_WRITTEN
+        found = [
+            one
+            for face in faces
+            for one in reductions(self.study, face, search.special, is_wanted=not is_many or len(face.present) < 2)
+        ]
+        if any(one.is_family for one in found):
             if piece.guards:
                 raise Undefined("on one piece of the rules the equations leave a variable free")
             if self.totals:  # The totals do not single out a state, so the families are given whole.
                 _Solver(self.study, ())._solve(piece, search)
-            raise _not_isolated(self.study, _widest([Family(*one) for one in solutions], self.simplify))
-        for solution in solutions:
-            if solution.open:
-                sides = [balanced(self.simplify(part)) for part in solution.remaining[: len(solution.open)]]
-                search.makers.append(self.implicit(solution, sides, piece))
+            raise _not_isolated(self.study, _widest([one.family() for one in found], self.simplify))
+        for one in found:
+            if (states := one.closed_forms(search.special)) is None:
+                self._add_chained(one, piece, search)
             else:
-                search.add(self.explicit([solution.values[variable] for variable in self.variables], piece))
-        zero = dict.fromkeys(self.variables, sympy.S.Zero)
-        if all(value_at(change, zero, self.simplify) in (0, None) for change in changes):
-            search.add(self.explicit(list(zero.values()), piece))
+                self._add_closed(one, states, piece, search)
+
+    def _add_closed(self, found: Reduction, states: Sequence[State], piece: Piece, search: Search) -> None:
+        """Where at most one root can be positive, the signs of its equation may tell more briefly when it is."""
+        made = (self.explicit([state[variable] for variable in self.variables], piece) for state in states)
+        branches = list(filter(None, made))
+        if len(branches) == 1 and found.case.open and not branches[0].guards and (single := one_root(found)):
+            branches[0].conditions = min(branches[0].conditions or [], single, key=lambda one: sum(map(size, one)))
+        for branch in branches:
+            branch.later = found.shorter_formulas(dict(zip(self.variables, branch.values, strict=True)))
+            search.add(branch)
+
+    def _add_chained(self, found: Reduction, piece: Piece, search: Search) -> None:
+        chained = Chained(self.study, found.with_names(), piece)
+        if chained.is_impossible:
+            return
+
+        def make() -> Branch:
+            branch = chained.branch(lambda: jacobian_at(self.study, branch, self.totals))
+            return branch
+
+        search.limit_to(chained.coverage)
+        if chained.found.case.open:
+            search.makers.append(make)
+        else:
+            search.add(make())
 
 
 def origin(study: Study) -> Branch | None:

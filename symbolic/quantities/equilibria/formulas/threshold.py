@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import sympy
 
 from symbolic.algebra.inequalities import margin_of, where_positive
@@ -23,23 +25,49 @@ _LONGEST = 120
 
 
 @once
-def _swaps(study: Study) -> tuple[Simplifier, list[dict[sympy.Symbol, Expression]]]:
-    """Ways to put R0 in place of one parameter."""
+def reproduction_number(study: Study) -> tuple[Expression, Expression] | None:
+    """The symbol R0, or its square if it is a square root, with the formula for that in the parameters."""
     simplify, workspace = simplifier(study), study.workspace
     number = study.result("R0").expression if getattr(study.model, "infected", ()) else None
     if crowded(study.model) is None:
         number = workspace.definitions.get(_R0)
-    whole = None if number is None else simplify.written_out(number, 40)
-    parameters = [parameter.symbol for parameter in study.model.parameters]
-    if whole is None or size(whole) < 3 or not whole.free_symbols <= set(parameters):
-        return simplify, []
+    whole = None if number is None else simplify.written_out(number, 80)
+    if whole is None or size(whole) < 3 or not whole.free_symbols <= {one.symbol for one in study.model.parameters}:
+        return None
     if crowded(study.model) and simplify.sign(whole) != 1:  # A life cycle has that as a hypothesis.
-        return simplify, []
+        return None
     if not workspace.notation.is_free("R_0") and workspace.definitions.get(_R0) != number:
-        return simplify, []
-    symbol = workspace.define("R_0", number)
+        return None
     power = 2 if any(part.exp == sympy.S.Half for part in whole.atoms(sympy.Pow)) else 1
-    equation, swaps = whole**power - symbol**power, []
+    return workspace.define("R_0", number) ** power, whole**power
+
+
+def with_threshold_factor(study: Study, product: Expression, sums: Mapping[Expression, Expression]) -> Expression:
+    """A product in which a sum that vanishes at R0 = 1 is a multiple of R0 − 1. It may use the names of `sums`."""
+    if (number := reproduction_number(study)) is None:
+        return product
+
+    def rewritten(factor: Expression) -> Expression:
+        whole, margin = factor.xreplace(sums), number[1] - 1
+        ring = Ring([whole, margin], quotients=True)
+        (above, below), (top, bottom) = ring.quotient(whole), ring.quotient(margin)
+        if top.is_constant() or not (above % top).is_zero():
+            return factor
+        rest = factored_quotient(ring, above / top * bottom, below, study.workspace.typical_sign, turn=False)
+        rest = rest.xreplace({body: name for name, body in sums.items()})
+        return -rest * (1 - number[0]) if rest.could_extract_minus_sign() else rest * (number[0] - 1)
+
+    return sympy.Mul(*(rewritten(one) if one.is_Add else one for one in sympy.Mul.make_args(product)))
+
+
+@once
+def _swaps(study: Study) -> tuple[Simplifier, list[dict[sympy.Symbol, Expression]]]:
+    """Ways to put R0 in place of one parameter."""
+    simplify, workspace, number = simplifier(study), study.workspace, reproduction_number(study)
+    if number is None or size(whole := number[1]) > 40:
+        return simplify, []
+    parameters, symbol = [parameter.symbol for parameter in study.model.parameters], number[0].as_base_exp()[0]
+    equation, swaps = whole - number[0], []
     for parameter in (one for one in parameters if whole.has(one)):
         ring = Ring([equation], [parameter], quotients=True)
         try:

@@ -16,12 +16,13 @@ from symbolic.notation.types import Condition, Expression
 from symbolic.prose.blocks import Block, Heading, display, equations, paragraph
 from symbolic.prose.citations import Method
 from symbolic.prose.text import Side, Text, counted, introduced, listing, math, say
-from symbolic.quantities.equilibria.facts import Approach, Family, Move, Scalar, Total, Working, own_variables
+from symbolic.quantities.equilibria.facts import Approach, Coverage, Family, Move, Scalar, Total, Working, own_variables
 from symbolic.quantities.phrases import shows, undefined
 
 EVERYONE_DIES = say("everyone dies in the end")
 ONLY_POSITIVE = say("no other equilibrium is positive")
 _ALL_FOUND = "These are all the non-negative equilibria"
+_ISOLATED = f"{_ALL_FOUND} at the model's values, since the real roots of each equation were isolated exactly"
 _SEARCHED = "Roots with no closed form come from a numerical search, which does not prove that there are no others"
 
 
@@ -58,14 +59,19 @@ def unequal(left: Expression, right: Expression) -> Text:
     return say(r"$# \neq #$", left, right)
 
 
-def note(is_complete: bool, absent: int, totals: Sequence[str], *, is_special: bool) -> str:
+def _extent(coverage: Coverage, has_values: bool) -> str:
+    if coverage is Coverage.SEARCHED:
+        return _SEARCHED
+    return _ISOLATED if has_values else "Equilibria with no closed form are defined by their equations"
+
+
+def note(coverage: Coverage, absent: int, totals: Sequence[str], *, has_values: bool, is_special: bool) -> str:
     """`totals` are conserved. The model's values are `is_special` if the formulas do not hold there."""
-    within = (
-        f" at which {' and '.join(totals)} {'have their' if totals[1:] else 'has its'} initial value" if totals else ""
-    )
+    verb = "have their" if totals[1:] else "has its"
+    within = f" at which {' and '.join(totals)} {verb} initial value" if totals else ""
     found = f"{_ALL_FOUND}{within}{', except at special values such as these' if is_special else ''}."
-    if not is_complete:
-        found = f"{_SEARCHED}.{f' Only those are listed{within}.' if totals else ''}"
+    if coverage is not Coverage.ALL:
+        found = f"{_extent(coverage, has_values)}.{f' Only those are listed{within}.' if totals else ''}"
     last = "formula gives" if absent == 1 else f"{counted(absent, 'formula')} give"
     return f"{found} At these values the last {last} none." if absent else found
 
@@ -250,19 +256,20 @@ def _row(entries: Sequence[Side]) -> Side:
     return math(r"\left(" + ", ".join("#" * len(entries)) + r"\right)", *entries)
 
 
-def conclusion(result: Result, exists: Result, count: int, is_complete: bool) -> Iterator[Block]:
+def conclusion(result: Result, exists: Result, count: int, coverage: Coverage) -> Iterator[Block]:
     proviso = (
         say(", provided that #", listing(dict.fromkeys(one.text for one in result.provisos))) if result.provisos else ""
     )
-    if not is_complete:
-        yield paragraph("#. Their number can change with the parameters.", _SEARCHED)
+    if coverage is not Coverage.ALL:
+        extent = _extent(coverage, result.study.given is not None)
+        yield paragraph("#. Their number can change with the parameters.", extent)
     elif count > 1:
         yield paragraph("##.", _ALL_FOUND, proviso)
     else:
         yield paragraph("There is no #non-negative equilibrium#.", "other " if count else "", proviso)
     yield shows(result)
     yield from undefined(result, "The list of equilibria")
-    if exists.value is False and exists.shown is not sympy.false and is_complete:
+    if exists.value is False and exists.shown is not sympy.false and coverage is not Coverage.SEARCHED:
         yield paragraph("At the model's values there is no positive equilibrium.")
         yield shows(exists)
 

@@ -1,0 +1,122 @@
+"""How many positive roots a reduced equation has, and when: by Descartes' rule, or because one side falls steadily."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Sequence
+
+import sympy
+
+from symbolic.algebra.inequalities import all_positive, balanced, margin_of
+from symbolic.algebra.real_roots import is_rational
+from symbolic.algebra.ring import Ring
+from symbolic.algebra.workspace import differentiate
+from symbolic.notation.types import Condition, Expression
+from symbolic.quantities.equilibria.facts import Count
+from symbolic.quantities.equilibria.formulas.reductions import Reduction
+from symbolic.quantities.equilibria.formulas.scalar import single_crossing
+
+
+def most_changes(signs: Sequence[int | None]) -> int:
+    """The most changes of sign that a list can have, where None may be either sign.
+
+    >>> most_changes([1, None, -1]), most_changes([None, None, 1]), most_changes([1, 0, 1])
+    (1, 2, 0)
+    """
+    most: dict[int, int] = {}
+    for sign in (one for one in signs if one != 0):
+        options = (1, -1) if sign is None else (sign,)
+        most = {new: max((count + (new != old) for old, count in most.items()), default=0) for new in options}
+    return max(most.values(), default=0)
+
+
+def sides_of(found: Reduction, equation: Expression) -> tuple[Expression, ...]:
+    """An equation with the terms that have no unknown on the right, if those on the left then have one sign."""
+    constant, varying = equation.as_independent(*found.case.open, as_Add=True)
+    if constant != 0 and (sign := found.simplify.sign(varying)):
+        return found.simplify(sign * varying), found.simplify(-sign * constant)
+    return balanced(found.simplify(equation))
+
+
+def _by_escape(found: Reduction, equation: Expression) -> list[Expression] | None:
+    """For an equation in the chance of escape e^(−cu), with the root 0: what is positive when it has one more.
+
+    u/(1 − e^(−cu)) rises from 1/c without limit. So it meets a function that never rises at most once.
+    """
+    (unknown,), simplify, mean = found.case.open, found.simplify, sympy.Dummy()
+    kernels = [one for one in equation.atoms(sympy.exp) if one.has(unknown)]
+    rate = simplify(kernels[0].exp / unknown) if len(kernels) == 1 else unknown
+    if rate.has(unknown) or not (sign := simplify.sign(rate)):
+        return None
+    swapped = equation.xreplace({kernels[0]: (1 - unknown / mean) ** -sign})
+    ring = Ring([swapped], [mean], quotients=True)
+    parts = ring.coefficients(ring.quotient(swapped)[0])
+    if set(parts) != {0, 1}:
+        return None
+    other = simplify(-ring.expression(parts[0]) / ring.expression(parts[1]))
+    is_falling = simplify.sign(simplify(differentiate(other, unknown))) in (0, -1) and other.is_polynomial(unknown)
+    return [sign * rate * other.xreplace({unknown: sympy.S.Zero}) - 1] if is_falling else None
+
+
+@functools.lru_cache(maxsize=64)
+def _crossing(found: Reduction) -> tuple[bool, list[Expression] | None]:
+    """Whether the two sides meet at most once, and what is positive when they do."""
+    equation = found.case.ring.expression(found.case.remaining[0])
+    if (margins := _by_escape(found, equation)) is not None:
+        return True, margins
+    left, right = sides_of(found, equation)
+    ratios = (above / below for above, below in ((right, left), (left, right)) if below != 0)
+    outcomes = (single_crossing(one, sympy.S.One, found.case.open[0], found.simplify) for one in ratios)
+    is_single, conditions = next((one for one in outcomes if one[0]), (False, None))
+    return is_single, None if conditions is None else list(map(margin_of, conditions))
+
+
+def count_roots(found: Reduction) -> Count:
+    """A polynomial is turned so that its leading coefficient is positive, if that has a known sign."""
+    case, ring = found.case, found.case.ring
+    if len(case.open) != 1 or len(case.remaining) != 1:
+        return Count(None)
+    if not is_rational(case):
+        return Count(1 if _crossing(found)[0] else None)
+    by_power = ring.coefficients(case.remaining[0], ring.generators.index(case.open[0]))
+    parts = [by_power.get(power, 0 * ring.one) for power in range(max(by_power) + 1)]
+    signs = [found.reducer.sign(ring, part) for part in parts]
+    turn = signs[-1] or -(signs[0] or -1)
+    signs = [sign and turn * sign for sign in signs]
+    coefficients = [sympy.S.Zero if part.is_zero() else found.expression(turn * part) for part in parts]
+    return Count(most_changes(signs), coefficients, signs)
+
+
+def root_margins(found: Reduction, count: Count) -> list[Expression] | None:
+    """What is positive exactly when an equation's only positive root gives an equilibrium; None if that is not known.
+
+    The polynomial is negative before its root and positive after it. So its sign where a variable would vanish tells
+    on which side the root lies. That value is the invasion rate of the variable, times a positive number.
+    """
+    if count.most != 1:
+        return None
+    (unknown,), simplify = found.case.open, found.simplify
+    if not count.coefficients:
+        return None if found.case.positive else _crossing(found)[1]
+    ends = ((count.signs[0], -count.coefficients[0]), (count.signs[-1], count.coefficients[-1]))
+    if not any(sign for sign, _ in ends):
+        return None
+    margins = [margin for sign, margin in ends if not sign]
+    for bound in map(found.expression, found.case.positive):
+        if not bound.has(unknown):
+            margins.append(bound)
+            continue
+        slope, level = simplify(bound.diff(unknown)), simplify(bound.xreplace({unknown: sympy.S.Zero}))
+        side = 1 if simplify.sign(level) == -1 else -1
+        if slope.has(unknown) or (side == -1 and simplify.sign(slope) != -1):
+            return None
+        limit = -level / slope
+        margins += [limit, -side * sympy.Add(*(one * limit**power for power, one in enumerate(count.coefficients)))]
+    return margins
+
+
+def one_root(found: Reduction) -> list[Condition] | None:
+    """The conditions for the only positive root of a polynomial to give an equilibrium, where they are known."""
+    count = count_roots(found) if is_rational(found.case) else Count(None)
+    margins = root_margins(found, count)
+    return None if margins is None else all_positive(margins, found.simplify)
