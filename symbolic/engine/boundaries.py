@@ -136,7 +136,7 @@ def beside_boundaries(study: Setting, condition: Condition) -> list[Site]:
 
 
 @once
-def _outposts(study: Setting) -> list[Site]:
+def outposts(study: Setting) -> list[Site]:
     """Sites at which one parameter lies far from its first value, and then some at which all do."""
     site, found = Site(study.model, study.reference.values, _ROUGH_DIGITS), []
     for parameter in _movable(study)[:_MOST_PARAMETERS]:
@@ -154,7 +154,7 @@ def _outposts(study: Setting) -> list[Site]:
 
 def far_inside(study: Setting, condition: Condition) -> Iterator[Site]:
     """Far sites at which a condition holds. A clause that it lacks has no boundary in it, and shows only there."""
-    sites = _outposts(study)
+    sites = outposts(study)
     for site in sites[:: max(1, len(sites) // _MOST_SLOW)] if study.workspace.implicits(condition) else sites:
         with contextlib.suppress(Undefined):
             if condition is sympy.false or _holds(study, condition, site):

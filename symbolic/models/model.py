@@ -265,6 +265,13 @@ class Model:
         changed._check_values()
         return changed
 
+    def with_definitions(self, expression: Expression) -> Expression:
+        """The expression with the names back in place of those definitions that use the variables, such as a total."""
+        bodies = {self.expand(name): name for name in self.definitions}
+        return expression.xreplace(
+            {body: name for body, name in bodies.items() if body.args and body.has(*self.variables)}
+        )
+
     def overriding(self, parameter: sympy.Symbol) -> list[str]:
         """The environments that give a parameter a value which does not follow its own."""
         members = self.environments.members if self.environments else ()

@@ -216,7 +216,9 @@ def find_equilibria(
 def _lie_in_a_row(site: Site, dynamics: Dynamics, found: Sequence[State]) -> bool:
     """Whether there is a whole stretch of equilibria, of which a search finds a few or none."""
     if dynamics.variables[1:]:
-        return len(found) >= 10 and sum(_is_singular(site, dynamics, state) for state in found) >= 8
+        counts = Counter(tuple(map(bool, state)) for state in found)
+        crowded = [state for state in found if counts[tuple(map(bool, state))] > 3]
+        return len(found) >= 10 and sum(_is_singular(site, dynamics, state) for state in crowded) >= 8
     with np.errstate(all="ignore"):
         points = SCAN[(SCAN > 1e-9) & (SCAN < 1e9)][::8]
         still = np.abs(float_rules(site, dynamics)(points[None, :])[0] / points - (not dynamics.is_flow)) < 1e-14

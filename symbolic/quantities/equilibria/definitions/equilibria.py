@@ -30,7 +30,7 @@ from symbolic.quantities.equilibria.definitions.atlas import Atlas, atlas_of
 from symbolic.quantities.equilibria.definitions.existence import existence_by_threshold
 from symbolic.quantities.equilibria.definitions.families import family_states
 from symbolic.quantities.equilibria.definitions.totals import isolated, on_totals
-from symbolic.quantities.equilibria.facts import NotIsolated, crowded, own_variables, recruited, with_recruitment
+from symbolic.quantities.equilibria.facts import Chain, NotIsolated, crowded, own_variables, recruited, with_recruitment
 from symbolic.quantities.equilibria.formulas.branches import Branch
 from symbolic.quantities.equilibria.formulas.crowding import total_weights
 from symbolic.quantities.equilibria.formulas.threshold import in_threshold, least_to_read
@@ -143,7 +143,7 @@ def equilibria(study: Study) -> Kind:
 
 
 def _steps(study: Study, atlas: Atlas, result: Result) -> Iterator[Block]:
-    yield from finding.working(study, atlas.search.working, dynamics(study), atlas.totals, bool(atlas.patterns))
+    yield from finding.working(study, atlas.search.working, dynamics(study), atlas.totals)
     for number, branch in enumerate(atlas.branches, 1):
         driver = None
         if branch.driver not in (None, 0):
@@ -163,9 +163,29 @@ def _steps(study: Study, atlas: Atlas, result: Result) -> Iterator[Block]:
                 branch.equations() if branch.driver is None and len(own_variables(study.model)) > 1 else (),
                 is_positive=atlas.is_positive(branch.values),
                 is_absent=study.given is not None and branch not in atlas.existing,
+                chain=(chain := _chain(study, branch)),
+                first=atlas.number(atlas.roots[branch][0]) if branch in atlas.roots else number,
+                values=_chain_values(study, atlas, branch, chain),
             )
         )
     yield from finding.conclusion(result, study.result("exists"), len(atlas.branches), atlas.coverage)
+
+
+def _chain(study: Study, branch: Branch) -> Chain | None:
+    """A closed form whose later variables are written in earlier ones is a chain too."""
+    if not branch.later:
+        return branch.chain
+    stars = {star: value for star, value in zip(branch.stars.values(), branch.values, strict=True) if value != 0}
+    defined = [one for one in study.workspace.needed(sympy.Tuple(*branch.names)) if one in stars]
+    plain = [(star, value) for star, value in stars.items() if star not in defined]
+    return Chain((), [*plain, *((star, study.workspace.definitions[star]) for star in defined)])
+
+
+def _chain_values(study: Study, atlas: Atlas, branch: Branch, chain: Chain | None) -> dict[sympy.Symbol, Value]:
+    if chain is None or study.given is None or branch not in atlas.existing:
+        return {}
+    formulas = {**{one: one for one in branch.unknowns}, **dict(chain.links)}
+    return dict(zip(formulas, study.evaluate(sympy.Tuple(*formulas.values()), study.given), strict=True))
 
 
 def _label(study: Study, branch: Branch | None, place: int) -> Side:

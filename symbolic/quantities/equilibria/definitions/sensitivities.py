@@ -26,7 +26,12 @@ def _subject(study: Study, x: sympy.Symbol | None) -> str:
 
 
 def _featured(study: Study) -> list[str]:
-    if not isolated(study) or not 0 < len(study.model.parameters) <= 30:
+    atlas = isolated(study)
+    if (
+        not atlas
+        or not 0 < len(study.model.parameters) <= 30
+        or any(one.chain for one in atlas.positive if one.values[3:])
+    ):
         return []
     count = min(len(own_variables(study.model)), 4)
     names = [variable.name for variable in study.model.variables[:count]]

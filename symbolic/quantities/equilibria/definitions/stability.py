@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Iterator
 
 import sympy
 
-from symbolic.engine.boundaries import beside_boundaries, compared_at
+from symbolic.engine.boundaries import beside_boundaries, compared_at, outposts
 from symbolic.engine.checking import Pairs
 from symbolic.engine.kinds import Fact
 from symbolic.engine.register import Trait, quantity
@@ -14,6 +15,7 @@ from symbolic.engine.result import Kind, Result
 from symbolic.engine.scopes import nonlinear
 from symbolic.engine.study import Study
 from symbolic.errors import Undefined
+from symbolic.notation.expressions import size
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Condition, Value
 from symbolic.numerics.equilibria import Neutral, NoSlope, leading_margin
@@ -32,6 +34,7 @@ from symbolic.quantities.equilibria.numeric.states import planar_tests
 from symbolic.quantities.equilibria.text import stability as text
 
 _MOST_WORKED = 12
+_PLAIN_CONDITION = 12  # A reader sees at once whether one this short can fail.
 
 
 def _featured(study: Study) -> list[str]:
@@ -167,6 +170,18 @@ def _obstacle(atlas: Atlas, branch: Branch) -> text.Obstacle | None:
     return None
 
 
+def _never_fails(study: Study, atlas: Atlas, branch: Branch, conditions: list[Condition]) -> bool:
+    """Whether some long inequality beyond those of existence holds wherever the equilibrium is found."""
+    further = sympy.And(*(one for one in conditions if one not in strictly(atlas.conditions(branch))))
+    if size(further) <= _PLAIN_CONDITION:
+        return False
+    answers = []
+    for site in (atlas.reference, *outposts(study)):
+        with contextlib.suppress(Undefined), site.precision():
+            answers += [bool(study.evaluate(further, site))] if atlas.rough_state(site, branch) else []
+    return len(answers) >= 8 and all(answers)
+
+
 def _steps(study: Study, atlas: Atlas, branch: Branch, result: Result) -> Iterator[Block]:
     own, test = atlas.linearised(branch), _test(study, atlas, branch)
 
@@ -196,6 +211,7 @@ def _steps(study: Study, atlas: Atlas, branch: Branch, result: Result) -> Iterat
         is_sharp=branch.conditions is None or strictly(branch.conditions) == branch.conditions,
         is_certain=branch.conditions == [],
         is_unreal=bool(conditions and stability.needs_more_survivors(study, conditions)),
+        is_unproved=bool(conditions) and _never_fails(study, atlas, branch, conditions or []),
         breeds=getattr(study.model, "breeds", False),
         is_stocked=bool(
             (law := getattr(study.model, "recruitment", None)) and not study.model.expand(law.law).has(law.stock)

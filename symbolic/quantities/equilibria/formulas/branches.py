@@ -37,6 +37,7 @@ class Branch:
     later       shorter formulas for some variables, in those before them
     chain       where `values` are only symbols, how they follow from one another
     reduced     its equations as polynomials, if they are that
+    sums        symbols such as N* for the model's own totals, by their formulas in `stars`
     any_root    when its equation has a positive root, where several may be
     """
 
@@ -58,6 +59,7 @@ class Branch:
     later: dict[sympy.Symbol, Expression] = field(default_factory=dict)
     chain: Chain | None = None
     reduced: Reduced | None = None
+    sums: dict[Expression, sympy.Symbol] = field(default_factory=dict)
     any_root: Condition | None = None
 
     @cached_property
@@ -124,7 +126,8 @@ def number_stars(study: Study, branches: Sequence[Branch]) -> None:
     """Where several equilibria have symbols, each carries the number of its own, as in x₂*."""
     plain, used = _unstarred(study), {}
     for number, branch in enumerate(branches, 1):
-        symbols = (*branch.stars.values(), *branch.unknowns, *study.workspace.needed(sympy.Tuple(*branch.values)))
+        own = (*branch.stars.values(), *branch.unknowns, *branch.sums.values())
+        symbols = (*own, *study.workspace.needed(sympy.Tuple(*branch.values)))
         used.update({symbol: number for symbol in symbols if symbol in plain})
     for star, number in used.items():
         form = study.notation.latex(plain[star])

@@ -25,6 +25,7 @@ from symbolic.quantities.equilibria.formulas.counting import count_roots, root_m
 from symbolic.quantities.equilibria.formulas.reductions import Reduction
 from symbolic.quantities.equilibria.formulas.threshold import reproduction_number, with_threshold_factor
 
+_FEEDBACK_LETTERS = (("phi", "theta", "u"), ("psi", "vartheta", "v"), ("chi", "upsilon", "w"))
 _LONGEST_INLINE = 24  # Names and numbers in a polynomial whose coefficients need no names.
 _LONGEST_KNOWN = 40  # In a variable's formula that is still put into its conditions for stability.
 
@@ -45,9 +46,8 @@ def _sum_name(study: Study, body: Expression) -> Expression:
 
 
 @once
-def _feedback_symbol(study: Study, index: int, count: int) -> sympy.Symbol:
-    letter = study.workspace.letter("phi", "psi", "u")
-    return study.workspace.symbol(f"{letter}_{index}" if count > 1 else letter)
+def _feedback_symbol(study: Study, index: int) -> sympy.Symbol:
+    return study.workspace.symbol(study.workspace.letter(*_FEEDBACK_LETTERS[index % 3], "u" + "abcdefgh"[index % 8]))
 
 
 class Chained:
@@ -130,7 +130,7 @@ class Chained:
     def branch(self, jacobian: Callable[[], Entries]) -> Branch:
         study, found, case = self.study, self.found, self.found.case
         number, numbers = next(star_numbers(study)), found.feedback.numbers
-        plain = {one: _feedback_symbol(study, index, len(numbers)) for index, one in enumerate(numbers, 1)}
+        plain = {one: _feedback_symbol(study, index) for index, one in enumerate(numbers)}
         stars = {one: starred(study, plain.get(one, one), number) for one in (*found.face.present, *numbers)}
         state = {one: stars.get(one, sympy.S.Zero) for one in study.model.variables}
         equations = cache(
@@ -153,10 +153,15 @@ class Chained:
             study.workspace.assign(star, formula)
             if size(branch.unnamed(formula)) <= _LONGEST_KNOWN and not self.sums:
                 branch.named(star, formula)
+        for name in study.model.definitions:
+            if (body := study.model.expand(name)).is_Add and body.has(*state) and (own := body.xreplace(state)).is_Add:
+                branch.sums[own] = study.workspace.assign(starred(study, name, number), own)
         margins = (found.expression(one).xreplace(self.names).xreplace(stars) for one in case.positive)
         bounds = [where_positive(one, branch.simplify) for one in margins] if case.open else []
         count = Count(self.count.most, self._coefficients, self.count.signs)
-        branch.chain = Chain([(plain[one], body) for one, body in numbers.items()], links, bounds, count)
+        branch.chain = Chain(
+            [(plain[one], study.model.with_definitions(body)) for one, body in numbers.items()], links, bounds, count
+        )
         branch.reduced, branch.any_root = self._with_plain_constants(), self._any_root()
         return branch
 

@@ -41,6 +41,7 @@ class Reduction:
     feedback: Feedback
     reducer: Reducer
     case: Reduced
+    is_tried: bool = True  # Otherwise the case holds the face's own equations.
 
     @cached_property
     def simplify(self) -> Simplifier:
@@ -79,7 +80,12 @@ class Reduction:
     def closed_forms(self, special: list[Expression]) -> list[State] | None:
         """The states that solve this case, or None if they have no short closed form."""
         case, roots = self.case, [State()]
-        if self.reducer.sums or self.terms > _LONGEST_VALUE or sum(map(len, case.remaining)) > _LONGEST_SOLVED:
+        if (
+            not self.is_tried
+            or self.reducer.sums
+            or self.terms > _LONGEST_VALUE
+            or sum(map(len, case.remaining)) > _LONGEST_SOLVED
+        ):
             return None
         if case.open:
             solutions = solve_system(list(map(case.ring.expression, case.remaining)), case.open, self.simplify, special)
@@ -152,9 +158,8 @@ def _cases(
 def _unreduced(study: Study, face: OnFace) -> Reduction:
     """The face's own equations, which are solved only at values."""
     reducer = Reducer(partial(range_of, simplify=simplifier(study)))
-    return Reduction(
-        study, face, Feedback(face.changes, {}), reducer, reducer.start(face.changes.values(), face.present)
-    )
+    case = reducer.start(face.changes.values(), face.present)
+    return Reduction(study, face, Feedback(face.changes, {}), reducer, case, is_tried=False)
 
 
 def _ways(study: Study, face: OnFace) -> Iterator[Feedback]:

@@ -22,12 +22,13 @@ from symbolic.notation.types import Condition, Entries, Expression, Matrix
 from symbolic.quantities.dynamics.formulas.rules import dynamics, simplifier
 from symbolic.quantities.equilibria.facts import Criterion, Family, Test, Total
 from symbolic.quantities.equilibria.formulas.branches import Branch, strictly
-from symbolic.quantities.equilibria.formulas.systems import jacobian_at, reduced_rules
+from symbolic.quantities.equilibria.formulas.systems import MOST_SIMPLIFIED, jacobian_at, reduced_rules
 from symbolic.quantities.equilibria.formulas.threshold import conditions_in_threshold, in_threshold, reading
 from symbolic.quantities.equilibria.formulas.zeros import sign_near_zero
 
 _LONGEST_WRITTEN = 380  # Of a formula with its names written out, before it is simplified.
 _LONGEST_CONDITION = 30
+_HEAVIEST = 330  # The length of the entries of a block of the Jacobian, times its order.
 _LONGEST_DISCRIMINANT = 50
 
 
@@ -79,12 +80,17 @@ def entries(study: Study, own: Linearised) -> Entries:
 
 
 def matrix(study: Study, own: Linearised) -> Matrix:
-    return in_threshold(study, sympy.ImmutableMatrix(sympy.SparseMatrix(own.order, own.order, entries(study, own))))
+    whole = sympy.ImmutableMatrix(sympy.SparseMatrix(own.order, own.order, entries(study, own)))
+    return whole if own.branch.chain else in_threshold(study, whole)
 
 
 @once
 def _coefficients(study: Study, own: Linearised) -> list[list[Expression]]:
     raw = raw_entries(study, own)
+    for block in strong_components(range(own.order), raw):
+        weight = sum(size(entry) for link, entry in raw.items() if set(link) <= set(block))
+        if len(block) > 2 and weight * len(block) > _HEAVIEST:
+            raise TooLarge("the conditions on so many coupled variables would be too long to read")
     is_small = own.order <= 4 and sum(map(size, raw.values())) <= 70
     return block_coefficients(raw if is_small else entries(study, own), own.order, own.simplify)
 
@@ -166,7 +172,9 @@ def invasion(study: Study, own: Linearised, place: int) -> tuple[Entries, Expres
 def general_jacobian(study: Study, totals: Sequence[Total]) -> Matrix:
     rules, simplify = reduced_rules(study, dynamics(study).rules, totals), simplifier(study)
     slopes = [[differentiate(rule, variable) for variable in rules] for rule in rules.values()]
-    return sympy.ImmutableMatrix([[min(simplify(slope), slope, key=size) for slope in row] for row in slopes])
+    is_small, named = len(rules) <= MOST_SIMPLIFIED, study.model.with_definitions
+    forms = (((simplify(slope), slope) if is_small else (slope,) for slope in row) for row in slopes)
+    return sympy.ImmutableMatrix([[min(map(named, own), key=size) for own in row] for row in forms])
 
 
 @once
@@ -256,7 +264,7 @@ def needs_more_survivors(study: Study, conditions: Sequence[Condition]) -> bool:
 def attracting(study: Study, family: Family) -> Condition:
     """Where every eigenvalue is stable, other than those along a family of equilibria."""
     system, simplify = dynamics(study), simplifier(study)
-    slopes = general_jacobian(study, ()).xreplace(family.fixed).applyfunc(simplify)
+    slopes = general_jacobian(study, ()).applyfunc(study.model.expand).xreplace(family.fixed).applyfunc(simplify)
     if family.remaining or slopes.has(sympy.zoo, sympy.nan, sympy.Heaviside):
         raise Undefined("the Jacobian on the family of equilibria has no formula")
     found = block_coefficients(slopes.todok(), len(system.variables), simplify)

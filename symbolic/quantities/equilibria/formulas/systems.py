@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Sequence
 
 import sympy
@@ -27,6 +28,7 @@ from symbolic.quantities.equilibria.formulas.reductions import Reduction, State,
 from symbolic.quantities.equilibria.formulas.scalar import scalar_roots
 from symbolic.quantities.equilibria.formulas.zeros import divisors, has_value, value_at, vanishing
 
+MOST_SIMPLIFIED = 4  # Variables of a Jacobian whose entries are simplified at any state.
 _MOST_WRITTEN = 16  # Faces whose equilibria get formulas. Of more, only those that exist at the values are listed.
 
 
@@ -37,6 +39,18 @@ def reduced_rules(study: Study, rules: Sequence[Expression], totals: Sequence[To
     return {own: rule.xreplace(swaps) for own, rule in zip(variables, rules, strict=True) if own not in swaps}
 
 
+def _in_symbols(rules: dict[sympy.Symbol, Expression], state: State, branch: Branch) -> Entries:
+    """The derivatives as they come out, at an equilibrium whose variables have symbols."""
+    entries = {}
+    for (row, rule), (column, variable) in itertools.product(enumerate(rules.values()), enumerate(rules)):
+        entry = differentiate(rule, variable).xreplace(state).xreplace(branch.sums) if rule.has(variable) else 0
+        if entry != 0:
+            entries[row, column] = entry
+    if not has_value(sympy.Tuple(*entries.values())):
+        raise Undefined("a rule has no finite slope at this equilibrium")
+    return entries
+
+
 def jacobian_at(study: Study, branch: Branch, totals: Sequence[Total] = ()) -> Entries:
     """Where a variable is present, its per-capita growth is 1 (or 0 in a flow), which shortens its row."""
     system, simplify, entries = dynamics(study), branch.assuming_it_exists, {}
@@ -45,6 +59,8 @@ def jacobian_at(study: Study, branch: Branch, totals: Sequence[Total] = ()) -> E
     state = dict(zip(system.variables, branch.values, strict=True))
     stars = state | {system.variables[place]: star for place, star in branch.stars.items() if star in branch.names}
     rules = reduced_rules(study, branch.rules, totals)
+    if branch.chain and len(rules) >= MOST_SIMPLIFIED and all(one.is_rational_function() for one in rules.values()):
+        return _in_symbols(rules, state, branch)
     for row, (own, rule) in enumerate(rules.items()):
         growth = per_capita(rule, own, simplify) if state[own] != 0 else None
         for column, variable in enumerate(rules):
@@ -56,6 +72,10 @@ def jacobian_at(study: Study, branch: Branch, totals: Sequence[Total] = ()) -> E
                 forms[:0] = [base + slope] if system.is_flow else [base + simplify(slope / growth), base + slope]
             elif rule.is_Mul and state[own] != 0 and not system.is_flow:
                 forms.insert(0, own * simplify(forms[0] / rule))
+            elif row == column and state[own] != 0 and system.is_flow and branch.chain:
+                per_head = sympy.Add(*(term / own for term in sympy.Add.make_args(sympy.expand_mul(rule))))
+                signed = own * differentiate(per_head, own)  # The rule is 0 here, so this is the slope too.
+                forms = [signed] if simplify.sign(signed) and not simplify.sign(forms[0]) else forms
             plain = [value for form in forms if (value := value_at(form, state, simplify)) is not None]
             if not plain:
                 raise Undefined("a rule has no finite slope at this equilibrium")

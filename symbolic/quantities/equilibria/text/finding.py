@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import sympy
@@ -12,11 +12,22 @@ from symbolic.engine.result import Result
 from symbolic.engine.study import Study
 from symbolic.models.dynamics import Dynamics
 from symbolic.notation.expressions import equal, size
-from symbolic.notation.types import Condition, Expression
+from symbolic.notation.types import Condition, Expression, Value
 from symbolic.prose.blocks import Block, Heading, display, equations, paragraph
 from symbolic.prose.citations import Method
 from symbolic.prose.text import Side, Text, counted, introduced, listing, math, say
-from symbolic.quantities.equilibria.facts import Approach, Coverage, Family, Move, Scalar, Total, Working, own_variables
+from symbolic.quantities.equilibria.facts import (
+    Approach,
+    Chain,
+    Coverage,
+    Family,
+    Move,
+    Scalar,
+    Total,
+    Working,
+    own_variables,
+)
+from symbolic.quantities.equilibria.text import chains
 from symbolic.quantities.phrases import shows, undefined
 
 EVERYONE_DIES = say("everyone dies in the end")
@@ -40,6 +51,9 @@ class Found(NamedTuple):
     equations: Sequence[Condition]
     is_positive: bool
     is_absent: bool
+    chain: Chain | None
+    first: int  # The equilibrium whose equations it shares, or else its own number.
+    values: Mapping[sympy.Symbol, Value]  # Those of the chain's symbols.
 
 
 def title(number: int, *, is_origin: bool, is_the_positive: bool) -> Text:
@@ -92,12 +106,10 @@ def _at_rest(system: Dynamics, shown: Sequence[sympy.Symbol]) -> Block:
     return equations(lines, key="equilibrium-equation")
 
 
-def working(
-    study: Study, how: Working, system: Dynamics, totals: Sequence[Total], is_numerical: bool
-) -> Iterator[Block]:
+def working(study: Study, how: Working, system: Dynamics, totals: Sequence[Total]) -> Iterator[Block]:
     yield Heading("Finding the equilibria", "equilibria-found")
     if how.approach is Approach.SYSTEM:
-        yield from _system(study, how, system, totals, is_numerical)
+        yield from _system(study, how, system, totals)
         return
     if how.approach is Approach.ONE_VARIABLE:
         earlier = ", so it equals its earlier values" if system.variables[1:] else ""
@@ -155,13 +167,12 @@ def _scalar(scalar: Scalar, key: str) -> Iterator[Block]:
         yield paragraph("This holds no #, and so gives no isolated equilibrium.", scalar.unknown)
 
 
-def _system(
-    study: Study, how: Working, system: Dynamics, totals: Sequence[Total], is_numerical: bool
-) -> Iterator[Block]:
+def _system(study: Study, how: Working, system: Dynamics, totals: Sequence[Total]) -> Iterator[Block]:
     own = own_variables(study.model)
     present = {lag: delay.variable for lag, delay in getattr(study.model, "lags", {}).items()}
     yield paragraph("At an equilibrium no variable changes#:", ", so each equals its earlier values" if present else "")
-    yield _at_rest(system._replace(rules=tuple(rule.xreplace(present) for rule in system.rules)), own)
+    rules = (study.model.with_definitions(rule.xreplace(present)) for rule in system.rules)
+    yield _at_rest(system._replace(rules=tuple(rules)), own)
     for total in totals:
         amount = total.amount
         is_free = study.model.initial is None
@@ -183,14 +194,35 @@ def _system(
                 say("Each of #", listing(how.factors)) if how.factors[1:] else say("The variable #", how.factors[0]),
             )
         )
-    sentences.append(say("Solving for one variable at a time and substituting gives the equilibria."))
-    if is_numerical:
-        sentences.append(say("No short closed form was found for what is then left, so it is solved numerically."))
+    sentences.append(
+        say(
+            "For each choice of the variables that are absent, one equation at a time is solved for a variable in"
+            " which it is linear, and that variable is replaced in the rest."
+        )
+    )
     yield paragraph("#", joined(sentences))
 
 
 def joined(sentences: Sequence[Text]) -> Text:
     return tuple(part for sentence in sentences for part in (" ", *sentence))[1:]
+
+
+def _lead(found: Found, absent: Sequence[sympy.Symbol]) -> Text:
+    """The subject of the sentence that gives an equilibrium, after one on what it lacks and when it exists."""
+    assert found.state
+    clauses = []
+    if absent and not found.is_positive:
+        clauses.append(say("has no #", listing(absent, " or ")))
+    if found.conditions:
+        failure = ", which fails at the model's values" if found.is_absent else ""
+        again = say(", that is, when #", listing(found.in_threshold)) if found.in_threshold != found.conditions else ""
+        clauses.append(say("exists exactly when ###", listing(found.conditions), again, failure))
+    elif found.conditions is not None and found.state.study.model.parameters:
+        clauses.append(say("always exists"))
+    elif found.is_absent:
+        clauses.append(say("is not found at the model's values"))
+    name = capitalised(found.title)
+    return say("# #. It", name, listing(clauses)) if clauses else name
 
 
 def equilibrium(found: Found) -> Iterator[Block]:
@@ -214,6 +246,10 @@ def equilibrium(found: Found) -> Iterator[Block]:
     formulas = list(state.expression) if variables[1:] else [state.expression]
     values = [None] * len(variables) if state.value is None else state.value if variables[1:] else [state.value]
     absent = [variable for variable, formula in zip(variables, formulas, strict=True) if formula == 0]
+    lead = _lead(found, absent)
+    if found.chain:
+        yield from chains.steps(lead, found.chain, found.equations, found.values, state, found.first, found.number)
+        return
     lines: list[tuple[Side, ...]]
     if found.is_positive or found.equations or len(variables) > 4:
         lines = list(
@@ -228,19 +264,6 @@ def equilibrium(found: Found) -> Iterator[Block]:
         yield shows(driver)
     unknowns = [line[0] for line in lines if line[0] == line[1]]
     lines = [*((one,) for one in found.equations), *(one for one in lines if one[0] != one[1] or one[2] is not None)]
-    clauses = []
-    if absent and not found.is_positive:
-        clauses.append(say("has no #", listing(absent, " or ")))
-    if found.conditions:
-        failure = ", which fails at the model's values" if found.is_absent else ""
-        again = say(", that is, when #", listing(found.in_threshold)) if found.in_threshold != found.conditions else ""
-        clauses.append(say("exists exactly when ###", listing(found.conditions), again, failure))
-    elif found.conditions is not None and state.study.model.parameters:
-        clauses.append(say("always exists"))
-    elif found.is_absent:
-        clauses.append(say("is not found at the model's values"))
-    name = capitalised(found.title)
-    lead = say("# #. It", name, listing(clauses)) if clauses else name
     if unknowns:
         marked = listing(introduced(one, f"equilibrium value {one}") for one in unknowns)
         root = say("positive roots #" if unknowns[1:] else "a positive root #", marked)

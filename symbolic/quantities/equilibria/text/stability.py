@@ -21,6 +21,7 @@ from symbolic.quantities.equilibria.text.finding import joined
 from symbolic.quantities.equilibria.text.jacobian import JACOBIAN, descending, rule_letter
 from symbolic.quantities.phrases import fits, shows, stated
 
+_LONGEST_MATRIX = 150
 _PLANAR = {
     True: {Crossing.PAIR: r"\operatorname{tr} J < 0", Crossing.REAL: r"\det J > 0"},
     False: {
@@ -46,6 +47,7 @@ class Worked(NamedTuple):
     is_sharp    whether it exists only where those hold, and not also on their boundary
     is_certain  whether it exists for all parameter values
     is_unreal   whether the conditions need survival above 1
+    is_unproved whether they go beyond existence, and yet were never seen to fail where it exists
     is_stocked  whether the number of recruits is constant
     obstacle    why the numerical route has no verdict
     """
@@ -67,6 +69,7 @@ class Worked(NamedTuple):
     is_sharp: bool
     is_certain: bool
     is_unreal: bool
+    is_unproved: bool
     breeds: bool
     is_stocked: bool
     obstacle: Obstacle | None
@@ -103,6 +106,8 @@ def steps(result: Result, worked: Worked) -> Iterator[Block]:
     if result.shown is not None:
         yield paragraph("#", joined([_rule(worked), *_clause_sentences(worked)]))
         yield from _conclusion(result, worked)
+    elif worked.test is None:
+        yield paragraph("No condition for its stability is short enough to read, so its eigenvalues decide.")
     yield from _at_values(result, worked)
 
 
@@ -126,7 +131,7 @@ def _linearised(worked: Worked) -> Iterator[Block]:
         letter = introduced(rule_letter(slope.study), "rule")
         yield paragraph("At # the slope of the rule # is", where, letter)
         yield stated(slope)
-    elif slope and slope.shown is not None:
+    elif slope and slope.shown is not None and size(slope.shown) <= _LONGEST_MATRIX:
         yield paragraph("At # the Jacobian matrix # is", where, JACOBIAN)
         yield display(slope.label, slope.shown, key=slope.name)
         yield shows(slope)
@@ -233,6 +238,11 @@ def _conclusion(result: Result, worked: Worked) -> Iterator[Block]:
         yield paragraph("So by linearisation it # exactly when", claim)
         parts = [result.shown] if size(result.shown) <= 24 else conditions
         yield equations([(part,) for part in parts], key=result.name)
+    if worked.is_unproved:
+        yield paragraph(
+            "This held at all the values tried at which the equilibrium exists. What it adds to the condition for"
+            " existence may be needless, but no proof of that was found."
+        )
     if worked.is_unreal:
         yield paragraph(
             "That needs survival from some stage to exceed 1, so with true survival rates it is never stable."
