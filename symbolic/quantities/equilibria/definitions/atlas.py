@@ -128,8 +128,10 @@ class Atlas:
             self._linearised[branch] = Linearised(self.study, branch, len(self.space.places), tag)
         return self._linearised[branch]
 
-    def numeric(self, site: Site) -> list[State]:
-        return _numeric(site, self)
+    def numeric(self, site: Site, branch: Branch | None = None) -> list[State]:
+        """One of many sites in a scan may lack those on other faces than the positive one and that of `branch`."""
+        own = self.roots[branch][0] if branch in self.roots and site.is_scouting else None
+        return _numeric(site, self, own)
 
     def matched(self, site: Site, pattern: Branch) -> list[State]:
         return _matched(site, self, pattern)
@@ -199,7 +201,7 @@ class Atlas:
             return max(abs(one - other) / (one + other or 1) for one, other in zip(state, rough, strict=True))
 
         # If the search finds none at all, the comparison with this stand-in fails, as it should.
-        return min(self.numeric(site), key=distance, default=[mp.mpf(-1)] * len(rough))
+        return min(self.numeric(site, branch), key=distance, default=[mp.mpf(-1)] * len(rough))
 
     def the_positive(self, site: Site) -> State:
         found = {place: state for place, state in enumerate(self.numeric(site), 1) if self.is_positive(state)}
@@ -227,7 +229,7 @@ class Atlas:
         """Whether no other formula or equation gives a positive equilibrium."""
         own = self.rough_state(site, branch)
         others = [self.formula_state(site, one) for one in self.explicit if one is not branch]
-        others += [state for pattern in self.patterns for state in self.matched(site, pattern)]
+        others += [state for one in self.patterns if self.is_positive(one.values) for state in self.matched(site, one)]
         return not any(state and self.is_positive(state) and not (own and is_same(state, own)) for state in others)
 
     def conditions(self, branch: Branch) -> list[Condition] | None:
@@ -269,8 +271,8 @@ class Atlas:
         """Refuse a site at which a verdict would say nothing of the formulas."""
         if any(self._is_faint(site, branch) for branch in self.explicit):
             raise Undefined("a variable is too small here to be told from 0")
-        searched = (one for one in self.patterns if site.is_far and _isolated(site, self, one) is None)
-        if not all(self.matched(site, one) for one in searched if self.is_positive(one.values)):
+        positive = (one for one in self.patterns if site.is_far and self.is_positive(one.values))
+        if not all(self.matched(site, one) for one in positive if _isolated(site, self, one) is None):
             raise Undefined("a search that finds nothing here proves nothing")
         if not all(hypothesis.holds(site) for hypothesis in self.standing):
             raise Undefined("some individuals never die")
@@ -298,17 +300,18 @@ class Atlas:
 
 
 @at_site
-def _numeric(site: Site, atlas: Atlas) -> list[State]:
+def _numeric(site: Site, atlas: Atlas, wanted: Branch | None) -> list[State]:
     """Formulas and isolated roots lend the search their values, to twelve digits, as further starting points."""
     atlas.study.progress("finding equilibria")
     hints = [state for branch in atlas.explicit if (state := atlas.formula_state(site, branch))]
-    isolated = [_isolated(site, atlas, pattern) for pattern in atlas.patterns]
+    patterns = (one for one in atlas.patterns if not site.is_scouting or one is wanted or atlas.is_positive(one.values))
+    isolated = [_isolated(site, atlas, pattern) for pattern in patterns]
     hints += [state for states in isolated for state in states or ()]
     with mp.workdps(12):
         hints = [[+entry for entry in state] for state in hints]
     if site.near is None:
         return atlas.space.equilibria(site, hints, search=None in isolated or not site.is_scouting)
-    return atlas.space.equilibria(site, _numeric(site.near, atlas) + hints, search=False)
+    return atlas.space.equilibria(site, _numeric(site.near, atlas, wanted) + hints, search=False)
 
 
 @at_site
@@ -347,7 +350,7 @@ def _matched(site: Site, atlas: Atlas, pattern: Branch) -> list[State]:
         return isolated
     explicit = [state for branch in atlas.explicit if (state := atlas.formula_state(site, branch))]
     is_alone, found = len(atlas.patterns) == 1, []
-    for state in atlas.numeric(site):
+    for state in _numeric(site, atlas, pattern if site.is_scouting else None):
         is_on_face = list(map(bool, state)) == list(map(bool, pattern.values)) or pattern.chain is None
         if is_on_face and not any(is_same(state, other) for other in explicit):
             with contextlib.suppress(Undefined):

@@ -75,7 +75,7 @@ def exists(study: Study, at: int | None = None) -> Kind:
         rough = atlas.rough_state(site, branch)
         if rough is None and branch in atlas.roots and atlas.matched(site, atlas.roots[branch][0]):
             raise Undefined("the equation has another number of roots at these values")
-        return rough is not None and any(is_same(rough, state) for state in atlas.numeric(site))
+        return rough is not None and any(is_same(rough, state) for state in atlas.numeric(site, branch))
 
     def solve(site: Site) -> bool:
         states = [atlas.matched(site, atlas.roots.get(one, (one,))[0]) for one in branches if one.unknowns]

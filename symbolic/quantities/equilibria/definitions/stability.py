@@ -39,9 +39,23 @@ _PLAIN_CONDITION = 12  # A reader sees at once whether one this short can fail.
 
 def _featured(study: Study) -> list[str]:
     atlas = isolated(study)
-    count = min(len(atlas.branches), _MOST_WORKED) if atlas else 0
     whole = ["stable"] if atlas is None or atlas.positive else []
-    return [*whole, *(f"stable(at={number})" for number in range(1, count + 1))]
+    branches = atlas.branches if atlas else []
+    if atlas and len(branches) > _MOST_WORKED:
+        attracting = [one for one in atlas.existing if _is_attracting(atlas, one)]
+        branches = [one for one in branches if one in attracting or one is branches[0]][:_MOST_WORKED]
+    return [*whole, *(f"stable(at={atlas.number(one)})" for one in branches if atlas)]
+
+
+def _is_attracting(atlas: Atlas, branch: Branch) -> bool:
+    """Of many equilibria, those that are stable at the model's values are the ones worth a section."""
+    site = atlas.reference
+    try:
+        with site.precision():
+            rough = atlas.rough_state(site, branch)
+            return rough is not None and atlas.space.is_stable(site.with_digits(20), rough)
+    except Undefined:
+        return True
 
 
 def _test(study: Study, atlas: Atlas, branch: Branch) -> Test | None:

@@ -23,12 +23,17 @@ from symbolic.quantities.dynamics.formulas.rules import dynamics, simplifier
 from symbolic.quantities.equilibria.facts import Criterion, Family, Test, Total
 from symbolic.quantities.equilibria.formulas.branches import Branch, strictly
 from symbolic.quantities.equilibria.formulas.systems import MOST_SIMPLIFIED, jacobian_at, reduced_rules
-from symbolic.quantities.equilibria.formulas.threshold import conditions_in_threshold, in_threshold, reading
+from symbolic.quantities.equilibria.formulas.threshold import (
+    conditions_in_threshold,
+    in_threshold,
+    reading,
+    with_threshold_factor,
+)
 from symbolic.quantities.equilibria.formulas.zeros import sign_near_zero
 
 _LONGEST_WRITTEN = 380  # Of a formula with its names written out, before it is simplified.
 _LONGEST_CONDITION = 30
-_HEAVIEST = 330  # The length of the entries of a block of the Jacobian, times its order.
+_HEAVIEST = 100  # The length of the entries of a block of the Jacobian, times its order.
 _LONGEST_DISCRIMINANT = 50
 
 
@@ -84,12 +89,36 @@ def matrix(study: Study, own: Linearised) -> Matrix:
     return whole if own.branch.chain else in_threshold(study, whole)
 
 
+def _is_invading(own: Linearised, raw: Entries, block: Sequence[int]) -> bool:
+    """Whether a block is of absent variables that only add to one another, so that its leading eigenvalue is real."""
+    if own.order < len(own.branch.values) or any(own.branch.values[place] != 0 for place in block):
+        return False
+    links = (link for link in raw if set(link) <= set(block) and (link[0] != link[1] or not own.is_flow))
+    return all(own.simplify.sign(raw[link]) == 1 for link in links)
+
+
+def _invasion_margins(study: Study, own: Linearised, block: Sequence[int], last: Expression) -> list[Expression]:
+    """For such a block: 1 − R0 if its determinant `last` goes with that, or else the pivots of −J or of I − J."""
+    if own.is_flow and (product := with_threshold_factor(study, own.simplify(last), {})).has(sympy.Symbol("R_0")):
+        return [1 - symbol for symbol in product.free_symbols if symbol.name == "R_0"]
+    raw, level = raw_entries(study, own), int(not own.is_flow)
+    rows = [[level * (row == column) - raw.get((row, column), sympy.S.Zero) for column in block] for row in block]
+    pivots = []
+    while rows and 0 not in pivots:
+        (pivot, *top), *rest = rows
+        pivots.append(pivot := own.simplify(pivot))
+        rows = [[one - row[0] * above / pivot for one, above in zip(row[1:], top, strict=True)] for row in rest]
+    return pivots
+
+
 @once
 def _coefficients(study: Study, own: Linearised) -> list[list[Expression]]:
     raw = raw_entries(study, own)
+    if own.order > 2 and own.branch.unknowns[1:]:
+        raise TooLarge("the conditions would be in unknowns that have no formulas")
     for block in strong_components(range(own.order), raw):
         weight = sum(size(entry) for link, entry in raw.items() if set(link) <= set(block))
-        if len(block) > 2 and weight * len(block) > _HEAVIEST:
+        if len(block) > 2 and weight * len(block) > _HEAVIEST * (4 if _is_invading(own, raw, block) else 1):
             raise TooLarge("the conditions on so many coupled variables would be too long to read")
     is_small = own.order <= 4 and sum(map(size, raw.values())) <= 70
     return block_coefficients(raw if is_small else entries(study, own), own.order, own.simplify)
@@ -187,7 +216,13 @@ def margins(study: Study, own: Linearised) -> list[Margin]:
         return own.name(("d", "k"), index, own.simplify(body), 12)
 
     test = routh_hurwitz if own.is_flow else jury
-    found = [margin for block in blocks(study, own) for margin in test(block, name)]
+    raw, found = raw_entries(study, own), list[Margin]()
+    for places, block in zip(strong_components(range(own.order), raw), blocks(study, own), strict=True):
+        if len(block) > 2 and _is_invading(own, raw, places):
+            last = branch.unnamed(block[-1])
+            found += [Margin(one, Crossing.REAL) for one in _invasion_margins(study, own, places, last)]
+        else:
+            found += test(block, name)
     if branch.restoring is not None and len(blocks(study, own)) == 1:
         found[0] = Margin(branch.restoring, Crossing.REAL)
     return list(dict.fromkeys(found))
