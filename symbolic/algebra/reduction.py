@@ -52,6 +52,7 @@ class Reducer:
 
     numbers  feedback numbers with their formulas. They are further unknowns, and are eliminated last
     sums     names in the equations, with the sums that they stand for
+    late     unknowns that are better kept than others
     met      is told of each equation that is solved or found impossible
     """
 
@@ -61,9 +62,10 @@ class Reducer:
         numbers: Mapping[sympy.Symbol, Expression] = {},
         sums: Mapping[sympy.Symbol, Expression] = {},
         met: Callable[[Ring, Polynomial, Sequence[sympy.Symbol]], object] | None = None,
+        late: Collection[sympy.Symbol] = (),
     ) -> None:
         self.bounds, self.numbers, self.sums, self.met = functools.cache(bounds), numbers, sums, met
-        self._budget = iter(range(_MOST_CASES))
+        self.late, self._budget = late, iter(range(_MOST_CASES))
 
     def start(self, expressions: Collection[Expression], unknowns: Sequence[sympy.Symbol]) -> Reduced:
         """The case that all the expressions are 0 with no divisor 0, before anything is eliminated."""
@@ -207,6 +209,7 @@ class Reducer:
         return (
             unknown in self.numbers,
             not is_alone,
+            unknown in self.late and not any(one in self.late for one in _generators(ring, equation) if one != unknown),
             not signs[0] and _holds(case, slope),
             not all(signs),
             any(

@@ -9,7 +9,7 @@ from symbolic.derivation.titles import heading_of
 from symbolic.engine.register import Quantity, Trait, quantities
 from symbolic.engine.request import Request
 from symbolic.engine.result import Result
-from symbolic.engine.scopes import fixed_matrix, linear, split
+from symbolic.engine.scopes import by_proportions, fixed_matrix, linear, split
 from symbolic.engine.study import Study
 from symbolic.errors import InputError, quoted, suggestion
 from symbolic.quantities import TOPICS
@@ -97,6 +97,8 @@ def _is_usual(definition: Quantity, study: Study) -> bool:
         return False
     if model.environments and model.environments.cycle:
         return definition.topic == "environments" or Trait.FOLLOWS_CYCLE in definition.traits
+    if not by_proportions(model):
+        return definition.topic in ("model", "growth")
     if definition.scope not in (linear, split) or model.is_linear:
         return True
     return Trait.DOMINANT_ROOT in definition.traits and (Trait.GROWTH_RATE in definition.traits) != model.is_split

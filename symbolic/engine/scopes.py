@@ -23,6 +23,8 @@ def linear(model: Model) -> str | None:
             return "recruitment depends on the spawning stock, so the model has equilibria and no growth rate"
         if not model.breeds:
             return "its newcomers are a fixed number of recruits, so the model has an equilibrium and no growth rate"
+    if isinstance(model, LifeCycle) and model.depends_on_proportions:
+        return "the rates depend on the proportions of the stages, so there is no one matrix; see lambda"
     if (
         isinstance(model, LifeCycle)
         and model.is_density_dependent
@@ -30,6 +32,11 @@ def linear(model: Model) -> str | None:
     ):
         return "a rate has no value at zero density"
     return life_cycles(model)
+
+
+def by_proportions(model: Model) -> str | None:
+    is_of_kind = isinstance(model, LifeCycle) and model.depends_on_proportions
+    return None if is_of_kind else linear(model) or "its rates do not depend on proportions"
 
 
 def fixed_matrix(model: Model) -> str | None:

@@ -58,6 +58,8 @@ class Study(Setting):
 
     def _context(self, found: Quantity, request: Request) -> Iterator[str]:
         """What a result leaves out of the model."""
+        subjects = [value for _, value in request.options if isinstance(value, Request)]
+        found = self.quantity(subjects[0]) if subjects and found.scope is linear else found
         if found.scope in (linear, split) and self.model.is_density_dependent:
             yield "This is at low density, where the stages in the rates are 0."
         if found.scope in (linear, split) and self.model.recruitment:

@@ -314,6 +314,16 @@ class LifeCycle(Model):
     def is_linear(self) -> bool:
         return self.recruitment is None and not self.is_density_dependent
 
+    @cached_property
+    def depends_on_proportions(self) -> bool:
+        """Whether some rates depend on the stages, but none changes if all of those are multiplied alike."""
+        if self.recruitment or not self.is_density_dependent or self.has_steps:
+            return False
+        scale, positive = sympy.Dummy(positive=True), {one: sympy.Dummy(positive=True) for one in self.variables}
+        rates = [self.expand(rate).xreplace(positive) for rate in self._crowded_rates]
+        scaled = (rate.xreplace({one: scale * one for one in positive.values()}) for rate in rates)
+        return not any(sympy.factor_terms(rate).has(scale) for rate in scaled)
+
     def _check_values(self) -> None:
         super()._check_values()
         self._check_steps()

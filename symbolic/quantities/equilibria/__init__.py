@@ -9,6 +9,7 @@ DEFINITIONS = tuple(
         "jacobian",
         "stability",
         "invasion",
+        "direction",
         "bifurcations",
         "sensitivities",
     )

@@ -1,3 +1,3 @@
 """The growth rate, its polynomial and its eigenvectors."""
 
-DEFINITIONS = ("definitions.polynomial", "definitions.rate", "definitions.spectrum")
+DEFINITIONS = ("definitions.polynomial", "definitions.rate", "definitions.spectrum", "definitions.proportions")

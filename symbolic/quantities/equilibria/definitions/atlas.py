@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -26,6 +27,7 @@ from symbolic.numerics.equilibria import State, is_same, state_order, stays_abse
 from symbolic.numerics.roots import newton
 from symbolic.numerics.rules import rule_values
 from symbolic.numerics.site import Site, at_site
+from symbolic.numerics.thresholds import narrowed
 from symbolic.prose.text import Text, say
 from symbolic.quantities.dynamics.formulas.rules import simplifier
 from symbolic.quantities.equilibria.facts import Absent, Coverage, Several, own_variables, recruited
@@ -272,7 +274,8 @@ class Atlas:
         if any(self._is_faint(site, branch) for branch in self.explicit):
             raise Undefined("a variable is too small here to be told from 0")
         positive = (one for one in self.patterns if site.is_far and self.is_positive(one.values))
-        if not all(self.matched(site, one) for one in positive if _isolated(site, self, one) is None):
+        searched = [one for one in positive if one.reduced is None or _isolated(site, self, one) is None]
+        if searched and not any(map(self.is_positive, self.numeric(site))):
             raise Undefined("a search that finds nothing here proves nothing")
         if not all(hypothesis.holds(site) for hypothesis in self.standing):
             raise Undefined("some individuals never die")
@@ -317,8 +320,10 @@ def _numeric(site: Site, atlas: Atlas, wanted: Branch | None) -> list[State]:
 @at_site
 def _isolated(site: Site, atlas: Atlas, pattern: Branch) -> list[State] | None:
     """Every state that a pattern's polynomials give at a site; None if they cannot be isolated, or need not be."""
-    if pattern.reduced is None or site.near is not None:
+    if site.near is not None:
         return None
+    if pattern.reduced is None:
+        return _by_bracketing(site, atlas, pattern) if pattern.chain and pattern.chain.roots.most == 1 else None
     values = {
         one: site.values[one] if one in site.values else to_fraction(atlas.study.evaluate(one, site))
         for one in constants_of(pattern.reduced)
@@ -327,6 +332,24 @@ def _isolated(site: Site, atlas: Atlas, pattern: Branch) -> list[State] | None:
         return None
     states = (_at_root(site, atlas, pattern, list(map(to_mpf, root))) for root in roots)
     return sorted((one for one in states if one and stays_absent(site, atlas.system, one)), key=state_order)
+
+
+def _by_bracketing(site: Site, atlas: Atlas, pattern: Branch) -> list[State] | None:
+    """The state at an equation's only root, sought from small values upward."""
+    (unknown,), (equation,) = pattern.unknowns, pattern.equations()
+
+    def miss(value: Real) -> Real:
+        return atlas.study.evaluate(equation.lhs - equation.rhs, site, {unknown: value})
+
+    with contextlib.suppress(Undefined):
+        ends = [mp.mpf(10) ** power for power in (-12, -8, -4, *range(-2, 13))]
+        is_above = miss(ends[0]) > 0
+        for low, high in itertools.pairwise(ends):
+            if (miss(high) > 0) != is_above:
+                low, high = narrowed(lambda value: miss(mp.mpf(value)) > 0, float(low), float(high), 1e-4)
+                return [state] if (state := _at_root(site, atlas, pattern, [mp.mpf(high)])) else None
+        return []
+    return None
 
 
 def _at_root(site: Site, atlas: Atlas, pattern: Branch, start: Sequence[Real]) -> State | None:

@@ -95,6 +95,8 @@ def stable(study: Study, at: int | None = None) -> Kind:
         if branch is None:
             return None
         conditions = stability.stable_conditions(study, atlas.linearised(branch))
+        if conditions == [] and branch.conditions is None and at is None:  # It is stable wherever it exists.
+            return branch.any_root if len(atlas.positive) == 1 else None
         return sympy.false if conditions is None else sympy.And(*conditions)
 
     def numeric(site: Site) -> bool:
@@ -115,7 +117,7 @@ def stable(study: Study, at: int | None = None) -> Kind:
         try:
             return numeric(site)
         except Absent:
-            if branch is None or branch.conditions is None:
+            if branch is None or (branch.conditions is None and (at or branch.any_root is None)):
                 raise
             return False
 

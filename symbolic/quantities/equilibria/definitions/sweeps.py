@@ -14,7 +14,7 @@ from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.errors import Undefined
 from symbolic.models.crossings import Crossing
-from symbolic.notation.evaluation import to_mpf
+from symbolic.notation.evaluation import to_fraction, to_mpf
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Condition, Expression, Point, Real
 from symbolic.numerics.agreement import shared_digits
@@ -59,7 +59,8 @@ class Sweep:
         return distinct([one for state in states for one in events(anchor, self.atlas.space, tuple(state), parameter)])
 
     def _fixed(self, site: Site, branch: Branch, event: Event, value: Real, shift: Real = 0) -> Point:
-        unknowns = rule_values(site, self.atlas.system, event.state, branch.readings) if branch.unknowns else []
+        there = site.with_values({event.parameter: to_fraction(value)})
+        unknowns = rule_values(there, self.atlas.system, event.state, branch.readings) if branch.unknowns else []
         fixed = {event.parameter: value, **dict(zip(branch.unknowns, unknowns, strict=True))}
         return {
             symbol: one + shift * (place + 1) * (abs(one) or 1) for place, (symbol, one) in enumerate(fixed.items())
@@ -155,7 +156,7 @@ class Sweep:
 
     def _kinds(self, site: Site, branch: Branch, event: Event, crossing: Crossing) -> set[Bifurcation]:
         """The kind that the normal form gives. Rules that are not smooth there have none, and may be of any."""
-        form = _normal_form(self.study, branch)
+        form = normal_form(self.study, branch)
         if crossing is not Crossing.REAL:
             turning = Bifurcation.HOPF if self.atlas.space.is_flow else Bifurcation.NEIMARK_SACKER
             return {
@@ -183,7 +184,7 @@ class Sweep:
 
 
 @once
-def _normal_form(study: Study, branch: Branch) -> NormalForm:
+def normal_form(study: Study, branch: Branch) -> NormalForm:
     system = dynamics(study)
     rules = reduced_rules(study, branch.rules or system.rules, atlas_of(study).totals)
     return NormalForm(list(rules), [rule if system.is_flow else rule - own for own, rule in rules.items()])

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import contextlib
+from collections.abc import Sequence
 
 import sympy
 
 from symbolic.algebra.inequalities import all_positive, margin_of, needs_for_real, where_positive
 from symbolic.algebra.isolation import solve_equation
+from symbolic.algebra.ring import Ring
+from symbolic.algebra.simplifier import Simplifier
 from symbolic.algebra.systems import solve_system
 from symbolic.engine.setting import once
 from symbolic.engine.study import Study
@@ -34,6 +37,8 @@ def edges(study: Study, own: Linearised) -> list[Condition]:
         factors = [factor for factor in sympy.Mul.make_args(margin_of(condition)) if not factor.is_number]
         parts = [where_positive(factor, branch.simplify) for factor in factors] if factors[1:] else [condition]
         found += [equal(*part.args) for part in parts if part.is_Relational]
+    if branch.chain and len(branch.chain.roots.coefficients) > 2:  # Two roots meet where the slope is 0 too.
+        found.insert(0, equal(branch.equations()[0].lhs.diff(branch.unknowns[0]), sympy.S.Zero))
     if branch.unknowns:  # These may have been dropped as positive, which they are only while the equilibrium lasts.
         found += [equal(value, sympy.S.Zero) for value in branch.unknowns]
         with contextlib.suppress(Undefined):
@@ -59,7 +64,21 @@ def solved_for(study: Study, own: Linearised, edge: Condition, parameter: sympy.
         return []
     unknowns = (*branch.unknowns, parameter)
     solutions = solve_system([left - right for left, right in equations], unknowns, branch.simplify)
-    return [one.values[parameter] for one in solutions if not one.open]
+    roots = [one.values[parameter] for one in solutions if not one.open]
+    return roots or _by_resultant([left - right for left, right in equations], *unknowns, branch.simplify)
+
+
+def _by_resultant(
+    pair: Sequence[Expression], unknown: sympy.Symbol, parameter: sympy.Symbol, simplify: Simplifier
+) -> list[Expression]:
+    """The values of a parameter at which two polynomials share a root."""
+    if not all(one.is_rational_function(unknown) for one in pair):
+        return []
+    ring = Ring(pair, [unknown], quotients=True)
+    first, second = (ring.quotient(one)[0] for one in pair)
+    factors = (ring.expression(factor) for factor, _ in first.resultant(second, 0).factor()[1] if len(factor) <= 20)
+    solved = (solve_equation(one, sympy.S.Zero, parameter, simplify) for one in factors if one.has(parameter))
+    return [root for one in solved if one for root in one.roots]
 
 
 def reached_when(study: Study, own: Linearised, parameter: sympy.Symbol, value: Expression) -> list[Condition]:

@@ -38,6 +38,7 @@ class Branch:
     chain       where `values` are only symbols, how they follow from one another
     reduced     its equations as polynomials, if they are that
     sums        symbols such as N* for the model's own totals, by their formulas in `stars`
+    polynomial  the coefficients of its equation from the constant up, in the parameters alone, if it has one
     any_root    when its equation has a positive root, where several may be
     """
 
@@ -60,6 +61,7 @@ class Branch:
     chain: Chain | None = None
     reduced: Reduced | None = None
     sums: dict[Expression, sympy.Symbol] = field(default_factory=dict)
+    polynomial: tuple[Expression, ...] = ()
     any_root: Condition | None = None
 
     @cached_property

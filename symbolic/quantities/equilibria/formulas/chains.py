@@ -162,6 +162,7 @@ class Chained:
         branch.chain = Chain(
             [(plain[one], study.model.with_definitions(body)) for one, body in numbers.items()], links, bounds, count
         )
+        branch.polynomial = tuple(one.xreplace(found.reducer.sums) for one in self.count.coefficients)
         branch.reduced, branch.any_root = self._with_plain_constants(), self._any_root()
         return branch
 

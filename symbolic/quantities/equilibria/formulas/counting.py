@@ -7,10 +7,13 @@ from collections.abc import Sequence
 
 import sympy
 
-from symbolic.algebra.inequalities import all_positive, balanced, margin_of
+from symbolic.algebra.inequalities import balanced, margin_of, where_positive
 from symbolic.algebra.real_roots import is_rational
 from symbolic.algebra.ring import Ring
+from symbolic.algebra.simplifier import Simplifier
 from symbolic.algebra.workspace import differentiate
+from symbolic.models.dynamics import Dynamics
+from symbolic.models.graph import strong_components
 from symbolic.notation.types import Condition, Expression
 from symbolic.quantities.equilibria.facts import Count
 from symbolic.quantities.equilibria.formulas.reductions import Reduction
@@ -115,8 +118,24 @@ def root_margins(found: Reduction, count: Count) -> list[Expression] | None:
     return margins
 
 
-def one_root(found: Reduction) -> list[Condition] | None:
-    """The conditions for the only positive root of a polynomial to give an equilibrium, where they are known."""
-    count = count_roots(found) if is_rational(found.case) else Count(None)
-    margins = root_margins(found, count)
-    return None if margins is None else all_positive(margins, found.simplify)
+def by_cooperation(system: Dynamics, simplify: Simplifier) -> Condition | None:
+    """When there is a positive equilibrium, for a flow whose variables help one another and crowd themselves.
+
+    Such a flow is monotone and sublinear, so it has one exactly when 0 is unstable. None for any other model.
+    """
+    variables, scale = system.variables, sympy.Dummy()
+    if not system.is_flow or len(variables) > 3 or not all(rule.is_polynomial(*variables) for rule in system.rules):
+        return None
+    slopes, zero = sympy.Matrix(system.rules).jacobian(variables), dict.fromkeys(variables, sympy.S.Zero)
+    at_zero = slopes.xreplace(zero)
+    for place, rule in enumerate(system.rules):
+        along = sympy.Poly(rule.xreplace(dict.fromkeys(variables, scale)), scale)
+        is_bounded = along.degree() > 1 and simplify.sign(along.LC()) == -1 and along.TC() == 0
+        is_sublinear = simplify.sign(simplify(rule - slopes[place, :].dot(variables))) == 1
+        others = (slope for column, slope in enumerate(slopes[place, :]) if column != place)
+        if not (is_bounded and is_sublinear and all(simplify.sign(slope) in (0, 1) for slope in others)):
+            return None
+    if len(strong_components(range(len(variables)), at_zero.todok())) > 1:
+        return None
+    minors = ((-at_zero)[:count, :count].det(method="laplace") for count in range(1, len(variables) + 1))
+    return sympy.Or(*(where_positive(-minor, simplify) for minor in minors))

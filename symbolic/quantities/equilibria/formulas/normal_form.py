@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import sympy
 
@@ -50,23 +50,33 @@ class NormalForm:
         """Whether the rules have no terms that could single out a cycle of small amplitude."""
         return not self._linear.has(*self.variables)
 
+    def _value(self, point: Point, formulas: sympy.Tuple, *directions: Sequence[Real]) -> mp.matrix:
+        if not all(map(can_evaluate, formulas)):
+            raise Undefined("the rules are not smooth")
+        pairs = zip((*self.first, *self.second), (way for one in directions for way in one), strict=False)
+        return mp.matrix(evaluate(formulas, {**point, **dict(pairs)}))
+
+    def _bordered_inverse(self, point: Point) -> mp.matrix:
+        """A border of irrational numbers makes the Jacobian regular, and its inverse then holds both null vectors."""
+        order = len(self.variables)
+        bordered = mp.zeros(order + 1)
+        for place in range(order):
+            unit = [mp.mpf(place == other) for other in range(order)]
+            bordered[:order, place] = self._value(point, self._linear, unit)
+            bordered[order, place] = bordered[place, order] = mp.sqrt(place + 2)
+        return bordered**-1
+
+    def is_backward(self, point: Point, right: Sequence[Real]) -> bool:
+        """Whether b > 0 along the null vector `right`, so that small invaders gain by their own numbers."""
+        left = self._bordered_inverse(point)[len(right), : len(right)]
+        return bool(mp.fdot(left, self._value(point, self._bilinear, right, right)) / mp.fdot(left, right) > 0)
+
     def steady_kind(self, point: Point, parameter: sympy.Symbol) -> Bifurcation:
         """Fold if a ≠ 0, else transcritical if b ≠ 0, else pitchfork if c ≠ 0. `point` has every symbol's value."""
         order, scale = len(self.variables), max(point[x] for x in self.variables) or 1
-
-        def value(formulas: sympy.Tuple, *directions: Sequence[Real]) -> mp.matrix:
-            if not all(map(can_evaluate, formulas)):
-                raise Undefined("the rules are not smooth")
-            pairs = zip((*self.first, *self.second), (way for one in directions for way in one), strict=False)
-            return mp.matrix(evaluate(formulas, {**point, **dict(pairs)}))
-
-        # A border of irrational numbers makes the Jacobian regular, and its inverse then holds both null vectors.
-        bordered = mp.zeros(order + 1)
-        for place in range(order):
-            bordered[:order, place] = value(self._linear, [mp.mpf(place == other) for other in range(order)])
-            bordered[order, place] = bordered[place, order] = mp.sqrt(place + 2)
+        value = partial(self._value, point)
         try:
-            inverse = bordered**-1
+            inverse = self._bordered_inverse(point)
         except ZeroDivisionError:
             return Bifurcation.DEGENERATE
         right, left = inverse[:order, order], inverse[order, :order]

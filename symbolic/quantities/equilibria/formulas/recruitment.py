@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 import sympy
 
 from symbolic.algebra.elimination import Balance, as_vector, dot, solve_balance
+from symbolic.algebra.tidy import gathered
 from symbolic.algebra.workspace import differentiate
 from symbolic.engine.setting import once
 from symbolic.engine.study import Study
@@ -54,7 +55,13 @@ def decline_margins(study: Study, is_of_all: bool) -> list[Expression]:
 
 @once
 def spawners_formula(study: Study) -> Expression:
-    return study.workspace.shortened(dot(study.model.recruitment.spawning, per_recruit(study)), 30)
+    plain = study.workspace.shortened(dot(study.model.recruitment.spawning, per_recruit(study)), 30)
+    if not plain.has(sympy.exp) or study.workspace.has_intermediates(plain):
+        return plain
+    stays = {one: 1 / (1 + sympy.Dummy()) for one in plain.atoms(sympy.exp) if plain.has(1 - one)}
+    back = {odds.free_symbols.pop(): 1 / one - 1 for one, odds in stays.items()}  # q/(1 − q) is 1/(1/q − 1).
+    terms = (sympy.cancel(term.xreplace(stays)) for term in sympy.Add.make_args(plain))
+    return min(plain, gathered(sympy.Add(*terms)).xreplace(back), key=size)
 
 
 @once

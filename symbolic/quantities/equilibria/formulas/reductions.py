@@ -150,8 +150,8 @@ def _cases(
             parts = [part for whole in parts for part in ring.coefficients(whole, place).values()]
         return any(reducer.sign(ring, part) for part in parts)
 
-    sums = {name: body for body, name in names.items()}
-    reducer = Reducer(partial(range_of, simplify=simplify.assuming(sums)), feedback.numbers, sums, note)
+    sums, late = {name: body for body, name in names.items()}, getattr(study.model, "infected", ())
+    reducer = Reducer(partial(range_of, simplify=simplify.assuming(sums)), feedback.numbers, sums, note, late)
     return [Reduction(study, face, feedback, reducer, case) for case in reducer.cases(equations, face.present)]
 
 

@@ -10,6 +10,7 @@ import sympy
 from symbolic.algebra.inequalities import all_positive
 from symbolic.algebra.isolation import per_capita
 from symbolic.algebra.pieces import Piece, pieces
+from symbolic.algebra.real_roots import is_rational
 from symbolic.algebra.simplifier import Simplifier
 from symbolic.algebra.systems import Solution
 from symbolic.algebra.workspace import differentiate
@@ -18,10 +19,19 @@ from symbolic.errors import Undefined
 from symbolic.notation.expressions import equal, size
 from symbolic.notation.types import Condition, Entries, Expression
 from symbolic.quantities.dynamics.formulas.rules import dynamics, simplifier
-from symbolic.quantities.equilibria.facts import Approach, Coverage, Family, NotIsolated, Total, Working, own_variables
+from symbolic.quantities.equilibria.facts import (
+    Approach,
+    Count,
+    Coverage,
+    Family,
+    NotIsolated,
+    Total,
+    Working,
+    own_variables,
+)
 from symbolic.quantities.equilibria.formulas.branches import Branch, Search, existence, star_numbers, starred
 from symbolic.quantities.equilibria.formulas.chains import Chained
-from symbolic.quantities.equilibria.formulas.counting import one_root
+from symbolic.quantities.equilibria.formulas.counting import by_cooperation, count_roots, root_margins
 from symbolic.quantities.equilibria.formulas.faces import faces_of
 from symbolic.quantities.equilibria.formulas.radicals import rationalised, root_signs
 from symbolic.quantities.equilibria.formulas.reductions import Reduction, State, reductions
@@ -213,10 +223,13 @@ class _Solver:
         """Where at most one root can be positive, the signs of its equation may tell more briefly when it is."""
         made = (self.explicit([state[variable] for variable in self.variables], piece) for state in states)
         branches = list(filter(None, made))
-        if len(branches) == 1 and found.case.open and not branches[0].guards and (single := one_root(found)):
+        count = count_roots(found) if branches and is_rational(found.case) else Count(None)
+        margins = root_margins(found, count) if len(branches) == 1 and not branches[0].guards else None
+        if margins and (single := all_positive(margins, found.simplify)):
             branches[0].conditions = min(branches[0].conditions or [], single, key=lambda one: sum(map(size, one)))
         for branch in branches:
             branch.later = found.shorter_formulas(dict(zip(self.variables, branch.values, strict=True)))
+            branch.polynomial = tuple(count.coefficients)
             search.add(branch)
 
     def _add_chained(self, found: Reduction, piece: Piece, search: Search) -> None:
@@ -226,6 +239,10 @@ class _Solver:
 
         def make() -> Branch:
             branch = chained.branch(lambda: jacobian_at(self.study, branch, self.totals))
+            if len(found.face.present) == len(self.variables) and not self.totals and branch.conditions is None:
+                branch.any_root = (
+                    by_cooperation(self.system, self.simplify) if branch.any_root is None else branch.any_root
+                )
             return branch
 
         search.limit_to(chained.coverage)

@@ -14,7 +14,7 @@ from symbolic.engine.kinds import Estimate, Formula, Function
 from symbolic.engine.register import Trait, quantity
 from symbolic.engine.request import Request
 from symbolic.engine.result import Kind, Result
-from symbolic.engine.scopes import any_model, fixed_matrix, linear, nonlinear, split
+from symbolic.engine.scopes import any_model, by_proportions, fixed_matrix, linear, nonlinear, split
 from symbolic.engine.study import Study, derived_of
 from symbolic.errors import InputError, Undefined
 from symbolic.notation.expressions import size
@@ -31,7 +31,7 @@ from symbolic.quantities.perturbation.definitions.everywhere import Everywhere, 
 from symbolic.quantities.perturbation.facts import ByEigenvectors, ByEquation, ByLogarithms, Differentiated
 from symbolic.quantities.perturbation.formulas import slopes as formulas
 from symbolic.quantities.perturbation.formulas.gradient import all_slopes, gradient, parameters_of
-from symbolic.quantities.perturbation.formulas.slopes import GROWTH
+from symbolic.quantities.perturbation.formulas.slopes import GROWTH, is_eigenvalue
 from symbolic.quantities.perturbation.text import slopes as text
 from symbolic.quantities.phrases import fits
 from symbolic.quantities.short import Attempt
@@ -40,9 +40,10 @@ _MOST_DIFFERENCES = 24  # Past this many parameters, a gradient is checked in on
 _STEPS = Trait.FOLLOWS_STEPS
 
 
-def _subject(study: Study, of: Request | None) -> tuple[Request, Kind]:
+def subject_of(study: Study, of: Request | None) -> tuple[Request, Kind]:
+    """The number that `of` names, or else the model's usual one, with its kind."""
     model = study.model
-    if of is None and nonlinear(model):
+    if of is None and (nonlinear(model) or not by_proportions(model)):
         of = GROWTH
     elif of is None and getattr(model, "recruitment", None):
         of = Request("recruitment")
@@ -60,7 +61,7 @@ def _subject(study: Study, of: Request | None) -> tuple[Request, Kind]:
 
 def _numeric_slope(study: Study, of: Request, *parameters: sympy.Symbol) -> Callable[[Site], Real]:
     result, kind = derived_of(study, of)
-    for parameter in () if study.follows_environments(of) else parameters:
+    for parameter in () if study.follows_environments(of) or not by_proportions(study.model) else parameters:
         require_in_matrix(study, parameter)
     unknowns = set() if result.expression is None else study.workspace.inputs(result.expression)
     uses_growth = LAMBDA in unknowns and LAMBDA in study.workspace.unknowns and not linear(study.model)
@@ -90,7 +91,7 @@ def _by_eigenvectors(study: Study, parameter: sympy.Symbol, site: Site) -> Real:
 
 
 def _has_chain_rule(study: Study, of: Request, attempt: Attempt) -> bool:
-    return of == GROWTH and attempt.short is None and not study.model.has_steps
+    return is_eigenvalue(study, of) and attempt.short is None and not study.model.has_steps
 
 
 def _everywhere(
@@ -115,7 +116,7 @@ def sensitivity(study: Study, p: sympy.Symbol, q: sympy.Symbol | None = None, of
 
     `of` names another number to differentiate in place of λ.
     """
-    of, kind = _subject(study, of)
+    of, kind = subject_of(study, of)
     parameters = (p,) if q is None else (p, q)
     if is_set_by_environments(study, of, parameters):
         return _everywhere(study, of, text.label(kind.label, *parameters), parameters, is_relative=False)
@@ -140,7 +141,7 @@ def sensitivity(study: Study, p: sympy.Symbol, q: sympy.Symbol | None = None, of
 @quantity("elasticity", "perturbation", any_model, "parameter", of="quantity", traits=_STEPS)
 def elasticity(study: Study, p: sympy.Symbol, of: Request | None = None) -> Formula:
     """(p/λ) ∂λ/∂p: the relative change of λ, or of another number, per relative change of p."""
-    of, kind = _subject(study, of)
+    of, kind = subject_of(study, of)
     label = math(r"\frac{#}{#}\,#", p, kind.label, text.label(kind.label, p))
     if is_set_by_environments(study, of, [p]):
         return _everywhere(study, of, math("e_{#}(#)", p, kind.label), (p,), is_relative=True)
@@ -163,12 +164,16 @@ def elasticity(study: Study, p: sympy.Symbol, of: Request | None = None) -> Form
 
 def _equation(study: Study, of: Request, parameter: sympy.Symbol, result: Result) -> Differentiated | None:
     is_closed = result.shown is not None and not study.workspace.has_intermediates(result.shown)
-    return formulas.differentiated(study, parameter) if of == GROWTH and is_closed else None
+    return formulas.differentiated(study, parameter) if is_eigenvalue(study, of) and is_closed else None
 
 
 def _working(study: Study, of: Request, parameter: sympy.Symbol) -> Callable[[Site, Value], Pairs] | None:
     """The equation and its derivative, which the steps print, hold at the numerical λ and its numerical slope."""
-    if of != GROWTH or not leading_growth(study).is_written or not (way := formulas.differentiated(study, parameter)):
+    if (
+        not is_eigenvalue(study, of)
+        or not leading_growth(study).is_written
+        or not (way := formulas.differentiated(study, parameter))
+    ):
         return None
 
     def witness(site: Site, _: Value) -> Pairs:
@@ -180,7 +185,7 @@ def _working(study: Study, of: Request, parameter: sympy.Symbol) -> Callable[[Si
 
 def _every_slope(study: Study, of: Request | None, *, is_relative: bool) -> tuple[Request, Kind, dict[str, object]]:
     """The subject, and the fields that the vectors of sensitivities and of elasticities have in common."""
-    of, kind = _subject(study, of)
+    of, kind = subject_of(study, of)
     symbols = parameters_of(study, of)
     names = [symbol.name for symbol in symbols]
     if is_set_by_environments(study, of, symbols):
@@ -188,7 +193,7 @@ def _every_slope(study: Study, of: Request | None, *, is_relative: bool) -> tupl
         solve = None if found.derived is None else found.solved
         routes = {"formula": found.formulas, "numeric": found.by_differences, "solve": solve, "note": found.note}
         return of, kind, {**routes, "hypotheses": kind.hypotheses, "index_names": names, "alone": None}
-    is_swept = of == GROWTH and len(symbols) > _MOST_DIFFERENCES and not study.model.has_steps
+    is_swept = is_eigenvalue(study, of) and len(symbols) > _MOST_DIFFERENCES and not study.model.has_steps
     slopes = [] if is_swept else [_numeric_slope(study, of, symbol) for symbol in symbols]
     attempt = Attempt(study, lambda: all_slopes(study, of, is_relative=is_relative))
 
@@ -220,7 +225,7 @@ def _every_slope(study: Study, of: Request | None, *, is_relative: bool) -> tupl
         "formula": attempt.formula,
         "numeric": values,
         "hypotheses": (*kind.hypotheses, *attempt.hypotheses),
-        "witness": witness if of == GROWTH and (attempt.short or not study.model.has_steps) else None,
+        "witness": witness if is_eigenvalue(study, of) and (attempt.short or not study.model.has_steps) else None,
         "index_names": names,
         "alone": alone,
     }
@@ -245,7 +250,7 @@ def sensitivities(study: Study, of: Request | None = None) -> Formula:
     """The sensitivity to every parameter, as one vector whose entries share their definitions."""
     of, kind, fields = _every_slope(study, of, is_relative=False)
     label = text.label(kind.label, text.any_parameter(study))
-    if of != GROWTH:
+    if not is_eigenvalue(study, of):
         return Vector(label, needs=(str(of),), **fields)  # type: ignore[arg-type]
     route = gradient(study).route if Attempt(study, lambda: gradient(study).sensitivities).short else None
     if isinstance(route, ByEigenvectors | None):
@@ -287,7 +292,7 @@ def elasticities(study: Study, of: Request | None = None) -> Formula:
 
     def steps(result: Result) -> Iterator[Block]:
         slopes = study.result(Request("sensitivities", options=result.request.options))
-        if of == GROWTH:
+        if is_eigenvalue(study, of):
             closed = None if result.shown is None else _closed(study, result)
         else:
             closed = {} if fits(result, 600) and not study.workspace.has_intermediates(result.shown) else None
@@ -295,7 +300,7 @@ def elasticities(study: Study, of: Request | None = None) -> Formula:
             yield Heading(f"Elasticity of the {headline[0].lower()}{headline[1:]}", f"elasticity-of-{of.name}")
         yield from text.elasticities(result, kind.label, parameters_of(study, of), slopes, closed)
 
-    needs = ("sensitivities",) if of == GROWTH else (str(of),)
+    needs = ("sensitivities",) if is_eigenvalue(study, of) else (str(of),)
     return Vector(math("e"), steps=steps, needs=needs, **fields)  # type: ignore[arg-type]
 
 

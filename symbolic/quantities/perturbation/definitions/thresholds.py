@@ -33,6 +33,7 @@ from symbolic.prose.blocks import Block
 from symbolic.prose.text import math, say
 from symbolic.quantities.leading import leading_growth, require_in_matrix
 from symbolic.quantities.perturbation import numeric
+from symbolic.quantities.perturbation.definitions.targets import level_crossing
 from symbolic.quantities.perturbation.facts import COUNTS, Candidate, Crossings
 from symbolic.quantities.perturbation.formulas.gradient import parameters_of
 from symbolic.quantities.perturbation.formulas.thresholds import Threshold, threshold_of
@@ -139,9 +140,24 @@ class Crossing(Formula):
         return own, confirmed
 
 
-@quantity("threshold", "perturbation", linear, "parameter", traits=Trait.VALUE_OF_ARGUMENT | Trait.FOLLOWS_STEPS)
-def threshold(study: Study, p: sympy.Symbol) -> Formula:
-    """The value of p, within its range, at which λ = 1. Roots at which 1 is not dominant are rejected."""
+@quantity(
+    "threshold",
+    "perturbation",
+    linear,
+    "parameter",
+    of="quantity",
+    equals="number",
+    traits=Trait.VALUE_OF_ARGUMENT | Trait.FOLLOWS_STEPS,
+)
+def threshold(
+    study: Study, p: sympy.Symbol, of: Request | None = None, equals: sympy.Rational | None = None
+) -> Formula:
+    """The value of p, within its range, at which λ = 1, or at which the number `of` equals `equals`.
+
+    Roots at which 1 is not the dominant eigenvalue are rejected.
+    """
+    if of is not None or equals not in (None, 1):
+        return level_crossing(study, p, of or Request("lambda"), equals)
     require_in_matrix(study, p)
     found, parameter, chosen = threshold_of(study, p), study.model.parameter(p.name), _chosen(study, p)
     is_kept = chosen is None or found.common

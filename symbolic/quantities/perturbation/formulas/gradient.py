@@ -20,7 +20,13 @@ from symbolic.quantities.leading import entry_slopes, growth_slope, leading_grow
 from symbolic.quantities.life_history.formulas import generations
 from symbolic.quantities.life_history.formulas.generations import growth_root
 from symbolic.quantities.perturbation.facts import ByEigenvectors, ByEquation, ByFormula, ByLogarithms, Route
-from symbolic.quantities.perturbation.formulas.slopes import GROWTH, differentiated, relative_slope, slope
+from symbolic.quantities.perturbation.formulas.slopes import (
+    GROWTH,
+    differentiated,
+    is_eigenvalue,
+    relative_slope,
+    slope,
+)
 from symbolic.quantities.short import Short, joined, shortener, with_divisors
 
 _MOST_PARAMETERS = 30
@@ -137,7 +143,7 @@ def _has_radical(expression: Expression) -> bool:
 
 def all_slopes(study: Study, of: Request, *, is_relative: bool) -> Short | None:
     """Each in its own shortest form, unless they are many, or shorter together with the names that they share."""
-    if of == GROWTH:
+    if is_eigenvalue(study, of):
         return gradient(study).elasticities if is_relative else gradient(study).sensitivities
     workspace, symbols, whole = study.workspace, parameters_of(study, of), study.result(of).expression
     if whole is None:

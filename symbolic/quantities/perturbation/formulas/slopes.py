@@ -71,11 +71,11 @@ def _has_short_equation(study: Study) -> bool:
 def slope(study: Study, of: Request, *parameters: sympy.Symbol) -> Short | None:
     """A first or second derivative. None if the quantity has no formula."""
     *earlier, last = parameters
-    if earlier and of == GROWTH and not _has_short_equation(study):
+    if earlier and is_eigenvalue(study, of) and not _has_short_equation(study):
         return Short(study.workspace.derivative(growth_slope(study, *earlier), last))
     if earlier:
         inner = slope(study, of, *earlier)
-    elif of == GROWTH:
+    elif is_eigenvalue(study, of):
         return _of_growth(study, last, sympy.S.One)
     else:
         inner = None if study.result(of).expression is None else Short(study.result(of).expression)
@@ -90,7 +90,7 @@ def slope(study: Study, of: Request, *parameters: sympy.Symbol) -> Short | None:
 
 @once
 def relative_slope(study: Study, of: Request, parameter: sympy.Symbol) -> Short | None:
-    if of == GROWTH:
+    if is_eigenvalue(study, of):
         return _of_growth(study, parameter, parameter / LAMBDA)
     whole = study.result(of).expression
     return None if whole is None else _of_formula(study, whole, parameter, parameter / whole)
@@ -119,3 +119,8 @@ def differentiated(study: Study, parameter: sympy.Symbol) -> Differentiated | No
         steepness, push = map(tools.quotient, (root.steepness, -root.partial(root.polynomial, parameter)))
         return Differentiated(root.polynomial + right, right, steepness, push) if right != 0 else None
     return None
+
+
+def is_eigenvalue(study: Study, of: Request) -> bool:
+    """Whether a number is the growth rate of one matrix, whose derivatives come from its eigenvectors."""
+    return of == GROWTH and not getattr(study.model, "depends_on_proportions", False)

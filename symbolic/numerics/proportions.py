@@ -1,0 +1,57 @@
+"""The growth of a life cycle whose rates depend only on proportions, by following those until they settle."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from symbolic.errors import Undefined
+from symbolic.models.dynamics import dynamics_of
+from symbolic.notation.precision import mp
+from symbolic.notation.types import Real
+from symbolic.numerics.roots import newton
+from symbolic.numerics.rules import float_rules, rule_values
+from symbolic.numerics.site import Site, at_site
+
+_MOST_STEPS = 20_000
+
+
+class Steady(NamedTuple):
+    rate: Real
+    shares: list[Real]
+
+
+def _settled(site: Site) -> list[Real]:
+    """Each step goes only halfway, so that a periodic life cycle settles too."""
+    rules, count = float_rules(site, dynamics_of(site.model)), len(site.model.stages)
+    shares = np.full(count, 1 / count)
+    with np.errstate(all="ignore"):
+        for _ in range(_MOST_STEPS):
+            following = rules(shares)
+            change = following / following.sum() - shares
+            if not np.isfinite(change).all():
+                break
+            if np.abs(change).max() < 1e-11:
+                return [
+                    mp.mpf(share if share > 1e-8 or abs(step) < 1e-4 * share else 0)
+                    for share, step in zip(shares, change, strict=True)
+                ]
+            shares += change / 2
+    raise Undefined("the proportions of the stages do not settle")
+
+
+@at_site
+def steady_growth(site: Site) -> Steady:
+    system, start = dynamics_of(site.model), steady_growth(site.near).shares if site.near else _settled(site)
+    present = [place for place, share in enumerate(start) if share]
+
+    def filled(point: list[Real]) -> list[Real]:
+        return [point[present.index(place)] if place in present else mp.mpf(0) for place in range(len(start))]
+
+    def misses(point: list[Real]) -> list[Real]:
+        following = rule_values(site, system, filled(point))
+        return [following[place] / mp.fsum(following) - share for place, share in zip(present, point, strict=True)]
+
+    shares = filled(newton(misses, [start[place] for place in present]))
+    return Steady(mp.fsum(rule_values(site, system, shares)), shares)

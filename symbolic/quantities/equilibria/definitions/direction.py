@@ -1,0 +1,145 @@
+"""Whether the positive equilibrium leaves the threshold of invasion forward or backward."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Sequence
+
+import sympy
+
+from symbolic.algebra.inequalities import where_positive
+from symbolic.algebra.isolation import solve_equation
+from symbolic.engine.boundaries import moved_to, scan_points
+from symbolic.engine.kinds import Fact
+from symbolic.engine.register import quantity
+from symbolic.engine.result import Kind
+from symbolic.engine.scopes import nonlinear
+from symbolic.engine.study import Study
+from symbolic.errors import Undefined
+from symbolic.notation.evaluation import to_fraction
+from symbolic.notation.expressions import size
+from symbolic.notation.precision import mp
+from symbolic.notation.types import Condition, Real
+from symbolic.numerics.levels import nearest_crossing
+from symbolic.numerics.roots import bracketed
+from symbolic.numerics.site import Site, at_site, parameter_values
+from symbolic.prose.text import math
+from symbolic.quantities.dynamics.formulas.rules import simplifier
+from symbolic.quantities.equilibria.definitions.atlas import atlas_of
+from symbolic.quantities.equilibria.definitions.sweeps import normal_form
+from symbolic.quantities.equilibria.definitions.totals import isolated, on_totals
+from symbolic.quantities.equilibria.formulas.threshold import (
+    condition_by_threshold,
+    reproduction_number,
+    with_threshold_factor,
+)
+from symbolic.quantities.equilibria.numeric.direction import invasion_margin, null_direction, parameter_shift
+from symbolic.quantities.equilibria.text import direction as text
+
+_LONGEST = 400
+
+
+class Invasion:
+    """The infected at the equilibrium without them, or else the whole population at 0, as one parameter moves."""
+
+    def __init__(self, study: Study, parameter: sympy.Symbol | None) -> None:
+        self.study, self.atlas, model = study, atlas_of(study), study.model
+        infected = getattr(model, "infected", ()) or model.variables
+        self.invaders = [model.variables.index(one) for one in infected]
+        free = [one for one in self.atlas.existing if not any(one.values[place] for place in self.invaders)]
+        most = max((sum(map(bool, one.values)) for one in free), default=0)
+        free = [one for one in free if sum(map(bool, one.values)) == most]
+        if len(free) != 1:
+            raise Undefined(text.no_base(len(free), is_epidemic=infected is not model.variables))
+        (self.base,) = free
+        self.parameter = parameter or self._usual_parameter()
+
+    def _usual_parameter(self) -> sympy.Symbol:
+        """One that leaves the invaded state alone and helps the invaders; if possible, one that multiplies R0."""
+        study, site, number = self.study, self.atlas.reference, reproduction_number(self.study)
+        fixed = study.workspace.inputs(sympy.Tuple(*self.base.values)) | set(study.pinned)
+        symbols = [one.symbol for one in study.model.parameters if one.symbol not in fixed]
+        symbols.sort(key=lambda one: not number or simplifier(study)(number[1] / one).has(one))
+        for symbol in symbols:
+            with contextlib.suppress(Undefined):
+                if _threshold(site, self, symbol)[1] > 0:
+                    return symbol
+        raise Undefined("no parameter was found that takes the invasion through its threshold; name one")
+
+    def margin(self, site: Site) -> Real:
+        with site.precision():
+            return invasion_margin(site, self.atlas.space, self.atlas.locate(site, self.base), self.invaders)
+
+    def _at_threshold(self, site: Site) -> tuple[Site, int, Sequence[Real], list[Real]]:
+        there, side = _threshold(site, self, self.parameter)
+        state = self.atlas.locate(there, self.base)
+        return there, side, state, null_direction(there, self.atlas.space, state, self.invaders)
+
+    def numeric(self, site: Site) -> bool:
+        there, side, state, direction = self._at_threshold(site)
+        return bool(side * parameter_shift(there, self.atlas.space, state, direction, self.parameter) < 0)
+
+    def by_normal_form(self, site: Site) -> bool:
+        there, _, state, direction = self._at_threshold(site)
+        point = {**parameter_values(there), **dict(zip(self.study.model.variables, state, strict=True))}
+        return normal_form(self.study, self.base).is_backward(point, direction)
+
+    def formula(self) -> Condition | None:
+        """Near R0 = 1 the small root of c (1 − R0) + a u + ... is positive for R0 < 1 if a and c differ in sign."""
+        study, atlas, simplify = self.study, self.atlas, simplifier(self.study)
+        number, positive = reproduction_number(study), [*atlas.positive, *atlas.patterns]
+        if number is None or not positive:
+            return None
+        needed = study.result("exists").expression
+        if needed is not None and condition_by_threshold(study, needed) == sympy.Gt(sympy.Symbol("R_0"), 1):
+            return sympy.false
+        coefficients = {one.polynomial for one in positive if atlas.is_positive(one.values)}
+        if len(coefficients) != 1 or not (own := coefficients.pop()):
+            return None
+        cofactor = with_threshold_factor(study, own[0], {}) / (1 - number[0])
+        if (sign := simplify.sign(simplify(cofactor))) is None or simplify(cofactor).has(*number[0].free_symbols):
+            return None
+        solved = solve_equation(number[1], sympy.S.One, self.parameter, simplify)
+        if solved is None or len(solved.roots) != 1 or size(own[1]) > _LONGEST:
+            return None
+        return where_positive(simplify(-sign * own[1].xreplace({self.parameter: solved.roots[0]})), simplify)
+
+
+@at_site
+def _threshold(site: Site, invasion: Invasion, parameter: sympy.Symbol) -> tuple[Site, int]:
+    """The site at which the invaders just hold their own, and 1 if they gain as the parameter rises, or else −1."""
+    study, rough = invasion.study, Site(site.model, site.values, 20)
+
+    def moved(start: Site, value: Real) -> Site:
+        return moved_to(study, start, parameter, to_fraction(value), is_scouting=True)
+
+    points = scan_points(study, site, parameter)
+    ends = nearest_crossing(lambda value: invasion.margin(moved(rough, value)), points, float(site.values[parameter]))
+    if ends is None:
+        raise Undefined(f"no value of {parameter} was found at which the invaders just hold their own")
+    value = bracketed(lambda one: invasion.margin(moved(site, one)), *map(mp.mpf, ends))
+    return moved(site, value), 1 if invasion.margin(moved(rough, ends[1])) > 0 else -1
+
+
+def _featured(study: Study) -> list[str]:
+    atlas = isolated(study) if getattr(study.model, "infected", None) else None
+    return ["backward_bifurcation"] if atlas and atlas.positive else []
+
+
+@quantity("backward_bifurcation", "equilibria", nonlinear, "parameter?", featured=_featured)
+@on_totals
+def backward_bifurcation(study: Study, p: sympy.Symbol | None = None) -> Kind:
+    """Whether the positive equilibrium leaves R0 = 1 toward R0 < 1 as p moves.
+
+    In a model without `infected`, the same from 0: a strong Allee effect.
+    """
+    invasion, is_epidemic = Invasion(study, p), bool(getattr(study.model, "infected", ()))
+    return Fact(
+        math(r"\text{backward}"),
+        invasion.formula,
+        invasion.numeric,
+        lambda result: text.steps(result, invasion.parameter, is_epidemic=is_epidemic),
+        note=f"The threshold is reached by moving {invasion.parameter}.",
+        needs=("equilibria",),
+        solve=invasion.by_normal_form,
+    )

@@ -1,0 +1,62 @@
+"""The direction in which a positive equilibrium leaves one that is just being invaded, by finding it close by."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import sympy
+
+from symbolic.errors import Undefined
+from symbolic.notation.evaluation import to_fraction, to_mpf
+from symbolic.notation.precision import mp
+from symbolic.notation.types import Real
+from symbolic.numerics import equilibria
+from symbolic.numerics.roots import newton
+from symbolic.numerics.site import Site
+from symbolic.numerics.spectrum import eigenvalues_of
+from symbolic.quantities.equilibria.numeric.states import Space
+
+_SMALL = mp.mpf(10) ** -12
+
+
+def invasion_margin(site: Site, space: Space, state: Sequence[Real], invaders: Sequence[int]) -> Real:
+    """Positive if some absent variables grow together when rare."""
+    rows = equilibria.jacobian(site, space.system, tuple(state))
+    block = [[rows[row][column] for column in invaders] for row in invaders]
+    return max(map(mp.re, eigenvalues_of(block))) - (not space.is_flow)
+
+
+def null_direction(site: Site, space: Space, state: Sequence[Real], invaders: Sequence[int]) -> list[Real]:
+    """The direction of the eigenvalue that crosses, in the variables that the totals leave. The invaders rise in it."""
+    slopes = mp.matrix(space.jacobian(site, state)) - (not space.is_flow) * mp.eye(len(space.places))
+    _, sizes, directions = mp.svd_r(slopes)
+    if len(sizes) > 1 and sizes[len(sizes) - 2] < 1e-15 * sizes[0]:
+        raise Undefined("more than one eigenvalue lies on the boundary at the threshold")
+    direction = [mp.chop(one, 1e-15) for one in directions[len(sizes) - 1, :]]
+    lead = max(
+        (one for place, one in zip(space.places, direction, strict=True) if place in invaders), key=abs, default=0
+    )
+    if not lead:
+        raise Undefined("a conserved total takes out all the variables that invade")
+    return [one / lead for one in direction]
+
+
+def parameter_shift(
+    site: Site, space: Space, state: Sequence[Real], direction: Sequence[Real], parameter: sympy.Symbol
+) -> Real:
+    """How far from its threshold the parameter must be, relatively, for a few invaders to be at equilibrium."""
+    scale = _SMALL * (min(filter(None, state), default=1)) / max(map(abs, direction))
+    start = [old + scale * way for old, way in zip(space.kept(state), direction, strict=True)]
+    held, own = direction.index(1), to_mpf(site.values[parameter])
+    free = [place for place, entry in enumerate(start) if entry]
+
+    def changes(point: list[Real]) -> list[Real]:
+        entries = dict(zip(free, point, strict=True))
+        moved = site.with_values({parameter: to_fraction(entries.pop(held))})
+        found = equilibria.changes_at(moved, space.reduced, [entries.get(k, one) for k, one in enumerate(start)])
+        return [found[place] / start[place] for place in free]
+
+    shift = newton(changes, [own if place == held else start[place] for place in free])[free.index(held)] / own - 1
+    if abs(shift) < _SMALL**2 * 1e3:
+        raise Undefined("the branch leaves the threshold straight up, as far as its first terms tell")
+    return shift

@@ -1,0 +1,46 @@
+"""Words for the direction of the bifurcation at the threshold of invasion."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import sympy
+
+from symbolic.engine.result import Result
+from symbolic.notation.expressions import size
+from symbolic.prose.blocks import Block, Heading, equations, paragraph
+from symbolic.prose.text import say
+from symbolic.quantities.phrases import shows
+
+_LONGEST = 60
+
+
+def no_base(count: int, *, is_epidemic: bool) -> str:
+    if not is_epidemic:
+        return "0 is no equilibrium, so there is no threshold of invasion"
+    return f"there {'are several equilibria' if count else 'is no equilibrium'} without infection"
+
+
+def steps(result: Result, parameter: sympy.Symbol, *, is_epidemic: bool) -> Iterator[Block]:
+    condition = result.shown if result.shown is not None and size(result.shown) <= _LONGEST else None
+    if condition is None and result.value is None:
+        return
+    threshold = say("$R_{0} = 1$") if is_epidemic else say("the value at which a rare population holds its own")
+    yield Heading("The direction of the bifurcation", "direction")
+    lead = say(
+        "As # moves through #, a positive equilibrium branches off. The bifurcation is backward if that branch lies on"
+        " the side where # cannot spread, and otherwise forward.",
+        parameter,
+        threshold if not is_epidemic else say("the value at which #", threshold),
+        "a rare infection" if is_epidemic else "a rare population",
+    )
+    if condition is not None and condition.is_Atom:
+        yield paragraph("# Here it is always #.", lead, "backward" if condition else "forward")
+    elif condition is not None:
+        yield paragraph("# It is backward exactly when", lead)
+        yield equations([(condition,)], key=result.name)
+    else:
+        yield paragraph("#", lead)
+    if result.value is not None and not (condition is not None and condition.is_Atom):
+        yield paragraph("At the model's values it is #.", "backward" if result.value else "forward")
+    yield shows(result)
