@@ -65,7 +65,7 @@ def solved_for(study: Study, own: Linearised, edge: Condition, parameter: sympy.
     unknowns = (*branch.unknowns, parameter)
     solutions = solve_system([left - right for left, right in equations], unknowns, branch.simplify)
     roots = [one.values[parameter] for one in solutions if not one.open]
-    return roots or _by_resultant([left - right for left, right in equations], *unknowns, branch.simplify)
+    return roots or _by_resultant([left - right for left, right in equations], unknowns[0], parameter, branch.simplify)
 
 
 def _by_resultant(
