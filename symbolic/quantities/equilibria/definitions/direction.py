@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Sequence
+from functools import cache
 
 import sympy
 
@@ -20,6 +21,7 @@ from symbolic.notation.evaluation import to_fraction
 from symbolic.notation.expressions import size
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Condition, Real
+from symbolic.numerics.equilibria import State
 from symbolic.numerics.levels import nearest_crossing
 from symbolic.numerics.roots import bracketed
 from symbolic.numerics.site import Site, at_site, parameter_values
@@ -52,7 +54,7 @@ class Invasion:
         if len(free) != 1:
             raise Undefined(text.no_base(len(free), is_epidemic=infected is not model.variables))
         (self.base,) = free
-        self.parameter = parameter or self._usual_parameter()
+        self.parameter, self.formula = parameter or self._usual_parameter(), cache(self._formula)
 
     def _usual_parameter(self) -> sympy.Symbol:
         """One that leaves the invaded state alone and helps the invaders; if possible, one that multiplies R0."""
@@ -66,25 +68,40 @@ class Invasion:
                     return symbol
         raise Undefined("no parameter was found that takes the invasion through its threshold; name one")
 
+    def _state(self, site: Site) -> State:
+        """The invaded state. Its formula only lends the numerical route a start."""
+        rough = self.atlas.rough_state(site, self.base)
+        found = self.atlas.space.equilibria(site, [rough], search=False) if rough else []
+        if not rough or not found:
+            raise Undefined("the equilibrium that is invaded does not exist at these values")
+        return min(found, key=lambda state: sum(abs(one - other) for one, other in zip(state, rough, strict=True)))
+
     def margin(self, site: Site) -> Real:
         with site.precision():
-            return invasion_margin(site, self.atlas.space, self.atlas.locate(site, self.base), self.invaders)
+            return invasion_margin(site, self.atlas.space, self._state(site), self.invaders)
 
     def _at_threshold(self, site: Site) -> tuple[Site, int, Sequence[Real], list[Real]]:
         there, side = _threshold(site, self, self.parameter)
-        state = self.atlas.locate(there, self.base)
+        state = self._state(there)
         return there, side, state, null_direction(there, self.atlas.space, state, self.invaders)
 
     def numeric(self, site: Site) -> bool:
         there, side, state, direction = self._at_threshold(site)
         return bool(side * parameter_shift(there, self.atlas.space, state, direction, self.parameter) < 0)
 
+    def verdict(self, site: Site) -> bool:
+        """Far sites are slow, so only those that move one other parameter are tried, and only for a real condition."""
+        moved = [one for one, value in site.values.items() if value != self.study.reference.values[one]]
+        if len(moved) > 1 or (site.is_far and (moved == [self.parameter] or self.formula() is sympy.false)):
+            raise Undefined("this site adds nothing")
+        return self.numeric(site)
+
     def by_normal_form(self, site: Site) -> bool:
         there, _, state, direction = self._at_threshold(site)
         point = {**parameter_values(there), **dict(zip(self.study.model.variables, state, strict=True))}
         return normal_form(self.study, self.base).is_backward(point, direction)
 
-    def formula(self) -> Condition | None:
+    def _formula(self) -> Condition | None:
         """Near R0 = 1 the small root of c (1 − R0) + a u + ... is positive for R0 < 1 if a and c differ in sign."""
         study, atlas, simplify = self.study, self.atlas, simplifier(self.study)
         number, positive = reproduction_number(study), [*atlas.positive, *atlas.patterns]
@@ -142,4 +159,5 @@ def backward_bifurcation(study: Study, p: sympy.Symbol | None = None) -> Kind:
         note=f"The threshold is reached by moving {invasion.parameter}.",
         needs=("equilibria",),
         solve=invasion.by_normal_form,
+        verdict=invasion.verdict,
     )

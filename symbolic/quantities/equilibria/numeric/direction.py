@@ -12,6 +12,7 @@ from symbolic.notation.precision import mp
 from symbolic.notation.types import Real
 from symbolic.numerics import equilibria
 from symbolic.numerics.roots import newton
+from symbolic.numerics.rules import rule_values
 from symbolic.numerics.site import Site
 from symbolic.numerics.spectrum import eigenvalues_of
 from symbolic.quantities.equilibria.numeric.states import Space
@@ -21,8 +22,11 @@ _SMALL = mp.mpf(10) ** -12
 
 def invasion_margin(site: Site, space: Space, state: Sequence[Real], invaders: Sequence[int]) -> Real:
     """Positive if some absent variables grow together when rare."""
-    rows = equilibria.jacobian(site, space.system, tuple(state))
-    block = [[rows[row][column] for column in invaders] for row in invaders]
+    fine, step, block = site.with_digits(2 * site.digits + 20), mp.mpf(10) ** -(site.digits + 15), []
+    with fine.precision():
+        for column in invaders:  # Their rules are 0 without them, so one evaluation gives each slope.
+            rules = rule_values(fine, space.system, [*state[:column], step, *state[column + 1 :]])
+            block.append([rules[row] / step for row in invaders])
     return max(map(mp.re, eigenvalues_of(block))) - (not space.is_flow)
 
 
