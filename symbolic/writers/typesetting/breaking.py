@@ -38,12 +38,17 @@ class Breaker:
         self.page = page
         self.inline = inline
         self.named: list[tuple[str, Node]] = []
-        self.count = 0
+        self.names: dict[str, str] = {}
+        self.in_display: set[str] = set()
 
     def _name(self, node: Node) -> str:
-        self.count += 1
-        self.named.append((rf"\mathcal{{Q}}_{{{self.count}}}", node))
-        return self.named[-1][0]
+        """The same expression keeps its name throughout, and is defined once in each display that uses it."""
+        fresh = rf"\mathcal{{Q}}_{{{len(self.names) + 1}}}"
+        name = self.names.setdefault(self.notation.latex_writer.write(node), fresh)
+        if name not in self.in_display:
+            self.in_display.add(name)
+            self.named.append((name, node))
+        return name
 
     def _bracketed(self, node: Node, limit: float, head: str = "", tail: str = "") -> list[str]:
         size = "Big" if is_tall(node) and not self.inline else "big"
@@ -255,6 +260,7 @@ def equation_rows(block: Equations, breaker: Breaker, digits: int = 6) -> list[R
     lefts = [sides[0] if sides[1:] and math_width(sides[0]) <= 0.28 * page.width else "" for sides in texts]
     limit = page.line - 0.5 - max(2.0, *map(math_width, lefts))
     rows: list[Row] = []
+    breaker.in_display.clear()
 
     def add(left: str, groups: list[list[str]]) -> None:
         groups = [[f"= {one[0]}" if left or place else one[0], *one[1:]] for place, one in enumerate(groups)]

@@ -117,3 +117,12 @@ def test_two_sexes_grow_geometrically():
     assert float(checked(analysis["sensitivity(k)"])) == pytest.approx(0.2 / (2 * rate - 0.5))
     assert is_exactly(checked(analysis["threshold(k)"]), "5/2")
     assert "depend only on the proportions" in " ".join(str(symbolic.derive(model)).split()) and findings(model) == []
+
+
+def test_a_threshold_that_only_a_removal_rate_reaches():
+    """R0 = (a + b)/(1 + g) stays above 1 when a or b falls to 0. On the branch S = 1/R0, so it is forward."""
+    rules = {"S": "1 - (a + b)*S*I - S", "I": "(a + b)*S*I - (1 + g)*I"}
+    analysis = symbolic.analyze(symbolic.Flow(rules, infected=["I"], parameters={"a": 3, "b": 4, "g": 1}))
+    assert checked(analysis["backward_bifurcation"]) is False and "is g" in analysis["backward_bifurcation"].note
+    unreached = analysis["backward_bifurcation(a)"]
+    assert unreached.value is None and "can be reached by moving a" in " ".join(unreached.hypotheses)

@@ -75,7 +75,7 @@ def _value_of(sweep: Sweep, parameter: sympy.Symbol, pick: Pick, label: Math, re
         lambda: formula,
         lambda site: event.value if (event := pick(site)) else None,
         lambda result: text.value_steps(result, parameter, is_fold=label == text.fold_label(parameter)),
-        (*map(sweep.atlas.provided, conditions), Hypothesis(text.SAME_BOUNDARY, is_the_same)),
+        (*map(sweep.atlas.provided, conditions), Hypothesis(text.same_boundary(parameter), is_the_same)),
         needs=("equilibria",),
         equations=lambda: [edge] if formula is None and edge is not None else [],
         reason=lambda _: reason,

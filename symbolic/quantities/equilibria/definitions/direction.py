@@ -11,6 +11,7 @@ import sympy
 from symbolic.algebra.inequalities import where_positive
 from symbolic.algebra.isolation import solve_equation
 from symbolic.engine.boundaries import moved_to, scan_points
+from symbolic.engine.hypotheses import Hypothesis
 from symbolic.engine.kinds import Fact
 from symbolic.engine.register import quantity
 from symbolic.engine.result import Kind
@@ -57,16 +58,22 @@ class Invasion:
         self.parameter, self.formula = parameter or self._usual_parameter(), cache(self._formula)
 
     def _usual_parameter(self) -> sympy.Symbol:
-        """One that leaves the invaded state alone and helps the invaders; if possible, one that multiplies R0."""
+        """If possible one that leaves the invaded state alone, multiplies R0 and helps the invaders."""
         study, site, number = self.study, self.atlas.reference, reproduction_number(self.study)
-        fixed = study.workspace.inputs(sympy.Tuple(*self.base.values)) | set(study.pinned)
-        symbols = [one.symbol for one in study.model.parameters if one.symbol not in fixed]
-        symbols.sort(key=lambda one: not number or simplifier(study)(number[1] / one).has(one))
+        shaping = study.workspace.inputs(sympy.Tuple(*self.base.values))
+        symbols = [one.symbol for one in study.model.parameters if one.symbol not in study.pinned]
+        symbols.sort(key=lambda one: (one in shaping, not number or simplifier(study)(number[1] / one).has(one)))
+        hindering: list[sympy.Symbol] = []
         for symbol in symbols:
+            if hindering and symbol in shaping:
+                break
             with contextlib.suppress(Undefined):
                 if _threshold(site, self, symbol)[1] > 0:
                     return symbol
-        raise Undefined("no parameter was found that takes the invasion through its threshold; name one")
+                hindering.append(symbol)
+        if not hindering:
+            raise Undefined(text.NO_THRESHOLD)
+        return hindering[0]
 
     def _state(self, site: Site) -> State:
         """The invaded state. Its formula only lends the numerical route a start."""
@@ -148,7 +155,7 @@ def _featured(study: Study) -> list[str]:
 def backward_bifurcation(study: Study, p: sympy.Symbol | None = None) -> Kind:
     """Whether the positive equilibrium leaves R0 = 1 toward R0 < 1 as p moves.
 
-    In a model without `infected`, the same from 0: a strong Allee effect.
+    In a model without `infected`, the same from 0, at the value of p at which a rare population holds its own.
     """
     invasion, is_epidemic = Invasion(study, p), bool(getattr(study.model, "infected", ()))
     return Fact(
@@ -156,7 +163,8 @@ def backward_bifurcation(study: Study, p: sympy.Symbol | None = None) -> Kind:
         invasion.formula,
         invasion.numeric,
         lambda result: text.steps(result, invasion.parameter, is_epidemic=is_epidemic),
-        note=f"The threshold is reached by moving {invasion.parameter}.",
+        (Hypothesis(text.threshold_exists(invasion.parameter)),),
+        note=f"The parameter that moves is {invasion.parameter}.",
         needs=("equilibria",),
         solve=invasion.by_normal_form,
         verdict=invasion.verdict,

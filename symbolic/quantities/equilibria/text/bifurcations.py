@@ -18,8 +18,11 @@ from symbolic.quantities.equilibria.facts import Bifurcation, Event
 from symbolic.quantities.equilibria.text.finding import capitalised, joined
 from symbolic.quantities.phrases import shows, stated, undefined
 
-SAME_BOUNDARY = say("no other such value comes nearer")
 _LONGEST_INLINE = 22
+
+
+def same_boundary(parameter: sympy.Symbol) -> Text:
+    return say("no other such value lies nearer to the one from which # starts", parameter)
 
 
 def fold_label(parameter: sympy.Symbol) -> Math:
@@ -98,6 +101,7 @@ def steps(
     for event, edge in sorted(sighted, key=lambda pair: not pair[0].is_end):
         groups.setdefault((event.is_end, event.kind, event.crossings), []).append((event, edge))
     sentences: list[Text] = []
+    described: set[bool] = set()
     for (is_end, *_), group in groups.items():
         places = list({frozenset(edge.args): edge for _, edge in group if edge is not None}.values())
         subject = "it" if sentences else title or "a positive equilibrium"
@@ -108,7 +112,9 @@ def steps(
             sentences.append(say("Where # # at #, ##.", subject, change, place, happening, cited))
         else:
             change = "cease to exist" if is_end else "gain or lose stability"
-            sentences.append(capitalised(say("# can # when ##.", subject, change, happening, cited)))
+            can = "can also" if is_end in described else "can"
+            sentences.append(capitalised(say("# # # when ##.", subject, can, change, happening, cited)))
+        described.add(is_end)
     yield paragraph("#", joined(sentences))
     yield shows(result)
     for one in solved:

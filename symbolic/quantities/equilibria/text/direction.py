@@ -9,10 +9,18 @@ import sympy
 from symbolic.engine.result import Result
 from symbolic.notation.expressions import size
 from symbolic.prose.blocks import Block, Heading, equations, paragraph
-from symbolic.prose.text import say
+from symbolic.prose.text import Text, say
 from symbolic.quantities.phrases import shows
 
+NO_THRESHOLD = (
+    "no one parameter was found that decides whether the invaders spread, so there is no bifurcation to describe;"
+    " `equilibria` says which states are stable together"
+)
 _LONGEST = 60
+
+
+def threshold_exists(parameter: sympy.Symbol) -> Text:
+    return say("the threshold can be reached by moving # alone", parameter)
 
 
 def no_base(count: int, *, is_epidemic: bool) -> str:
@@ -28,10 +36,11 @@ def steps(result: Result, parameter: sympy.Symbol, *, is_epidemic: bool) -> Iter
     threshold = say("$R_{0} = 1$") if is_epidemic else say("the value at which a rare population holds its own")
     yield Heading("The direction of the bifurcation", "direction")
     lead = say(
-        "As # moves through #, a positive equilibrium branches off. The bifurcation is backward if that branch lies on"
+        "As # moves through #, an equilibrium # branches off. The bifurcation is backward if that branch lies on"
         " the side where # cannot spread, and otherwise forward.",
         parameter,
         threshold if not is_epidemic else say("the value at which #", threshold),
+        "with infection" if is_epidemic else "other than 0",
         "a rare infection" if is_epidemic else "a rare population",
     )
     if condition is not None and condition.is_Atom:
