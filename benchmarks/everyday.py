@@ -2,6 +2,7 @@
 
 import json
 import os
+import runpy
 import statistics
 import subprocess
 import sys
@@ -58,6 +59,25 @@ def textbook():
     slowest = ", ".join(f"{name} {ratio:.1f}" for ratio, name in ratios[:-6:-1])
     median = statistics.median(ratio for ratio, _ in ratios)
     print(f"derive -o x.tex on {len(ratios)} textbook models: median {median:.1f}; the slowest are {slowest}")
+
+
+def systems():
+    """Compartment models, communities and density-dependent life cycles, drawn as the tests draw them."""
+    generator = runpy.run_path(Path(__file__).resolve().parents[1] / "tests" / "system_generator.py")
+    with tempfile.TemporaryDirectory() as folder:
+        paths = []
+        for kind in generator["KINDS"]:
+            for size in range(3, 9):
+                paths.append(Path(folder, f"{kind}-{size}.toml"))
+                paths[-1].write_text(generator["model_text"](kind, size, 100), encoding="utf-8")
+        for task, *rest in (("show", "equilibria"), ("derive", "-o", Path(folder, "x.tex"))):
+            found = multiples({path.stem: [*COMMAND, task, path, *rest] for path in paths}, 1)
+            ratios = sorted((ratio, name) for name, (ratio, _) in found.items())
+            slowest = ", ".join(f"{name} {ratio:.1f}" for ratio, name in ratios[:-4:-1])
+            print(
+                f"{task} on {len(paths)} systems: median {statistics.median(ratio for ratio, _ in ratios):.1f};"
+                f" the slowest are {slowest}; at most {max(memory for _, memory in found.values()):.0f} MB"
+            )
 
 
 def kernel(size):

@@ -1,6 +1,6 @@
 """Times the toolkit beside its peers, and prints the ratios.
 
-python benchmarks/run.py [polynomial] [derivation] [start] [scaling] [simulation] [textbook] [dense]
+python benchmarks/run.py [polynomial] [derivation] [start] [scaling] [simulation] [textbook] [systems] [dense]
 """
 
 import compileall
@@ -18,7 +18,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import mpmath  # noqa: E402
 import numpy as np  # noqa: E402
-from everyday import COMMAND, dense, textbook  # noqa: E402
+from everyday import COMMAND, dense, systems, textbook  # noqa: E402
 from models import POLYNOMIAL_MODELS  # noqa: E402
 from peers import METHODS, best_time, is_installed, trial  # noqa: E402
 
@@ -28,16 +28,16 @@ CAP = 10  # Seconds for one peer's method on one model.
 
 
 def polynomial():
-    systems = [system for system in list(METHODS)[1:] if is_installed(system)]
+    peers = [system for system in list(METHODS)[1:] if is_installed(system)]
     print(
         f"Expanded characteristic polynomial: each peer's best time over ours. '>' marks a peer stopped at {CAP} s.\n"
     )
-    print(f"| Model | Ours | {' | '.join(systems)} |\n|---|{'---:|' * (len(systems) + 1)}")
+    print(f"| Model | Ours | {' | '.join(peers)} |\n|---|{'---:|' * (len(peers) + 1)}")
     against_sympy = []
     for name in POLYNOMIAL_MODELS:
         ours, answer = trial("symbolic", name, "symbolic", CAP)
         cells = []
-        for system in systems:
+        for system in peers:
             finished = [found for method in METHODS[system] if (found := trial(system, name, method, CAP))]
             assert all(value == answer for _, value in finished), f"{system} disagrees on {name}"
             ratio = min((seconds for seconds, _ in finished), default=CAP) / ours
@@ -155,7 +155,7 @@ def simulation():
 if __name__ == "__main__":
     print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores\n")
     compileall.compile_dir(Path(symbolic.__file__).parent, quiet=1)  # As an installation would have.
-    for part in (textbook, dense, derivation, start, scaling, simulation, polynomial):
+    for part in (textbook, systems, dense, derivation, start, scaling, simulation, polynomial):
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             part()
             print(flush=True)
