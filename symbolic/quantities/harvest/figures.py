@@ -36,7 +36,9 @@ def _yield(study: Study, _: sympy.Symbol | None) -> Drawn:
             float_function(stock_of(model) if is_by_stock else control, constants)(values),
             floats(list(map(tracer.height, points))),
         )
-    is_drawn = (y >= 0) & (np.abs(x) <= 4 * abs(best) if best else True)
+    # A dip below 0 between two sustainable stocks is drawn, so that no line bridges it.
+    is_inside = np.logical_or.accumulate(y >= 0) & np.logical_or.accumulate(y[::-1] >= 0)[::-1]
+    is_drawn = is_inside & np.isfinite(y) & (np.abs(x) <= 4 * abs(best) if best else True)
     name = control if not is_by_stock else law.stock if law else stock_of(model)
     series = (
         Series("line", x[is_drawn], y[is_drawn]),

@@ -148,6 +148,10 @@ class Chained:
             tuple(guard.xreplace(state) for guard in self.piece.guards),
             stars={place: star for place, star in enumerate(state.values()) if star != 0},
         )
+        margins = (found.expression(one).xreplace(self.names).xreplace(stars) for one in case.positive)
+        at_root = self.simplify.assuming(stars[one] for one in case.open)  # The other variables' signs are in question.
+        bounds = [where_positive(one, at_root) for one in margins] if case.open else []
+        bounds = [one for one in dict.fromkeys(bounds) if one is not sympy.true]
         links = [(stars[one], formula.xreplace(stars)) for one, formula in self._links.items()]
         for star, formula in links:
             study.workspace.assign(star, formula)
@@ -156,8 +160,6 @@ class Chained:
         for name in study.model.definitions:
             if (body := study.model.expand(name)).is_Add and body.has(*state) and (own := body.xreplace(state)).is_Add:
                 branch.sums[own] = study.workspace.assign(starred(study, name, number), own)
-        margins = (found.expression(one).xreplace(self.names).xreplace(stars) for one in case.positive)
-        bounds = [where_positive(one, branch.simplify) for one in margins] if case.open else []
         count = Count(self.count.most, self._coefficients, self.count.signs)
         branch.chain = Chain(
             [(plain[one], study.model.with_definitions(body)) for one, body in numbers.items()], links, bounds, count

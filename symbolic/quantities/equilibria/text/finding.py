@@ -124,7 +124,7 @@ def working(study: Study, how: Working, system: Dynamics, totals: Sequence[Total
     else:
         lead = _replacement(how)
     if not how.scalars:
-        yield paragraph("#. That equation is long, so its roots are found numerically.", lead)
+        yield paragraph("#. That equation is too long to print.", lead)
     elif how.scalars[0].guards or how.scalars[1:]:
         yield paragraph("#. The rule has a corner, so each of its pieces is solved by itself.", lead)
         for scalar in how.scalars:
@@ -158,7 +158,7 @@ def _scalar(scalar: Scalar, key: str) -> Iterator[Block]:
         yield display(*scalar.divided)
     yield from worked(scalar.moves)
     if scalar.roots is None:
-        yield paragraph("No closed form was found for this equation, so its roots are found numerically.")
+        yield paragraph("No closed form was found for the roots of this equation.")
         if scalar.is_single:
             yield paragraph(
                 "Growth per head falls steadily as # rises, so at most one root is positive.", scalar.unknown

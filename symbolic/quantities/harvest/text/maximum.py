@@ -75,7 +75,9 @@ def _line_of(curve: Curve, arc: Arc, formula: Expression) -> Expression | Math:
     return math(r"# \quad \text{if } " + r",\ ".join([r"# \ge #"] * len(arc.guards)), formula, *sides)
 
 
-def _curve_steps(result: Result, curve: Curve) -> Iterator[Block]:
+def _curve_steps(result: Result, whole: Curve, followed: Arc) -> Iterator[Block]:
+    """Of several arcs that no guard tells apart, such as the roots of a quadratic, only the one followed is given."""
+    curve = whole._replace(arcs=tuple(one for one in whole.arcs if one == followed or one.guards != followed.guards))
     model, choice, name = result.study.model, curve.choice, introduced(YIELD, "sustainable yield")
     control = control_of(model)
     if control is None:
@@ -96,6 +98,8 @@ def _curve_steps(result: Result, curve: Curve) -> Iterator[Block]:
         yield paragraph("The yield # is then a function # of the stock,", model.harvest.catch, name)
     lines = [(math("Y(#)", choice), _line_of(curve, arc, arc.catch)) for arc in curve.arcs]
     yield equations(lines, key="yield")
+    if curve != whole:
+        yield paragraph("The equations have more than one solution. The steps below follow this one.")
 
 
 def _place_steps(result: Result, optimum: Optimum, *, is_slope_plain: bool) -> Iterator[Block]:
@@ -116,7 +120,8 @@ def _place_steps(result: Result, optimum: Optimum, *, is_slope_plain: bool) -> I
     else:
         yield paragraph("#.", lead)
     if winner.place in result.study.workspace.unknowns:
-        yield paragraph("No closed form was found for that place, so it is found numerically.")
+        how = ", so it is found numerically" if result.value is not None else ""
+        yield paragraph("No closed form was found for that place#.", how)
 
 
 def maximum_steps(
@@ -134,7 +139,7 @@ def maximum_steps(
     yield shows(*results)
     yield paragraph("#", _among(model))
     if optimum is not None and has_formula:
-        yield from _curve_steps(result, optimum.curve)
+        yield from _curve_steps(result, optimum.curve, optimum.winner.arc)
         yield from _place_steps(result, optimum, is_slope_plain=is_slope_plain)
         lead = say("The" if optimum.winner.place in result.study.workspace.unknowns else "So the")
     else:
@@ -142,7 +147,8 @@ def maximum_steps(
     names = [introduced(one.label, f"{one.name} at the maximum yield") for one in results]
     yield paragraph("# maximum sustainable yield # is reached at #:", lead, names[0], listing(names[1:]))
     applies = not has_formula or result.value is None or _applies(result)
-    yield equations([_line(one, with_value=applies) for one in results], key="msy")
+    lines = [_line(one, with_value=applies) for one in results if not _only_names_itself(one)]
+    yield equations(lines, key="msy")
     if is_quota(model) and (optimum.winner.shape if optimum and has_formula else shape) is Shape.PEAK:
         yield paragraph("This quota lies at a fold: two equilibria meet there, and under a larger one they are gone.")
     if not applies and shape is not None:
@@ -156,6 +162,10 @@ def _applies(result: Result) -> bool:
     site = result.study.given
     assert result.derived
     return site is None or result.derived.holds(site)
+
+
+def _only_names_itself(result: Result) -> bool:
+    return result.value is None and result.shown in result.study.workspace.unknowns and result.name != "msy"
 
 
 def _line(result: Result, *, with_value: bool) -> tuple[object, ...]:
