@@ -10,6 +10,7 @@ from proofreading import findings
 
 import symbolic
 from symbolic import Flow, LifeCycle, Map
+from symbolic.engine.figures import plot_of
 
 NAMES = ("msy", "msy_effort", "msy_stock")
 
@@ -195,3 +196,24 @@ def test_the_yield_at_one_of_several_equilibria(at, expected):
 def test_a_harvest_of_what_exceeds_a_threshold():
     model = fished("X*(1 - X/100)/2 - h*max(X - 30, 0)", "h*max(X - 30, 0)", "h", h=0.2)
     assert is_exactly([checked(symbolic.analyze(model)[name]) for name in NAMES], ["25/2", "5/8", 50])
+
+
+def test_the_figure_shows_a_yield_that_dips_below_zero():
+    """The budworm's growth at u = 1.27 is 0.635*0.873 - 1.6129/2.6129."""
+    model = symbolic.Flow({"u": "r*u*(1 - u/q) - u^2/(1 + u^2)"}, parameters={"r": 0.5, "q": 10})
+    line = plot_of(symbolic.analyze(model)["msy"].study, "yield")[1].series[0]
+    assert np.interp(1.27, line.x, line.y) == pytest.approx(-0.0629, abs=1e-3)
+
+
+def test_a_reserve_follows_one_root_and_says_which_roots_are_equilibria():
+    """The first equation gives y > 0 exactly when r*x/K > r - a - q*E."""
+    rules = {"x": "r*x*(1 - x/K) - a*x + b*y - q*E*x", "y": "s*y*(1 - y/L) + a*x - b*y"}
+    values = {"r": 1, "s": 0.8, "K": 100, "L": 50, "a": 0.2, "b": 0.3, "q": 0.01, "E": 40}
+    model = symbolic.Flow(rules, parameters=values, harvest={"yield": "q*E*x", "control": "E"})
+    text = " ".join(str(symbolic.derive(model)).split())
+    assert text.count("Y(x) =") == 1 and "only if r*x^* > K*(r - a - q*E)" in text
+
+
+def test_a_maximum_without_values_is_not_called_computed():
+    text = " ".join(str(symbolic.derive(symbolic.Flow({"u": "r*u*(1 - u/q) - u^2/(1 + u^2)"}))).split())
+    assert "Y_MSY =" in text and "u_MSY = u_MSY" not in text and "found numerically" not in text
