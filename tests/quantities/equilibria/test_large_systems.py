@@ -126,3 +126,17 @@ def test_a_threshold_that_only_a_removal_rate_reaches():
     assert checked(analysis["backward_bifurcation"]) is False and "is g" in analysis["backward_bifurcation"].note
     unreached = analysis["backward_bifurcation(a)"]
     assert unreached.value is None and "can be reached by moving a" in " ".join(unreached.hypotheses)
+
+
+def test_without_values_a_species_invades_the_fullest_community():
+    """Without x, the predator holds y at d/(e*b), so P = s*(1 - y/L)/b."""
+    rules = {"x": "r*x*(1 - x/K) - a*x*P", "y": "s*y*(1 - y/L) - b*y*P", "P": "e*(a*x + b*y)*P - d*P"}
+    model = symbolic.Flow(rules, parameters={"e": {"range": [0, 1]}})
+    r, a, s, d, e, b, L = sympy.symbols("r a s d e b L")
+    rate = symbolic.analyze(model)["invasion_rate(x)"].formula
+    assert sympy.simplify(rate - (r - a * s * (1 - d / (e * b * L)) / b)) == 0
+
+
+def test_the_condition_that_keeps_an_invader_out_is_not_called_needless():
+    rules = {"R": "r*R*(1 - R/K) - a*R*N - b*R*P", "N": "e*a*R*N - c*N*P - m*N", "P": "f*b*R*P + g*c*N*P - n*P"}
+    assert "needless" not in words(symbolic.Flow(rules, parameters={"e": {"range": [0, 1]}}))

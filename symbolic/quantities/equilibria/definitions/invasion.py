@@ -30,9 +30,14 @@ from symbolic.quantities.equilibria.text import invasion as text
 def _residents(atlas: Atlas, place: int) -> list[Branch]:
     """The equilibria without one variable that have the most of the others."""
     without = [branch for branch in atlas.branches if branch.values[place] == 0]
-    without = [branch for branch in without if branch in atlas.existing] or without
+    if atlas.study.given:
+        without = _existing(atlas, without)
     most = max((sum(map(bool, branch.values)) for branch in without), default=0)
-    return [branch for branch in without if sum(map(bool, branch.values)) == most]
+    return _existing(atlas, [branch for branch in without if sum(map(bool, branch.values)) == most])
+
+
+def _existing(atlas: Atlas, branches: list[Branch]) -> list[Branch]:
+    return [branch for branch in branches if branch in atlas.existing] or branches
 
 
 def _featured(study: Study) -> list[str]:

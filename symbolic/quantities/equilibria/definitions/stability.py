@@ -187,7 +187,12 @@ def _obstacle(atlas: Atlas, branch: Branch) -> text.Obstacle | None:
 
 
 def _never_fails(study: Study, atlas: Atlas, branch: Branch, conditions: list[Condition]) -> bool:
-    """Whether some long inequality beyond those of existence holds wherever the equilibrium is found."""
+    """Whether some long inequality beyond those of existence holds wherever the equilibrium is found.
+
+    Where a variable is absent or the equilibrium has a twin, the inequality has a job that a few sites may miss.
+    """
+    if list(atlas.positive) != [branch]:
+        return False
     further = sympy.And(*(one for one in conditions if one not in strictly(atlas.conditions(branch))))
     if size(further) <= _PLAIN_CONDITION:
         return False

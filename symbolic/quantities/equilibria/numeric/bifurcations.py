@@ -65,11 +65,14 @@ class _Locator:
             return [entries.get(place, mp.mpf(0)) for place in range(len(start))]
 
         def residuals(point: list[Real]) -> list[Real]:
+            if any(abs(new) > 1e3 * (abs(old) or 1) for old, new in zip(first, point, strict=True)):
+                raise Undefined("there is no bifurcation here")  # Far away, an exponential is slow to evaluate.
             site, state = self.moved(point[0]), filled(point)
             changes = changes_at(site, self.system, state)
             return [test(site, state), *(changes[place] / state[place] for place in present)]
 
-        point = newton(residuals, [mp.mpf(value), *(mp.mpf(start[place]) for place in present)], 16)
+        first = [mp.mpf(value), *(mp.mpf(start[place]) for place in present)]
+        point = newton(residuals, first, 16)
         state = filled(point)
         is_near = abs(point[0] - value) < 1e-2 * abs(value) + 1e-5 and equilibria.is_same(state, start, 0.1)
         if not is_near or not equilibria.stays_absent(self.moved(point[0]), self.system, state):
