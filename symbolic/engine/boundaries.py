@@ -14,8 +14,11 @@ import sympy
 from symbolic.engine.evaluation import formula_value
 from symbolic.engine.setting import Setting, once
 from symbolic.errors import Undefined
-from symbolic.notation.evaluation import is_real
+from symbolic.notation.evaluation import is_real, to_fraction
+from symbolic.notation.precision import mp
 from symbolic.notation.types import Condition, Expression, Real
+from symbolic.numerics.levels import nearest_crossing
+from symbolic.numerics.roots import bracketed
 from symbolic.numerics.sampling import requirements, sample_points
 from symbolic.numerics.site import Site
 from symbolic.numerics.thresholds import narrowed, scan_grid
@@ -55,6 +58,31 @@ def scan_points(study: Setting, site: Site, parameter: sympy.Symbol) -> list[flo
         if point == own
         or (point not in bounds and abs(point) < 1e5 * (abs(own) or 1) and not 0 < abs(point) < 1e-5 * abs(own))
     ]
+
+
+class Scan:
+    """The sites that one parameter passes through as it moves from a site."""
+
+    def __init__(self, study: Setting, site: Site, parameter: sympy.Symbol) -> None:
+        self.study, self.site, self.parameter = study, site, parameter
+        self._rough = Site(site.model, site.values, _ROUGH_DIGITS)
+
+    @property
+    def points(self) -> list[float]:
+        return scan_points(self.study, self.site, self.parameter)
+
+    def at(self, value: Real) -> Site:
+        return moved_to(self.study, self.site, self.parameter, to_fraction(value), is_scouting=True)
+
+    def roughly_at(self, value: Real) -> Site:
+        return moved_to(self.study, self._rough, self.parameter, to_fraction(value), is_scouting=True)
+
+    def nearest_zero(self, function: Callable[[Site], Real]) -> tuple[Real, float] | None:
+        """The nearest value at which a function passes through 0, and a point just above it. None if there is none."""
+        start = float(self.site.values[self.parameter])
+        if (ends := nearest_crossing(lambda value: function(self.roughly_at(value)), self.points, start)) is None:
+            return None
+        return bracketed(lambda value: function(self.at(value)), *map(mp.mpf, ends)), ends[1]
 
 
 def turning_points(

@@ -20,7 +20,7 @@ import numpy as np
 from symbolic import limits
 from symbolic.errors import InputError
 from symbolic.readers.scripts.arithmetic import Arithmetic, Named
-from symbolic.readers.scripts.grammar import Node
+from symbolic.readers.scripts.grammar import Node, Unparsed
 from symbolic.readers.scripts.naming import with_names
 from symbolic.readers.scripts.sources import Language
 from symbolic.readers.scripts.values import (
@@ -415,6 +415,13 @@ class Interpreter(ABC):
                 self._step()
                 self.bind(name, self.placed(cause).aliasing(frame.variables.get(name)), frame)
         return self.placed(cause)
+
+    def pass_over(self, node: Unparsed, running: Iterable[str]) -> Unknown:
+        """Forget what a statement outside the grammar may assign: anything, if it names one of `running`."""
+        cause = Unknown("it is not a plain assignment, or its brackets or commas are amiss")
+        if not set(running).isdisjoint(node.names):
+            return self.forget(cause)
+        return self.forget(cause, node.names if node.assigns else ())
 
     # Calls
 

@@ -10,7 +10,7 @@ import sympy
 
 from symbolic.algebra.inequalities import where_positive
 from symbolic.algebra.isolation import solve_equation
-from symbolic.engine.boundaries import moved_to, scan_points
+from symbolic.engine.boundaries import Scan
 from symbolic.engine.hypotheses import Hypothesis
 from symbolic.engine.kinds import Fact
 from symbolic.engine.register import quantity
@@ -18,19 +18,16 @@ from symbolic.engine.result import Kind
 from symbolic.engine.scopes import nonlinear
 from symbolic.engine.study import Study
 from symbolic.errors import Undefined
-from symbolic.notation.evaluation import to_fraction
 from symbolic.notation.expressions import size
-from symbolic.notation.precision import mp
 from symbolic.notation.types import Condition, Real
 from symbolic.numerics.equilibria import State
-from symbolic.numerics.levels import nearest_crossing
-from symbolic.numerics.roots import bracketed
 from symbolic.numerics.site import Site, at_site, parameter_values
 from symbolic.prose.text import math
 from symbolic.quantities.dynamics.formulas.rules import simplifier
 from symbolic.quantities.equilibria.definitions.atlas import atlas_of
 from symbolic.quantities.equilibria.definitions.sweeps import normal_form
 from symbolic.quantities.equilibria.definitions.totals import isolated, on_totals
+from symbolic.quantities.equilibria.formulas.branches import fullest
 from symbolic.quantities.equilibria.formulas.threshold import (
     condition_by_threshold,
     reproduction_number,
@@ -49,9 +46,7 @@ class Invasion:
         self.study, self.atlas, model = study, atlas_of(study), study.model
         infected = getattr(model, "infected", ()) or model.variables
         self.invaders = [model.variables.index(one) for one in infected]
-        free = [one for one in self.atlas.existing if not any(one.values[place] for place in self.invaders)]
-        most = max((sum(map(bool, one.values)) for one in free), default=0)
-        free = [one for one in free if sum(map(bool, one.values)) == most]
+        free = fullest([one for one in self.atlas.existing if not any(one.values[place] for place in self.invaders)])
         if len(free) != 1:
             raise Undefined(text.no_base(len(free), is_epidemic=infected is not model.variables))
         (self.base,) = free
@@ -132,17 +127,11 @@ class Invasion:
 @at_site
 def _threshold(site: Site, invasion: Invasion, parameter: sympy.Symbol) -> tuple[Site, int]:
     """The site at which the invaders just hold their own, and 1 if they gain as the parameter rises, or else −1."""
-    study, rough = invasion.study, Site(site.model, site.values, 20)
-
-    def moved(start: Site, value: Real) -> Site:
-        return moved_to(study, start, parameter, to_fraction(value), is_scouting=True)
-
-    points = scan_points(study, site, parameter)
-    ends = nearest_crossing(lambda value: invasion.margin(moved(rough, value)), points, float(site.values[parameter]))
-    if ends is None:
+    scan = Scan(invasion.study, site, parameter)
+    if (found := scan.nearest_zero(invasion.margin)) is None:
         raise Undefined(f"no value of {parameter} was found at which the invaders just hold their own")
-    value = bracketed(lambda one: invasion.margin(moved(site, one)), *map(mp.mpf, ends))
-    return moved(site, value), 1 if invasion.margin(moved(rough, ends[1])) > 0 else -1
+    value, above = found
+    return scan.at(value), 1 if invasion.margin(scan.roughly_at(above)) > 0 else -1
 
 
 def _featured(study: Study) -> list[str]:

@@ -22,7 +22,7 @@ from symbolic.prose.text import math
 from symbolic.quantities.equilibria.definitions.atlas import Atlas, atlas_of
 from symbolic.quantities.equilibria.definitions.totals import isolated, on_totals
 from symbolic.quantities.equilibria.facts import own_variables
-from symbolic.quantities.equilibria.formulas.branches import Branch
+from symbolic.quantities.equilibria.formulas.branches import Branch, fullest
 from symbolic.quantities.equilibria.formulas.stability import invasion
 from symbolic.quantities.equilibria.text import invasion as text
 
@@ -32,8 +32,7 @@ def _residents(atlas: Atlas, place: int) -> list[Branch]:
     without = [branch for branch in atlas.branches if branch.values[place] == 0]
     if atlas.study.given:
         without = _existing(atlas, without)
-    most = max((sum(map(bool, branch.values)) for branch in without), default=0)
-    return _existing(atlas, [branch for branch in without if sum(map(bool, branch.values)) == most])
+    return _existing(atlas, fullest(without))
 
 
 def _existing(atlas: Atlas, branches: list[Branch]) -> list[Branch]:

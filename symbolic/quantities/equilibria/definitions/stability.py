@@ -234,9 +234,7 @@ def _steps(study: Study, atlas: Atlas, branch: Branch, result: Result) -> Iterat
         is_unreal=bool(conditions and stability.needs_more_survivors(study, conditions)),
         is_unproved=bool(conditions) and _never_fails(study, atlas, branch, conditions or []),
         breeds=getattr(study.model, "breeds", False),
-        is_stocked=bool(
-            (law := getattr(study.model, "recruitment", None)) and not study.model.expand(law.law).has(law.stock)
-        ),
+        is_stocked=getattr(study.model, "has_constant_recruitment", False),
         obstacle=_obstacle(atlas, branch),
     )
     return text.steps(result, worked)

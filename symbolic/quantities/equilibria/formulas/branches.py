@@ -161,3 +161,9 @@ def strictly(conditions: Sequence[Condition] | None) -> list[Condition]:
     """Where two equilibria meet they still exist, but an eigenvalue lies on the boundary."""
     kinds = {">=": sympy.Gt, "<=": sympy.Lt}
     return [kinds[one.rel_op](*one.args, evaluate=False) if one.rel_op in kinds else one for one in conditions or ()]
+
+
+def fullest(branches: Sequence[Branch]) -> list[Branch]:
+    """Those at which the most variables are present."""
+    most = max((sum(map(bool, branch.values)) for branch in branches), default=0)
+    return [branch for branch in branches if sum(map(bool, branch.values)) == most]

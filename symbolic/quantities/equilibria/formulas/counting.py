@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Sequence
 
 import sympy
@@ -12,6 +11,8 @@ from symbolic.algebra.real_roots import is_rational
 from symbolic.algebra.ring import Ring
 from symbolic.algebra.simplifier import Simplifier
 from symbolic.algebra.workspace import differentiate
+from symbolic.engine.setting import once
+from symbolic.engine.study import Study
 from symbolic.models.dynamics import Dynamics
 from symbolic.models.graph import strong_components
 from symbolic.notation.types import Condition, Expression
@@ -61,8 +62,8 @@ def _by_escape(found: Reduction, equation: Expression) -> list[Expression] | Non
     return [sign * rate * other.xreplace({unknown: sympy.S.Zero}) - 1] if is_falling else None
 
 
-@functools.lru_cache(maxsize=64)
-def _crossing(found: Reduction) -> tuple[bool, list[Expression] | None]:
+@once
+def _crossing(study: Study, found: Reduction) -> tuple[bool, list[Expression] | None]:
     """Whether the two sides meet at most once, and what is positive when they do."""
     equation = found.case.ring.expression(found.case.remaining[0])
     if (margins := _by_escape(found, equation)) is not None:
@@ -80,7 +81,7 @@ def count_roots(found: Reduction) -> Count:
     if len(case.open) != 1 or len(case.remaining) != 1:
         return Count(None)
     if not is_rational(case):
-        return Count(1 if _crossing(found)[0] else None)
+        return Count(1 if _crossing(found.study, found)[0] else None)
     by_power = ring.coefficients(case.remaining[0], ring.generators.index(case.open[0]))
     parts = [by_power.get(power, 0 * ring.one) for power in range(max(by_power) + 1)]
     signs = [found.reducer.sign(ring, part) for part in parts]
@@ -100,7 +101,7 @@ def root_margins(found: Reduction, count: Count) -> list[Expression] | None:
         return None
     (unknown,), simplify = found.case.open, found.simplify
     if not count.coefficients:
-        return None if found.case.positive else _crossing(found)[1]
+        return None if found.case.positive else _crossing(found.study, found)[1]
     ends = ((count.signs[0], -count.coefficients[0]), (count.signs[-1], count.coefficients[-1]))
     if not any(sign for sign, _ in ends):
         return None

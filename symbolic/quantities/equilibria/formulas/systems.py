@@ -12,12 +12,11 @@ from symbolic.algebra.isolation import per_capita
 from symbolic.algebra.pieces import Piece, pieces
 from symbolic.algebra.real_roots import is_rational
 from symbolic.algebra.simplifier import Simplifier
-from symbolic.algebra.systems import Solution
 from symbolic.algebra.workspace import differentiate
 from symbolic.engine.study import Study
 from symbolic.errors import Undefined
 from symbolic.notation.expressions import equal, size
-from symbolic.notation.types import Condition, Entries, Expression
+from symbolic.notation.types import Entries, Expression
 from symbolic.quantities.dynamics.formulas.rules import dynamics, simplifier
 from symbolic.quantities.equilibria.facts import (
     Approach,
@@ -27,7 +26,6 @@ from symbolic.quantities.equilibria.facts import (
     NotIsolated,
     Total,
     Working,
-    own_variables,
 )
 from symbolic.quantities.equilibria.formulas.branches import Branch, Search, existence, star_numbers, starred
 from symbolic.quantities.equilibria.formulas.chains import Chained
@@ -35,7 +33,7 @@ from symbolic.quantities.equilibria.formulas.counting import by_cooperation, cou
 from symbolic.quantities.equilibria.formulas.faces import faces_of
 from symbolic.quantities.equilibria.formulas.radicals import rationalised, root_signs
 from symbolic.quantities.equilibria.formulas.reductions import Reduction, State, reductions
-from symbolic.quantities.equilibria.formulas.scalar import scalar_roots
+from symbolic.quantities.equilibria.formulas.scalar import Root, scalar_roots
 from symbolic.quantities.equilibria.formulas.zeros import divisors, has_value, value_at, vanishing
 
 MOST_SIMPLIFIED = 4  # Variables of a Jacobian whose entries are simplified at any state.
@@ -132,39 +130,26 @@ class _Solver:
         absent = {variable: value for variable, value in state.items() if value == 0}
         return value_at(rule, absent, self.simplify) is not None and not rule.xreplace(state).has(sympy.zoo, sympy.nan)
 
-    def implicit(
-        self,
-        solution: Solution,
-        sides: Sequence[Sequence[Expression]],
-        piece: Piece,
-        conditions: list[Condition] | None = None,
-        restoring: Expression | None = None,
-    ) -> Callable[[], Branch]:
+    def implicit(self, variable: sympy.Symbol, root: Root, piece: Piece) -> Callable[[], Branch]:
+        """A root with no closed form, of the one variable that any others are earlier values of."""
+
         def make() -> Branch:
             number = next(star_numbers(self.study))
-            stars = {variable: starred(self.study, variable, number) for variable in solution.open}
-            values = tuple(solution.values.get(variable, variable).xreplace(stars) for variable in self.variables)
-            defining = tuple(equal(left.xreplace(stars), right.xreplace(stars)) for left, right in sides)
+            star = starred(self.study, variable, number)
+            equation = equal(*(side.xreplace({variable: star}) for side in root.equation))
             branch = Branch(
-                values,
-                self.simplify.assuming(stars.values()),
+                (star,) * len(self.variables),
+                self.simplify.assuming([star]),
                 lambda: jacobian_at(self.study, branch, self.totals),
-                conditions,
-                tuple(stars.values()),
-                lambda: defining,
-                solution.open,
+                root.crossing,
+                (star,),
+                lambda: (equation,),
+                (variable,),
                 piece.formulas,
-                tuple(guard.xreplace(dict(zip(self.variables, values, strict=True))) for guard in piece.guards),
+                tuple(guard.xreplace(dict.fromkeys(self.variables, star)) for guard in piece.guards),
             )
-            branch.restoring = restoring
-            branch.stars = {
-                place: starred(self.study, variable, number)
-                for place, variable in enumerate(self.variables)
-                if values[place] != 0
-            }
-            for place, star in branch.stars.items():
-                if size(values[place]) > 3 and self.variables[place] in own_variables(self.study.model):
-                    branch.named(self.study.workspace.assign(star, values[place]), values[place])
+            branch.restoring = sympy.S.One if root.is_falling else None
+            branch.stars = {place: starred(self.study, one, number) for place, one in enumerate(self.variables)}
             return branch
 
         return make
@@ -177,9 +162,7 @@ class _Solver:
         for root in scalar_roots(level, rule, variable, self.simplify, search):
             piece = root.piece if len(self.variables) == 1 else Piece(self.system.rules)
             if root.value is None:
-                solution = Solution(dict.fromkeys(self.variables[1:], variable), (variable,))
-                restoring = sympy.S.One if root.is_falling else None
-                search.makers.append(self.implicit(solution, [root.equation], piece, root.crossing, restoring))
+                search.makers.append(self.implicit(variable, root, piece))
             else:
                 guards = root.guards(variable, root.value, self.simplify)
                 search.add(self.explicit([root.value] * len(self.variables), piece, guards))

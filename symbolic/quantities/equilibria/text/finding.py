@@ -31,6 +31,7 @@ from symbolic.quantities.equilibria.text import chains
 from symbolic.quantities.phrases import shows, undefined
 
 EVERYONE_DIES = say("everyone dies in the end")
+DECLINING = say("the population would die out without recruits")
 ONLY_POSITIVE = say("no other equilibrium is positive")
 _ALL_FOUND = "These are all the non-negative equilibria"
 _ISOLATED = f"{_ALL_FOUND} at the model's values, since the real roots of each equation were isolated exactly"

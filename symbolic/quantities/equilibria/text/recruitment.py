@@ -11,14 +11,14 @@ from symbolic.engine.result import Result
 from symbolic.models.life_cycle import LifeCycle
 from symbolic.prose.blocks import Block, Heading, display, paragraph
 from symbolic.prose.citations import Method
-from symbolic.prose.text import introduced, say
+from symbolic.prose.text import introduced
 from symbolic.quantities.equilibria.text import finding
 from symbolic.quantities.phrases import shows, stated, undefined
 
 
 def is_finite(model: LifeCycle) -> Hypothesis:
     """What it takes for one recruit per step to keep up a population of finite size."""
-    return Hypothesis(say("the population would die out without recruits") if model.breeds else finding.EVERYONE_DIES)
+    return Hypothesis(finding.DECLINING if model.breeds else finding.EVERYONE_DIES)
 
 
 def population_steps(result: Result) -> Iterator[Block]:

@@ -17,6 +17,7 @@ from symbolic.notation.types import Real
 from symbolic.numerics.rules import rule_values
 from symbolic.numerics.site import Site
 from symbolic.prose.text import math
+from symbolic.quantities.equilibria.text.finding import DECLINING, EVERYONE_DIES
 from symbolic.quantities.harvest.facts import catch_of, cohorts, control_of, harvested_cohorts
 from symbolic.quantities.harvest.formulas.cohorts import catch_weights, recruit_yield, spawning_ratio
 from symbolic.quantities.harvest.numeric.cohorts import spawning, stays
@@ -24,7 +25,7 @@ from symbolic.quantities.harvest.text import cohorts as text
 
 
 def _is_finite(study: Study) -> tuple[Hypothesis]:
-    return (Hypothesis(text.DECLINING if text.has_descendants(study.model) else text.MORTAL),)
+    return (Hypothesis(DECLINING if text.has_descendants(study.model) else EVERYONE_DIES),)
 
 
 def _is_fishery(study: Study) -> bool:

@@ -10,11 +10,8 @@ from symbolic.engine.result import Result
 from symbolic.models.life_cycle import LifeCycle
 from symbolic.prose.blocks import Block, Heading, display, equations, paragraph
 from symbolic.prose.citations import Method
-from symbolic.prose.text import introduced, say
+from symbolic.prose.text import introduced
 from symbolic.quantities.phrases import fits, shows, stated, undefined
-
-MORTAL = say("everyone dies in the end")
-DECLINING = say("the population would die out without recruits")
 
 
 def as_fished(control: sympy.Symbol) -> str:

@@ -11,7 +11,7 @@ import sympy
 
 from symbolic.algebra.isolation import solve_equation
 from symbolic.algebra.simplifier import Simplifier
-from symbolic.engine.boundaries import moved_to, scan_points
+from symbolic.engine.boundaries import Scan, moved_to
 from symbolic.engine.hypotheses import Hypothesis
 from symbolic.engine.kinds import Formula
 from symbolic.engine.register import Trait, quantity
@@ -25,7 +25,7 @@ from symbolic.notation.expressions import size
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression, Real
 from symbolic.numerics.differences import derivative
-from symbolic.numerics.levels import highest_bracket, nearest_crossing
+from symbolic.numerics.levels import highest_bracket
 from symbolic.numerics.roots import bracketed, newton
 from symbolic.numerics.site import Site, at_site
 from symbolic.prose.text import Math, Text, math
@@ -35,7 +35,6 @@ from symbolic.quantities.perturbation.text import targets as text
 from symbolic.quantities.phrases import scalar_steps
 
 _LONGEST = 120  # Names and numbers in an equation that is solved for the parameter.
-_SCAN_DIGITS = 20
 
 
 def _without_matrix(model: Model) -> str | None:
@@ -61,11 +60,6 @@ class Target:
         if found is None or not is_real(found):
             raise Undefined(f"{self.of} has no real value")
         return found
-
-    def scan(self, site: Site) -> tuple[Callable[[float], Real], list[float]]:
-        """The number at a low precision, and the values of the parameter to try."""
-        rough = Site(site.model, site.values, _SCAN_DIGITS)
-        return lambda value: self.number(self.moved(rough, value)), scan_points(self.study, site, self.parameter)
 
     def roots(self, left: Expression | None, right: Expression) -> list[Expression]:
         """The closed forms of the parameter at which two formulas are equal."""
@@ -142,11 +136,10 @@ def _shortest(simplify: Simplifier, root: Expression) -> Expression:
 
 @at_site
 def _crossing(site: Site, target: Target, level: Fraction) -> Real:
-    rough, points = target.scan(site)
-    ends = nearest_crossing(lambda value: rough(value) - to_mpf(level), points, float(site.values[target.parameter]))
-    if ends is None:
+    found = Scan(target.study, site, target.parameter).nearest_zero(lambda one: target.number(one) - to_mpf(level))
+    if found is None:
         raise Undefined(text.no_crossing(str(target.of), target.parameter.name, level))
-    return bracketed(lambda value: target.number(target.moved(site, value)) - to_mpf(level), *map(mp.mpf, ends))
+    return found[0]
 
 
 @at_site
@@ -154,7 +147,8 @@ def _peak(site: Site, target: Target) -> Real:
     def slope(value: Real) -> Real:
         return derivative(target.number, target.moved(site, value), target.parameter)
 
-    ends = highest_bracket(*target.scan(site))
+    scan = Scan(target.study, site, target.parameter)
+    ends = highest_bracket(lambda value: target.number(scan.roughly_at(value)), scan.points)
     if ends is None or not slope(mp.mpf(ends[0])) > 0 > slope(mp.mpf(ends[1])):
         raise Undefined(text.no_peak(str(target.of), target.parameter.name))
     return bracketed(slope, *map(mp.mpf, ends))

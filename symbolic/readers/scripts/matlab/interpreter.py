@@ -104,9 +104,7 @@ class Matlab(Interpreter):
                     Unknown("it is a block that may not run, which is not followed"), partial(self.run, node.body)
                 )
             case Unparsed():
-                cause = Unknown("it is not a plain assignment, or its brackets or commas are amiss")
-                is_running = not set(_RUNNING).isdisjoint(node.names)
-                return self.forget(cause, None if is_running else node.names if node.assigns else ())
+                return self.pass_over(node, _RUNNING)
         raise Unknown("it has a form that is not followed")
 
     def value(self, node: Node) -> Value:

@@ -87,9 +87,7 @@ class R(Interpreter):
             case ast.Call(function, arguments):
                 return self.call_of(function, arguments)
             case Unparsed():
-                cause = Unknown("it is not a plain assignment, or its brackets or commas are amiss")
-                is_running = not set(_RUNNING).isdisjoint(node.names)
-                return self.forget(cause, None if is_running else node.names if node.assigns else ())
+                return self.pass_over(node, _RUNNING)
         raise Unknown("it has a form that is not followed")
 
     def value(self, node: Node) -> Value:
