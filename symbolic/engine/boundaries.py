@@ -17,11 +17,10 @@ from symbolic.errors import Undefined
 from symbolic.notation.evaluation import is_real, to_fraction
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Condition, Expression, Real
-from symbolic.numerics.levels import nearest_crossing
 from symbolic.numerics.roots import bracketed
 from symbolic.numerics.sampling import requirements, sample_points
+from symbolic.numerics.scans import Bracket, nearest_crossing, scan_grid, turning_points
 from symbolic.numerics.site import Site
-from symbolic.numerics.thresholds import narrowed, scan_grid
 
 Test = Callable[[Site], bool]
 # Each site costs a numerical verdict, so these keep the check of a condition to a fraction of a second.
@@ -84,37 +83,19 @@ class Scan:
             return None
         return bracketed(lambda value: function(self.at(value)), *map(mp.mpf, ends)), ends[1]
 
+    def turns(self, test: Test) -> Iterator[Bracket]:
+        """Brackets in which a test changes its answer, the nearest first. Each starts at its nearer end."""
 
-def turning_points(
-    study: Setting,
-    site: Site,
-    parameter: sympy.Symbol,
-    test: Test,
-    width: float,
-    grid: Sequence[float] = (),
-) -> Iterator[tuple[float, float]]:
-    """Brackets in which `test` changes its answer as one parameter moves, the nearest to its value first."""
-    rough = Site(site.model, site.values, _ROUGH_DIGITS)
-
-    @functools.cache
-    def answer(value: float) -> bool | None:
-        try:
-            moved = moved_to(study, rough, parameter, value, is_scouting=True)
+        def answer(value: float) -> bool:
+            moved = moved_to(self.study, self._rough, self.parameter, value, is_scouting=True)
             with moved.precision():
                 return test(moved)
-        except Undefined:
-            return None
 
-    own, points = float(site.values[parameter]), list(grid or scan_points(study, site, parameter))
-    for pair in sorted(
-        itertools.pairwise(points), key=lambda pair: min(abs(points.index(end) - points.index(own)) for end in pair)
-    ):
-        if [answer(end) for end in pair].count(None) == 1:  # The answer may change just before it ceases to exist.
-            inside, outside = sorted(pair, key=lambda end: answer(end) is None)
-            pair = inside, narrowed(lambda value: answer(value) is None, inside, outside, 1e-2)[0]
-        if {answer(end) for end in pair} == {True, False}:
-            near, far = sorted(pair, key=lambda end: abs(end - own))
-            yield narrowed(answer, near, far, width)
+        points = self.points
+        own = points.index(float(self.site.values[self.parameter]))
+        below, above = itertools.pairwise(points[own::-1]), itertools.pairwise(points[own:])
+        outward = (pair for pairs in itertools.zip_longest(below, above) for pair in pairs if pair)
+        return turning_points(answer, outward, 1e-3)
 
 
 def far_sites(study: Setting) -> Iterator[Site]:
@@ -139,7 +120,7 @@ def beside_turns(
     """Sites to either side of where a test changes its answer: a thousandth away, and so many `halvings` nearer."""
     for parameter in (_movable(study) if parameters is None else parameters)[:_MOST_PARAMETERS]:
         move = functools.partial(moved_to, study, site, parameter, is_scouting=True)
-        for ends in itertools.islice(turning_points(study, site, parameter, test, 1e-3), 2):
+        for ends in itertools.islice(Scan(study, site, parameter).turns(test), 2):
             near, far = map(Fraction, ends)
             with contextlib.suppress(Undefined):
                 answer = test(move(near))

@@ -15,6 +15,8 @@ from symbolic.models.dynamics import Dynamics
 from symbolic.models.faces import Face, closed_faces, every_subset
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression, Real, Scalar
+from symbolic.numerics.differences import state_slopes
+from symbolic.numerics.floats import finite, roots_on_faces
 from symbolic.numerics.roots import bracketed, newton
 from symbolic.numerics.rules import float_rules, rule_values
 from symbolic.numerics.site import Site, at_site
@@ -58,16 +60,11 @@ def polished(site: Site, dynamics: Dynamics, start: Sequence[Real]) -> State:
     """The equilibrium near `start` that has the same variables at 0."""
     present = [place for place, entry in enumerate(start) if entry]
 
-    def filled(point: State) -> State:
-        entries = dict(zip(present, point, strict=True))
-        return [entries.get(place, mp.mpf(0)) for place in range(len(start))]
+    def per_head(state: State) -> State:
+        changes = changes_at(site, dynamics, state)
+        return [changes[place] / state[place] for place in present]
 
-    def relative(point: State) -> State:
-        changes = changes_at(site, dynamics, filled(point))
-        return [changes[place] / entry for place, entry in zip(present, point, strict=True)]
-
-    steps = 40 if start[1:] else mp.prec
-    state = filled(newton(relative, [mp.mpf(start[place]) for place in present], steps) if present else [])
+    state = newton(per_head, start, 40 if start[1:] else mp.prec, moving=present)
     if any(state[place] <= 0 for place in present) or not stays_absent(site, dynamics, state):
         raise Undefined("there is no equilibrium here")
     return state
@@ -123,21 +120,6 @@ def _scanned(site: Site, dynamics: Dynamics) -> Iterator[State]:
             continue
 
 
-def newton_steps(jacobians: np.ndarray, residuals: np.ndarray) -> np.ndarray:
-    """For a stack of matrices, and residuals with a column for each. Some of the matrices may be singular."""
-    scales = np.abs(jacobians).max(axis=2, keepdims=True) + 1e-300
-    matrices, sides = jacobians / scales + 1e-13 * np.eye(len(residuals)), residuals.T[:, :, None] / scales
-    try:
-        return np.linalg.solve(matrices, sides)[:, :, 0].T
-    except np.linalg.LinAlgError:
-        return (np.linalg.pinv(matrices) @ sides)[:, :, 0].T
-
-
-def finite(numbers: np.ndarray) -> np.ndarray:
-    """With 0 for each infinite or undefined entry."""
-    return np.where(np.isfinite(numbers), numbers, 0)
-
-
 def _faces(rules: Callable[[np.ndarray], np.ndarray], order: int) -> list[Face]:
     """Those on which the rules leave the absent variables at 0, by trying one state of each."""
     state = np.random.default_rng(1798).uniform(0.5, 1.5, order)
@@ -164,31 +146,19 @@ def searched(site: Site, dynamics: Dynamics) -> Iterator[State]:
     order, rules = len(dynamics.variables), float_rules(site, dynamics)
     points, present = _starts(rules, order)
 
-    def relative(logarithms: np.ndarray, mask: np.ndarray) -> np.ndarray:
-        state = np.exp(logarithms) * mask
-        return np.where(mask, rules(state) / state - (not dynamics.is_flow), 0)
+    def changes(states: np.ndarray) -> np.ndarray:
+        return rules(states) - states * (not dynamics.is_flow)
 
     for _ in range(0 if dynamics.is_flow else 120):  # A damped orbit comes close to most equilibria of a map.
-        points[:, ::2] += finite(np.log1p(0.3 * relative(points[:, ::2], present[:, ::2])).clip(-1, 1))
-    shifts = 1e-6 * np.eye(order, order + 1, 1)[:, :, None]
-    moving, is_root = np.arange(points.shape[1]), np.zeros(points.shape[1], dtype=bool)
-    for _ in range(60):
-        before = points[:, moving]
-        values = relative(before[:, None, :] + shifts, present[:, None, moving])
-        steps = newton_steps(finite((values[:, 1:] - values[:, :1]).transpose(2, 0, 1) / 1e-6), values[:, 0])
-        sizes = np.abs(steps).max(axis=0)
-        after = points[:, moving] = (before - finite(steps / np.maximum(sizes / 1.5, 1))).clip(-70, 70)
-        is_root[moving] = (sizes < 1e-7) & (np.abs(values[:, 0]).max(axis=0) < 1e-6)
-        moving = moving[np.abs(after - before).max(axis=0) > 1e-10]
-        if not moving.size:
-            break
-    left, counts = np.flatnonzero(is_root & (np.abs(points).max(axis=0) < 69)), Counter[bytes]()
-    while left.size:
-        point, mask = points[:, left[:1]], present[:, left[:1]]
-        counts[mask.tobytes()] += 1
-        if counts[mask.tobytes()] <= 12:
-            yield (np.exp(point) * mask)[:, 0].tolist()
-        left = left[((np.abs(points[:, left] - point) > 1e-5) | (present[:, left] != mask)).any(axis=0)]
+        states = np.exp(points[:, ::2]) * present[:, ::2]
+        points[:, ::2] += finite(np.log1p(0.3 * changes(states) / states).clip(-1, 1))
+    roots, counts = roots_on_faces(changes, np.exp(points.clip(-69, 69)) * present, 60), Counter[bytes]()
+    while roots.size:
+        root = roots[:, :1]
+        counts[face := (root > 0).tobytes()] += 1
+        if counts[face] <= 12:
+            yield root[:, 0].tolist()
+        roots = roots[:, (np.abs(roots - root) > 1e-5 * root).any(axis=0)]
 
 
 def find_equilibria(
@@ -247,12 +217,7 @@ def jacobian(site: Site, dynamics: Dynamics, state: tuple[Real, ...]) -> list[li
     """By one-sided differences at a higher precision, since a variable at 0 cannot go lower."""
 
     def column(place: int, decades: int) -> list[Real]:
-        fine = site.with_digits(site.digits + decades + 10)
-        with fine.precision():
-            step = (state[place] or 1) * mp.mpf(10) ** -decades
-            moved = rule_values(fine, dynamics, [*state[:place], state[place] + step, *state[place + 1 :]])
-            before = here[: len(state)] if state[place] or not state[1:] else rule_values(fine, dynamics, state)
-            return [(new - old) / step for new, old in zip(moved, before, strict=True)]
+        return state_slopes(site, dynamics, state, place, decades=decades)
 
     def at_zero(place: int) -> list[Real]:
         """Where a rule holds a power such as x^0.1, the quotient settles only for far smaller steps."""
@@ -266,15 +231,12 @@ def jacobian(site: Site, dynamics: Dynamics, state: tuple[Real, ...]) -> list[li
                 break
         raise NoSlope("a rule has no finite slope at this equilibrium")
 
-    fine = site.with_digits(2 * site.digits + 20)
     try:
-        with fine.precision():
-            here = rule_values(fine, dynamics, state, [*dynamics.rules, *corner_gaps(dynamics)])
+        gaps = rule_values(site, dynamics, state, [*corner_gaps(dynamics), *dynamics.rules])[: -len(state)]
     except Undefined:
         if state[1:] or state[0]:
             raise NoSlope("the rules have only a limit at this equilibrium, and no derivative") from None
-        here = [mp.mpf(0)]
-    if (state[1:] or state[0]) and any(abs(gap) <= mp.eps**0.8 * max(state) for gap in here[len(state) :]):
+    if (state[1:] or state[0]) and any(abs(gap) <= mp.eps**0.8 * max(state) for gap in gaps):
         raise NoSlope("this equilibrium lies on a corner of the rules")
     columns = [column(place, site.digits + 10) if entry else at_zero(place) for place, entry in enumerate(state)]
     return [[+slope for slope in row] for row in zip(*columns, strict=True)]

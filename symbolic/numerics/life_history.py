@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from fractions import Fraction
 
 from symbolic.errors import Undefined, quoted
 from symbolic.models.graph import Link, leading_to, reachable, transposed
@@ -103,7 +104,7 @@ def generation_time_by_R0(site: Site) -> Real:
     """ln R0/ln λ. At λ = 1 it is the limit, found by raising every fecundity by a hair."""
     require_one_class(site)
     if growth.is_stationary(site):
-        site = differences.with_more_births(site)[0]
+        site = differences.with_more_births(site)
     with site.precision():
         logarithm = mp.log(growth.growth_rate(site))
         if not logarithm:
@@ -133,12 +134,12 @@ def cohort_generation_time(site: Site) -> Real:
 
 def cohort_time_by_discounting(site: Site) -> Real:
     """The relative fall in a cohort's offspring if those born at age a count as λ^(−a), as λ rises a hair above 1."""
-    (fine, step), cohort, size = differences.finer(site), _cohort(site), len(site.model.stages)
+    cohort, size = _cohort(site), len(site.model.stages)
 
-    def offspring(rate: Real) -> Real:
+    def log_offspring(fine: Site, step: Fraction) -> list[Real]:
+        rate = 1 + to_mpf(step)
         survival, births = (chains.entries_at(fine, rate, kind) for kind in ("survival", "reproduction"))
         fertile = {link: survival[link] for link in fertile_survival(fine)}
-        return mp.fsum(multiply(births, solve_positive(fertile, size, rate, cohort)))
+        return [mp.log(mp.fsum(multiply(births, solve_positive(fertile, size, rate, cohort))))]
 
-    with fine.precision():
-        return (1 - offspring(1 + to_mpf(step)) / offspring(mp.mpf(1))) / to_mpf(step)
+    return -differences.slopes(log_offspring, site)[0]

@@ -46,12 +46,9 @@ def steady_growth(site: Site) -> Steady:
     system, start = dynamics_of(site.model), steady_growth(site.near).shares if site.near else _settled(site)
     present = [place for place, share in enumerate(start) if share]
 
-    def filled(point: list[Real]) -> list[Real]:
-        return [point[present.index(place)] if place in present else mp.mpf(0) for place in range(len(start))]
+    def misses(shares: list[Real]) -> list[Real]:
+        following = rule_values(site, system, shares)
+        return [following[place] / mp.fsum(following) - shares[place] for place in present]
 
-    def misses(point: list[Real]) -> list[Real]:
-        following = rule_values(site, system, filled(point))
-        return [following[place] / mp.fsum(following) - share for place, share in zip(present, point, strict=True)]
-
-    shares = filled(newton(misses, [start[place] for place in present]))
+    shares = newton(misses, start, moving=present)
     return Steady(mp.fsum(rule_values(site, system, shares)), shares)

@@ -12,7 +12,7 @@ from symbolic.numerics.linear import solve_dense
 Vector = Callable[[list[Real]], list[Real]]
 
 
-def _correction(function: Vector, point: list[Real], values: list[Real]) -> Callable[[list[Real]], list[Real]]:
+def _correction(function: Vector, point: list[Real], values: list[Real]) -> Vector:
     """The inverse of the Jacobian, which comes from differences, as a function of the residuals."""
     columns = []
     for position, entry in enumerate(point):
@@ -31,15 +31,36 @@ def _correction(function: Vector, point: list[Real], values: list[Real]) -> Call
     return lambda residuals: [mp.fdot(row, residuals) for row in inverse]
 
 
-def newton(function: Vector, start: Sequence[Real], steps: int = 80) -> list[Real]:
-    """A root near `start`, to the working precision. The Jacobian is kept for as long as it gains digits quickly."""
+def newton(
+    function: Vector,
+    start: Sequence[Real],
+    steps: int = 80,
+    *,
+    moving: Sequence[int] | None = None,
+    correction: Vector | None = None,
+) -> list[Real]:
+    """A root near `start`, to the working precision. The Jacobian is kept for as long as it gains digits quickly.
+
+    moving      the places of the unknowns, if the other entries are to stay. The function has a residual for each
+    correction  the inverse of a Jacobian near the root, as a function of the residuals, if one is at hand
+    """
+    if moving is not None:
+
+        def filled(unknowns: list[Real]) -> list[Real]:
+            entries = dict(zip(moving, unknowns, strict=True))
+            return [mp.mpf(entries.get(place, entry)) for place, entry in enumerate(start)]
+
+        unknowns = [mp.mpf(start[place]) for place in moving]
+        if unknowns:
+            unknowns = newton(lambda own: function(filled(own)), unknowns, steps, correction=correction)
+        return filled(unknowns)
     point, previous, correct = list(start), mp.inf, None
     for _ in range(steps):
         values = function(point)
         if not any(values):
             return point
         try:
-            correct = correct or _correction(function, point, values)
+            correct = correction or correct or _correction(function, point, values)
             changes = correct(values)
         except ZeroDivisionError:
             break

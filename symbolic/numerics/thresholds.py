@@ -20,24 +20,10 @@ from symbolic.notation.types import Expression, Real
 from symbolic.numerics.growth import Dominant, dominant, growth_rate, is_close
 from symbolic.numerics.linear import determinant
 from symbolic.numerics.roots import bracketed, newton
+from symbolic.numerics.scans import scan_grid, turning_points
 from symbolic.numerics.site import Site, at_site, edge_rates, matrix_entries, parameter_values
 
 _ELSEWHERE = ((Fraction(997, 1000), 0), (Fraction(31, 47), 0), (1, Fraction(1, 997)), (1, Fraction(-1, 991)))
-
-
-def scan_grid(site: Site, parameter: sympy.Symbol) -> list[float]:
-    """Points across a parameter's range: dense near its value, and reaching 30 decades either way."""
-    low, high = site.model.parameter(parameter.name).bounds
-    value = float(site.values[parameter])
-    factors = [10.0**power for power in (-30, -15, -8, -4, -2, -1, -0.5, -0.2, 0, 0.2, 0.5, 1, 2, 4, 8, 15, 30)]
-    if low is not None and high is not None:
-        points = [float(low + (high - low) * Fraction(step, 16)) for step in range(17)]
-        points += [float(low) + float(high - low) * factor for factor in factors[:5]]
-    else:
-        end = float(low if low is not None else high if high is not None else 0)
-        signs = (1,) if low is not None else (-1,) if high is not None else (1, -1)
-        points = [end, *(end + sign * (abs(value - end) or 1) * factor for sign in signs for factor in factors)]
-    return sorted({value, *points})
 
 
 def _growth_test(site: Site, parameter: sympy.Symbol) -> Callable[[float], bool | None]:
@@ -75,18 +61,6 @@ def _growth_test(site: Site, parameter: sympy.Symbol) -> Callable[[float], bool 
     return grows
 
 
-def narrowed(test: Callable[[float], object], low: float, high: float, width: float) -> tuple[float, float]:
-    """Bisect toward the point at which the test's answer first differs from that at `low`."""
-    first = test(low)
-    for _ in range(200):
-        if abs(high - low) <= width * max(abs(low), abs(high)):
-            break
-        wide = low * high > 0 and not 0.25 < low / high < 4
-        middle = math.copysign(math.sqrt(abs(low)) * math.sqrt(abs(high)), low) if wide else (low + high) / 2
-        low, high = (middle, high) if test(middle) == first else (low, middle)
-    return low, high
-
-
 def _level_stages(site: Site) -> set[int]:
     """Those of the classes whose own growth rate is 1."""
     at_one = Dominant(matrix_entries(site), site.model.stages) if site.model.has_steps else dominant(site)
@@ -112,27 +86,14 @@ def thresholds(site: Site, parameter: sympy.Symbol, extra: tuple[float, ...] = (
     grows = _growth_test(site, parameter)
     limits = site.model.parameter(parameter.name)
     with np.errstate(all="ignore"):
-        answers = {point: grows(point) for point in (*scan_grid(site, parameter), *filter(limits.allows, extra))}
-        for low, high in itertools.pairwise(sorted(answers)):
-            if (answers[low] is None) != (answers[high] is None):  # Find where a rate turns negative.
-                inside, outside = (high, low) if answers[low] is None else (low, high)
-                edge, _ = narrowed(lambda point: grows(point) is None, inside, outside, 1e-12)
-                answers[edge] = grows(edge)
-        brackets = [
-            narrowed(grows, low, high, 1e-9)
-            for low, high in itertools.pairwise(sorted(answers))
-            if {answers[low], answers[high]} == {True, False}
-        ]
+        points = sorted({*scan_grid(site, parameter), *filter(limits.allows, extra)})
+        brackets = list(turning_points(grows, itertools.pairwise(points), 1e-9, edge_width=1e-12))
     roots = [root for low, high in brackets if (root := _polished(site, parameter, low, high)) is not None]
     for end in limits.bounds:  # λ can touch 1 at an end of the range without crossing it.
         if end is not None and not any(is_close(root, to_mpf(end)) for root in roots):
             inward = float(end) + 1e-7 * (1 if end == limits.bounds[0] else -1) * (abs(end) or 1)
             outward = 2 * float(end) - inward
-            if (
-                answers.get(float(end)) is not None
-                and grows(inward) != grows(outward)
-                and _is_root(site, parameter, end)
-            ):
+            if grows(float(end)) is not None and grows(inward) != grows(outward) and _is_root(site, parameter, end):
                 roots.append(to_mpf(end))
     return sorted(roots)
 

@@ -17,8 +17,8 @@ from symbolic.notation.precision import mp
 from symbolic.notation.printing import number_text
 from symbolic.notation.types import Real, Value
 from symbolic.numerics.agreement import flat
+from symbolic.numerics.scans import scan_grid, turning_points
 from symbolic.numerics.site import Site
-from symbolic.numerics.thresholds import narrowed, scan_grid
 
 _MOST_PARAMETERS = 40
 
@@ -89,12 +89,7 @@ def _fits(rough: Site, parameter: sympy.Symbol, numbers: Sequence[Printed]) -> l
             return None if own is None else bool(own > number.typed)
 
         grid = [point for point in scan_grid(rough, parameter) if point == 0 or 1e-9 < abs(point) < 1e12]
-        answers = list(map(is_above, grid))
-        roots += [
-            narrowed(is_above, *pair, 1e-7)[0]
-            for pair, ends in zip(itertools.pairwise(grid), itertools.pairwise(answers), strict=True)
-            if set(ends) == {True, False}
-        ][:3]
+        roots += [low for low, _ in itertools.islice(turning_points(is_above, itertools.pairwise(grid), 1e-7), 3)]
         if roots:
             break
     return [(Fraction(f"{root:.{digits}g}"), digits) for digits in range(1, 8) for root in roots]

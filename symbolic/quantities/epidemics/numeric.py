@@ -12,6 +12,7 @@ from symbolic.models.dynamics import dynamics_of
 from symbolic.notation.evaluation import to_mpf
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression, Real
+from symbolic.numerics.differences import state_slopes
 from symbolic.numerics.equilibria import find_equilibria, is_stable
 from symbolic.numerics.roots import bracketed
 from symbolic.numerics.rules import rule_values
@@ -48,15 +49,10 @@ def free_state(site: Site, totals: Totals) -> list[Real]:
 
 def _slopes(site: Site, totals: Totals, formulas: Sequence[Expression]) -> Rows:
     """From one side, since no one can be less than uninfected. Slopes that are only the step's own trace are 0."""
-    parts, state, digits = compartments(site.model), free_state(site, totals), site.digits + 20
-    fine, columns = site.with_digits(2 * digits), []
-    with fine.precision():
-        step, before = mp.mpf(10) ** -digits, rule_values(fine, parts.system, state, formulas)
-        for variable in parts.infected:
-            moved = [step if one == variable else entry for one, entry in zip(site.model.variables, state, strict=True)]
-            after = rule_values(fine, parts.system, moved, formulas)
-            columns.append([(new - old) / step for new, old in zip(after, before, strict=True)])
-    return [[+mp.chop(slope, 10**15 * step) for slope in row] for row in zip(*columns, strict=True)]
+    parts, state, decades = compartments(site.model), free_state(site, totals), site.digits + 20
+    places = map(site.model.variables.index, parts.infected)
+    columns = [state_slopes(site, parts.system, state, place, tuple(formulas), decades) for place in places]
+    return [[+mp.chop(slope, mp.mpf(10) ** (15 - decades)) for slope in row] for row in zip(*columns, strict=True)]
 
 
 @at_site

@@ -10,10 +10,10 @@ from symbolic.engine.study import Study
 from symbolic.notation.floats import float_function
 from symbolic.prose.plots import Plot, Series
 from symbolic.prose.text import as_text, say
-from symbolic.quantities.drawing import floats, value_of
+from symbolic.quantities.drawing import value_of
 from symbolic.quantities.harvest.facts import control_of, harvestable, is_quota, stock_of
 from symbolic.quantities.harvest.numeric.surplus import rough_surplus
-from symbolic.quantities.harvest.numeric.tracing import tracers
+from symbolic.quantities.harvest.numeric.tracing import highest_curve
 
 
 @figure("yield", harvestable, "msy")
@@ -28,14 +28,9 @@ def _yield(study: Study, _: sympy.Symbol | None) -> Drawn:
         with site.precision():
             y = rough_surplus(site)(x)
     else:
-        tracer = max(tracers(site), key=lambda one: max(map(one.height, one.points)))
-        points = tracer.finely()
-        values = dict(zip(tracer.system.variables, tracer.values(np.array(points).T), strict=True))
-        constants = {key: value for key, value in site.values.items() if key != control}
-        x, y = (
-            float_function(stock_of(model) if is_by_stock else control, constants)(values),
-            floats(list(map(tracer.height, points))),
-        )
+        own = highest_curve(site)
+        across = float_function(stock_of(model) if is_by_stock else control, own.curve.constants)
+        x, y = across(own.curve.values(own.points)), own.heights(own.points)
     # A dip below 0 between two sustainable stocks is drawn, so that no line bridges it.
     is_inside = np.logical_or.accumulate(y >= 0) & np.logical_or.accumulate(y[::-1] >= 0)[::-1]
     is_drawn = is_inside & np.isfinite(y) & (np.abs(x) <= 4 * abs(best) if best else True)

@@ -43,7 +43,7 @@ def derivative_everywhere(
         return Site(model, {**fine.values, parameter: own + step * (own if is_relative else 1)}, fine.digits)
 
     inner = partial(derivative_everywhere, function, parameters=earlier, is_relative=is_relative)
-    return differences.along(inner, site, moved, parameter)
+    return differences.derivative(inner, site, parameter, moved)
 
 
 def relative(site: Site, parameter: sympy.Symbol, slope: Real, value: Real) -> Real:

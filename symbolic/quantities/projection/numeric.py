@@ -20,6 +20,7 @@ from symbolic.numerics.rules import rule_values
 from symbolic.numerics.site import Site, at_site, matrix_entries
 from symbolic.quantities.environments.numeric.matrices import environment_site
 from symbolic.quantities.projection.facts import followed_cycle
+from symbolic.quantities.structure.numeric import return_period
 
 _MOST_MODES = 30
 _MOST_PRODUCTS = 100_000
@@ -63,15 +64,11 @@ def leading_period(leading: Dominant) -> int:
     """The least common multiple of the periods of the classes that grow fastest, from the times of return."""
     periods = []
     for stages in leading.basic:
-        inside = set(stages)
-        links = [link for link in leading.entries if inside.issuperset(link)]
-        occupied, period = {stages[0]}, 0
-        for steps in range(1, 3 * len(stages) + 1):  # Any loop joins the stage in a closed walk of at most 3n steps.
-            occupied = {target for target, source in links if source in occupied}
-            period = math.gcd(period, steps) if stages[0] in occupied else period
-            if period == 1:
-                break
-        periods.append(period)
+        places = {stage: place for place, stage in enumerate(stages)}
+        links = tuple(
+            (places[row], places[column]) for row, column in leading.entries if {row, column} <= places.keys()
+        )
+        periods.append(return_period(len(stages), links))
     return math.lcm(*periods)
 
 

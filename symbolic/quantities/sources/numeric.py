@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from fractions import Fraction
 
 import sympy
 
@@ -20,14 +19,12 @@ from symbolic.quantities.sources.facts import Transition, type_of
 def by_type(site: Site) -> list[Real]:
     """All the rates of one type are raised by a hair."""
     growth.dominant(site).require_simple()
-    fine, step = site.with_digits(2 * site.digits + 10), Fraction(1, 10 ** (site.digits + 5))
     leading, shares = set(growth.dominant(site).basic[0]), []
     edges = [edge for edge in site.model.edges if leading.issuperset((edge.source, edge.target))]
     for kind in Transition:
-        scaling = {((edge.target, edge.source), edge.kind): 1 + step for edge in edges if type_of(edge) is kind}
-        with fine.precision():
-            rise = growth.growth_rate(fine.with_scaling(scaling)) / growth.growth_rate(fine) - 1 if scaling else 0
-            shares.append(rise / to_mpf(step))
+        rates = {((edge.target, edge.source), edge.kind): 1 for edge in edges if type_of(edge) is kind}
+        slope = differences.along(growth.growth_rate, site, differences.scaled(rates)) if rates else 0
+        shares.append(slope / growth.growth_rate(site))
     return shares
 
 

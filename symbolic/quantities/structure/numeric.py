@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -14,6 +15,18 @@ from symbolic.notation.precision import mp
 from symbolic.notation.types import Real
 from symbolic.numerics.site import Site, at_site, matrix_entries
 from symbolic.quantities.structure.facts import Connected, Divided, Mixing, Periodic, Reach
+
+
+def return_period(size: int, links: Sequence[Link]) -> int:
+    """The greatest common divisor of the numbers of steps in which the first stage can return to itself."""
+    rows, columns = np.array(links, dtype=int).reshape(-1, 2).T
+    reached, divisor = np.arange(size) == 0, 0
+    for steps in range(1, 3 * size + 1):  # Any loop joins the first stage in a closed walk of at most 3n steps.
+        reached = np.bincount(rows, weights=reached[columns], minlength=size) > 0
+        divisor = math.gcd(divisor, steps) if reached[0] else divisor
+        if divisor == 1:
+            break
+    return divisor
 
 
 class Pattern:
@@ -51,13 +64,7 @@ class Pattern:
         """The greatest common divisor of the k for which entry (1, 1) of A^k is positive."""
         if not self.is_irreducible:
             raise Undefined("the life cycle is reducible, so each class of stages has its own period")
-        reached, divisor = np.arange(self.size) == 0, 0
-        for steps in range(1, 3 * self.size + 1):  # Any loop joins stage 1 in a closed walk of at most 3n steps.
-            reached = np.bincount(self.rows, weights=reached[self.columns], minlength=self.size) > 0
-            divisor = math.gcd(divisor, steps) if reached[0] else divisor
-            if divisor == 1:
-                break
-        return divisor
+        return return_period(self.size, self.links)
 
     @cached_property
     def _index(self) -> int | None:

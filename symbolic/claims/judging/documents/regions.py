@@ -19,6 +19,7 @@ from symbolic.errors import Undefined
 from symbolic.notation.evaluation import is_real, to_fraction, to_mpf
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression, Real
+from symbolic.numerics.scans import turning_points
 
 _GRID = [10 ** (step / 3) * 1.0137 for step in range(-9, 13)]
 
@@ -101,16 +102,11 @@ class Survey:
                     return bool(found > 0) if is_real(found) else None
                 return None
 
-            grid = self.grid(symbol)
-            for (low, below), (high, above) in itertools.pairwise(zip(grid, map(answer, grid), strict=True)):
-                if {below, above} == {True, False}:
-                    for _ in range(16):
-                        middle = (low + high) / 2
-                        low, high = (middle, high) if answer(middle) == below else (low, middle)
-                    ends = (low - width * (abs(low) or 1), high + width * (abs(high) or 1))
-                    pair = Spot(number, (symbol, mp.mpf(ends[0]))), Spot(number, (symbol, mp.mpf(ends[1])))
-                    if all(map(self._is_allowed, pair)):
-                        yield pair
+            for low, high in turning_points(answer, itertools.pairwise(self.grid(symbol)), 1e-5):
+                ends = (low - width * (abs(low) or 1), high + width * (abs(high) or 1))
+                pair = Spot(number, (symbol, mp.mpf(ends[0]))), Spot(number, (symbol, mp.mpf(ends[1])))
+                if all(map(self._is_allowed, pair)):
+                    yield pair
 
     @functools.cache  # noqa: B019
     def grid(self, symbol: sympy.Symbol) -> list[float]:

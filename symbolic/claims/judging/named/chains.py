@@ -24,8 +24,9 @@ from symbolic.notation.printing import number_text
 from symbolic.notation.types import Expression, Real, Value
 from symbolic.numerics.agreement import shared_digits
 from symbolic.numerics.roots import bracketed
+from symbolic.numerics.scans import scan_grid
 from symbolic.numerics.site import Site
-from symbolic.numerics.thresholds import scan_grid, thresholds
+from symbolic.numerics.thresholds import thresholds
 from symbolic.prose.plain_text import plain_text
 from symbolic.quantities.equilibria.definitions.atlas import atlas_of
 from symbolic.quantities.leading import leading_growth

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from fractions import Fraction
+from functools import partial
 
 from symbolic.models.graph import Link
-from symbolic.notation.precision import mp
+from symbolic.notation.evaluation import to_mpf
 from symbolic.notation.types import Real
+from symbolic.numerics.differences import slopes
 from symbolic.numerics.growth import Dominant
 from symbolic.numerics.linear import multiply
 from symbolic.numerics.site import Site, at_site, matrix_entries
@@ -35,15 +38,15 @@ def whole_cycle(site: Site) -> Dominant:
 def season_slopes(site: Site, turns: Sequence[int]) -> list[list[Real]]:
     """By a difference in each entry of the matrix that acts at these turns."""
     whole_cycle(site).require_simple()
-    fine, step = site.with_digits(2 * site.digits + 10), mp.mpf(10) ** -(site.digits + 5)
-    size, here = len(site.model.stages), whole_cycle(fine)
+    size = len(site.model.stages)
 
-    def slope(link: Link) -> Real:
+    def growth_rate(link: Link, fine: Site, step: Fraction) -> list[Real]:
+        if not step:
+            return [whole_cycle(fine).value]
         matrices = [
-            matrix | {link: matrix.get(link, 0) + step} if turn in turns else matrix
+            matrix | {link: matrix.get(link, 0) + to_mpf(step)} if turn in turns else matrix
             for turn, matrix in enumerate(_seasons(fine))
         ]
-        return (Dominant(_followed(matrices, size), site.model.stages, here).value - here.value) / step
+        return [Dominant(_followed(matrices, size), site.model.stages, whole_cycle(fine)).value]
 
-    with fine.precision():
-        return [[slope((row, column)) for column in range(size)] for row in range(size)]
+    return [[slopes(partial(growth_rate, (row, column)), site)[0] for column in range(size)] for row in range(size)]

@@ -26,8 +26,8 @@ from symbolic.notation.types import Condition, Expression, Point, Real
 from symbolic.numerics.equilibria import State, is_same, state_order, stays_absent
 from symbolic.numerics.roots import newton
 from symbolic.numerics.rules import rule_values
+from symbolic.numerics.scans import bisected
 from symbolic.numerics.site import Site, at_site
-from symbolic.numerics.thresholds import narrowed
 from symbolic.prose.text import Text, say
 from symbolic.quantities.dynamics.formulas.rules import simplifier
 from symbolic.quantities.equilibria.facts import Absent, Coverage, Several, own_variables, recruited
@@ -346,7 +346,7 @@ def _by_bracketing(site: Site, atlas: Atlas, pattern: Branch) -> list[State] | N
         is_above = miss(ends[0]) > 0
         for low, high in itertools.pairwise(ends):
             if (miss(high) > 0) != is_above:
-                low, high = narrowed(lambda value: miss(mp.mpf(value)) > 0, float(low), float(high), 1e-4)
+                low, high = bisected(lambda value: miss(mp.mpf(value)) > 0, float(low), float(high), 1e-4)
                 return [state] if (state := _at_root(site, atlas, pattern, [mp.mpf(high)])) else None
         return []
     return None

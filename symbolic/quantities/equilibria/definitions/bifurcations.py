@@ -29,7 +29,7 @@ from symbolic.quantities.equilibria.definitions.sweeps import Sweep, nearest
 from symbolic.quantities.equilibria.definitions.totals import isolated, on_totals
 from symbolic.quantities.equilibria.facts import Absent, Bifurcation, Event
 from symbolic.quantities.equilibria.formulas.boundaries import edges, reached_when
-from symbolic.quantities.equilibria.numeric.continuation import DECADES
+from symbolic.quantities.equilibria.numeric.sightings import DECADES
 from symbolic.quantities.equilibria.text import bifurcations as text
 
 _MOST_VARIABLES = 6

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 
 import numpy as np
 import sympy
@@ -15,13 +16,14 @@ from symbolic.notation.evaluation import to_fraction
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Real
 from symbolic.numerics import equilibria
+from symbolic.numerics.differences import slopes
 from symbolic.numerics.equilibria import State, changes_at, corner_gaps
 from symbolic.numerics.roots import bracketed, newton
 from symbolic.numerics.rules import rule_values
 from symbolic.numerics.site import Site, at_site
 from symbolic.numerics.spectrum import eigenvalues_of
 from symbolic.quantities.equilibria.facts import Bifurcation, Event
-from symbolic.quantities.equilibria.numeric.continuation import Path, Sighting
+from symbolic.quantities.equilibria.numeric.sightings import Lookout, Sighting
 from symbolic.quantities.equilibria.numeric.states import Space, determinant
 
 _CLOSE = 1e-15
@@ -32,7 +34,7 @@ _LARGEST_JOINT = 4  # Past this many variables, a bracket is quicker than Newton
 def events(site: Site, space: Space, state: tuple[Real, ...], parameter: sympy.Symbol) -> list[Event]:
     """Those that an equilibrium meets as a parameter moves, in increasing order."""
     with np.errstate(all="ignore"):
-        sightings = list(Path(site, space, state, parameter).sightings())
+        sightings = list(Lookout(site, space, state, parameter).sightings())
     locator, found = _Locator(site, space, parameter), []
     for sighting in sightings[:8]:
         with contextlib.suppress(Undefined):
@@ -60,20 +62,16 @@ class _Locator:
         """The equilibrium and the parameter together, so that `test` is 0."""
         present = [place for place, entry in enumerate(start) if entry]
 
-        def filled(point: Sequence[Real]) -> State:
-            entries = dict(zip(present, point[1:], strict=True))
-            return [entries.get(place, mp.mpf(0)) for place in range(len(start))]
-
         def residuals(point: list[Real]) -> list[Real]:
             if any(abs(new) > 1e3 * (abs(old) or 1) for old, new in zip(first, point, strict=True)):
                 raise Undefined("there is no bifurcation here")  # Far away, an exponential is slow to evaluate.
-            site, state = self.moved(point[0]), filled(point)
+            site, state = self.moved(point[0]), point[1:]
             changes = changes_at(site, self.system, state)
             return [test(site, state), *(changes[place] / state[place] for place in present)]
 
-        first = [mp.mpf(value), *(mp.mpf(start[place]) for place in present)]
-        point = newton(residuals, first, 16)
-        state = filled(point)
+        first = [value, *start]
+        point = newton(residuals, first, 16, moving=[0, *(1 + place for place in present)])
+        state = point[1:]
         is_near = abs(point[0] - value) < 1e-2 * abs(value) + 1e-5 and equilibria.is_same(state, start, 0.1)
         if not is_near or not equilibria.stays_absent(self.moved(point[0]), self.system, state):
             raise Undefined("there is no bifurcation here")
@@ -101,31 +99,28 @@ class _Locator:
         Moore's remedy shifts them by one more unknown, which must come out as 0, and asks that the derivatives by the
         variables and the parameter together lose rank.
         """
-        present, step = [place for place, entry in enumerate(start) if entry], mp.eps * (abs(value) or 1)
-
-        def filled(point: Sequence[Real]) -> State:
-            entries = dict(zip(present, point[2:], strict=True))
-            return [entries.get(place, mp.mpf(0)) for place in range(len(start))]
+        present = [place for place, entry in enumerate(start) if entry]
 
         def residuals(point: list[Real]) -> list[Real]:
-            site, state = self.moved(point[0]), filled(point)
-            square = self._present_part(site, state)
-            fine = site.with_digits(2 * site.digits + 20)
-            with fine.precision():
-                changes = changes_at(fine, self.system, state)
-                beside = changes_at(
-                    fine.with_values({self.parameter: to_fraction(point[0] + step)}), self.system, state
+            site, state = self.moved(point[0]), point[2:]
+            square, changes = self._present_part(site, state), changes_at(site, self.system, state)
+
+            def beside(fine: Site, step: Fraction) -> list[Real]:
+                return changes_at(
+                    fine.with_values({self.parameter: fine.values[self.parameter] + step}), self.system, state
                 )
-                pulls = mp.matrix([(beside[place] - changes[place]) / step for place in present])
+
+            by_parameter = slopes(beside, site, Fraction(abs(value) or 1))
+            pulls = mp.matrix([by_parameter[place] for place in present])
             shifts = [mp.sqrt(place + 2) for place in present]
             mixed = square + pulls * mp.matrix(shifts).T
             shifted = (changes[place] + (point[1] - 1) * shift for place, shift in zip(present, shifts, strict=True))
             return [mp.det(square), mp.det(mixed), *shifted]
 
-        point = newton(residuals, list(map(mp.mpf, (value, 1, *filter(None, start)))), 12)
-        if abs(point[1] - 1) > mp.eps**0.6 or not equilibria.is_same(filled(point), start, 0.1):
+        point = newton(residuals, [value, 1, *start], 12, moving=[0, 1, *(2 + place for place in present)])
+        if abs(point[1] - 1) > mp.eps**0.6 or not equilibria.is_same(point[2:], start, 0.1):
             raise Undefined("no two branches cross here")
-        return point[0], filled(point)
+        return point[0], point[2:]
 
     def change(self, sighting: Sighting) -> Event:
         (near, far), (first, second) = sighting.values, sighting.states

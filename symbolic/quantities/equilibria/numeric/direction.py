@@ -11,8 +11,8 @@ from symbolic.notation.evaluation import to_fraction, to_mpf
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Real
 from symbolic.numerics import equilibria
+from symbolic.numerics.differences import state_slopes
 from symbolic.numerics.roots import newton
-from symbolic.numerics.rules import rule_values
 from symbolic.numerics.site import Site
 from symbolic.numerics.spectrum import eigenvalues_of
 from symbolic.quantities.equilibria.numeric.states import Space
@@ -22,11 +22,8 @@ _SMALL = mp.mpf(10) ** -12
 
 def invasion_margin(site: Site, space: Space, state: Sequence[Real], invaders: Sequence[int]) -> Real:
     """Positive if some absent variables grow together when rare."""
-    fine, step, block = site.with_digits(2 * site.digits + 20), mp.mpf(10) ** -(site.digits + 15), []
-    with fine.precision():
-        for column in invaders:  # Their rules are 0 without them, so one evaluation gives each slope.
-            rules = rule_values(fine, space.system, [*state[:column], step, *state[column + 1 :]])
-            block.append([rules[row] / step for row in invaders])
+    columns = (state_slopes(site, space.system, state, column, decades=site.digits + 15) for column in invaders)
+    block = [[column[row] for row in invaders] for column in columns]
     return max(map(mp.re, eigenvalues_of(block))) - (not space.is_flow)
 
 
@@ -55,12 +52,12 @@ def parameter_shift(
     free = [place for place, entry in enumerate(start) if entry]
 
     def changes(point: list[Real]) -> list[Real]:
-        entries = dict(zip(free, point, strict=True))
-        moved = site.with_values({parameter: to_fraction(entries.pop(held))})
-        found = equilibria.changes_at(moved, space.reduced, [entries.get(k, one) for k, one in enumerate(start)])
+        """The parameter stands in the place of the invader that is held."""
+        moved = site.with_values({parameter: to_fraction(point[held])})
+        found = equilibria.changes_at(moved, space.reduced, [*point[:held], start[held], *point[held + 1 :]])
         return [found[place] / start[place] for place in free]
 
-    shift = newton(changes, [own if place == held else start[place] for place in free])[free.index(held)] / own - 1
+    shift = newton(changes, [*start[:held], own, *start[held + 1 :]], moving=free)[held] / own - 1
     if abs(shift) < _SMALL**2 * 1e3:
         raise Undefined("the branch leaves the threshold straight up, as far as its first terms tell")
     return shift

@@ -7,32 +7,22 @@ from collections.abc import Callable
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Real
 from symbolic.numerics.roots import bracketed
+from symbolic.numerics.scans import golden_section
 from symbolic.quantities.harvest.facts import Shape
 
 Height = Callable[[Real], Real]
-_GOLDEN = 0.381966
 _NARROW = 2e-5
 
 
-def narrowed(rough: Callable[[float], float], low: float, high: float) -> float:
-    """Where a function is greatest between two points, to five digits of their distance, by golden sections."""
-    width, inner = abs(high - low), low + _GOLDEN * (high - low)
-    level = rough(inner)
-    while abs(high - low) > _NARROW * width:
-        trial = inner + _GOLDEN * (high - inner)
-        if (height := rough(trial)) > level:
-            low, inner, level = inner, trial, height
-        else:
-            low, high = trial, low
-            if abs(high - inner) < abs(low - inner):
-                low, high = high, low
-    return inner
+def rough_summit(rough: Callable[[float], float], low: float, high: float) -> float:
+    """Where a function is greatest between two points, to five digits of their distance."""
+    return golden_section(rough, low, high, _NARROW)[1]
 
 
 def summit(near: Callable[[float], Height], place: float, width: float) -> tuple[Shape, Real] | None:
     """To the working precision, or None if the function does not turn there.
 
-    `near` gives the function on the smooth piece that holds a point. `place` is as `narrowed` gives it for `width`.
+    `near` gives the function on the smooth piece that holds a point. `place` is as `rough_summit` gives it for `width`.
     """
     tolerance, centre = +mp.eps, mp.mpf(place)
     with mp.workprec(mp.prec * 3 // 2):

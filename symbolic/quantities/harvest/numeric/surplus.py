@@ -15,7 +15,7 @@ from symbolic.numerics.rules import float_rules, rule_values
 from symbolic.numerics.site import Site, at_site, parameter_values
 from symbolic.quantities.equilibria.numeric.recruitment import numeric_spawners
 from symbolic.quantities.harvest.facts import Best, Catch, NoMaximum
-from symbolic.quantities.harvest.numeric.summit import narrowed, summit
+from symbolic.quantities.harvest.numeric.summit import rough_summit, summit
 
 
 def recruits_at(site: Site, stock: Real) -> Real:
@@ -66,7 +66,7 @@ def greatest_surplus(site: Site) -> Best:
 
     if heights[-1] < heights[top] * (1 - 1e-6):
         low, high = stocks[top - 1], stocks[top + 1]
-        place = narrowed(lambda stock: float(rough(np.array([stock]))[0]), low, high)
+        place = rough_summit(lambda stock: float(rough(np.array([stock]))[0]), low, high)
         if found := summit(lambda _: lambda stock: point(stock).amount, place, high - low):
             return Best(found[0], point(found[1]), tuple(point(found[1] * share / 16) for share in (15, 17)))
     raise NoMaximum(

@@ -11,6 +11,7 @@ from symbolic.models.dynamics import dynamics_of
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Scalar
 from symbolic.numerics.equilibria import is_same, jacobian
+from symbolic.numerics.floats import roots_on_faces, state_jacobians
 from symbolic.numerics.orbits import iterate, starting_state
 from symbolic.numerics.roots import newton
 from symbolic.numerics.rules import float_rules
@@ -29,27 +30,20 @@ def _repeat(rules: Rules, states: np.ndarray, times: int) -> np.ndarray:
     return states
 
 
-def float_slopes(rules: Rules, states: np.ndarray, times: int, at_zero: np.ndarray) -> np.ndarray:
-    """For each column of `states`, the Jacobian of several steps. `at_zero` is the step from a variable at 0."""
-    steps = np.where(states != 0, 1e-6 * np.abs(states), at_zero[:, None] + 1e-250)
-    shift = np.eye(len(states))[:, :, None] * steps
-    above, below = (_repeat(rules, states[:, None] + move, times) for move in (shift, -shift * (states != 0)))
-    return ((above - below) / (steps * (1 + (states != 0)))).transpose(2, 0, 1)
+def cycle_jacobian(rules: Rules, cycle: np.ndarray, from_zero: np.ndarray) -> np.ndarray:
+    """The Jacobian of one whole turn, in floats. `from_zero` is the step from each variable at 0."""
+    return state_jacobians(lambda states: _repeat(rules, states, len(cycle)), cycle[:1].T, from_zero[:, None])[0]
 
 
 def refined(site: Site, rough: Sequence[Sequence[float]]) -> Cycle:
     """The cycle near a rough one, with the same entries at 0. It is shorter if the rough one went round twice."""
     system, present = dynamics_of(site.model), [place for place, entry in enumerate(rough[0]) if entry]
 
-    def filled(point: State) -> State:
-        entries = dict(zip(present, point, strict=True))
-        return [entries.get(place, mp.mpf(0)) for place in range(len(rough[0]))]
+    def gap(state: State) -> State:
+        end = iterate(site, system, state, len(rough))
+        return [end[place] - state[place] for place in present]
 
-    def gap(point: State) -> State:
-        end = iterate(site, system, filled(point), len(rough))
-        return [end[place] - entry for place, entry in zip(present, point, strict=True)]
-
-    cycle = [filled(newton(gap, [mp.mpf(rough[0][place]) for place in present]) if present else [])]
+    cycle = [newton(gap, rough[0], moving=present)]
     for _ in rough[1:]:
         following = iterate(site, system, cycle[-1], 1)
         if is_same(following, cycle[0], mp.eps**0.25):
@@ -73,21 +67,13 @@ def _starts(site: Site, rules: Rules) -> np.ndarray:
 
 def _fixed_by(rules: Rules, states: np.ndarray, period: int) -> np.ndarray:
     """Newton's method from every column at once, keeping those that reach a state which `period` steps restore."""
-    count, found = len(states), []
-    for _ in range(70):
-        states = states[:, (states < 1e30).all(axis=0) & (states >= 0).all(axis=0) & (states.max(axis=0) > 1e-30)]
-        gaps = _repeat(rules, states, period) - states
-        slopes = np.nan_to_num(float_slopes(rules, states, period, np.full(count, 1e-30)), posinf=0, neginf=0)
-        slopes = slopes * (states != 0).T[:, None, :] - (1 + 1e-14) * np.eye(count)
-        is_regular = np.linalg.det(slopes) != 0
-        slopes[~is_regular], gaps[:, ~is_regular] = np.eye(count), np.nan
-        steps = np.linalg.solve(slopes, gaps.T[:, :, None])[:, :, 0].T * (states != 0)
-        is_done = ((np.abs(steps) <= 1e-9 * states) & (np.abs(gaps) <= 1e-6 * states)).all(axis=0)
-        found.append(states[:, is_done])
-        states = np.clip(states - steps, states / 8, states * 8)[:, ~is_done]
-        if not states.size:
-            break
-    return np.concatenate(found, axis=1)
+
+    def gaps(states: np.ndarray) -> np.ndarray:
+        return _repeat(rules, states, period) - states
+
+    is_usable = (states < 1e30).all(axis=0) & (states >= 0).all(axis=0) & (states.max(axis=0) > 1e-30)
+    found = roots_on_faces(gaps, states[:, is_usable], 70)
+    return found[:, (np.abs(gaps(found)) <= 1e-6 * found).all(axis=0)]
 
 
 @at_site

@@ -15,7 +15,7 @@ from symbolic.numerics.rules import Arrays, float_rules, float_step
 from symbolic.numerics.simulation import Measurement, Progress, Weather, estimate
 from symbolic.numerics.site import Site, at_site
 from symbolic.quantities.orbits.facts import FOLLOWED_STEPS, HUGE, LONGEST_CYCLE, Course, Cycle, Fate, from_lowest
-from symbolic.quantities.orbits.numeric.cycles import float_slopes, refined
+from symbolic.quantities.orbits.numeric.cycles import cycle_jacobian, refined
 
 Tangent = Callable[[np.ndarray, np.ndarray, Arrays], np.ndarray]
 _STRETCH = 200
@@ -67,7 +67,7 @@ def _repeated(orbit: np.ndarray, tolerance: float) -> np.ndarray | None:
 def _settled(site: Site, orbit: np.ndarray, cycle: np.ndarray) -> Course | None:
     """None if a variable that seemed to be gone is only rare, and will come back."""
     present, scales = (orbit[1:] != 0).any(axis=0), np.abs(orbit).max(axis=0)
-    slopes = float_slopes(float_rules(site, dynamics_of(site.model)), cycle[:1].T, len(cycle), 1e-20 * scales)[0]
+    slopes = cycle_jacobian(float_rules(site, dynamics_of(site.model)), cycle, 1e-20 * scales)
     block = np.nan_to_num(slopes[np.ix_(present, present)], nan=0, posinf=HUGE, neginf=-HUGE)
     radius = np.abs(np.linalg.eigvals(block)).max(initial=0)
     arrival = next(step for step, state in enumerate(orbit) if _is_on(state, cycle, scales) or step == len(orbit) - 1)

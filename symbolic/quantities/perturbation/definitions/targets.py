@@ -25,8 +25,8 @@ from symbolic.notation.expressions import size
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression, Real
 from symbolic.numerics.differences import derivative
-from symbolic.numerics.levels import highest_bracket
 from symbolic.numerics.roots import bracketed, newton
+from symbolic.numerics.scans import highest_bracket
 from symbolic.numerics.site import Site, at_site
 from symbolic.prose.text import Math, Text, math
 from symbolic.quantities.perturbation.definitions.everywhere import is_set_by_environments
