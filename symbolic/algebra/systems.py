@@ -1,54 +1,63 @@
-"""Several equations in several unknowns, by splitting into cases and substituting."""
+"""Closed forms for several equations in positive unknowns: what elimination leaves is solved one equation at a time."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import sympy
 
-from symbolic.algebra.cells import Polynomial
 from symbolic.algebra.isolation import solve_equation
-from symbolic.algebra.ring import Ring
+from symbolic.algebra.reduction import Reduced, Reducer
+from symbolic.algebra.regions import range_of
+from symbolic.algebra.ring import Polynomial, Ring
 from symbolic.algebra.simplifier import Simplifier
-from symbolic.errors import Singular, TooLarge
+from symbolic.errors import TooLarge
 from symbolic.notation.expressions import size
 from symbolic.notation.types import Expression
 
-_LONGEST = 400
-_MOST_CASES = 300
+LONGEST_VALUE = 110  # Names and numbers in a closed form.
+Values = dict[sympy.Symbol, Expression]
 
 
 class Solution(NamedTuple):
     """`values` may use the `open` unknowns, which satisfy `remaining` = 0, or are free if nothing remains."""
 
-    values: dict[sympy.Symbol, Expression]
+    values: Values
     open: tuple[sympy.Symbol, ...] = ()
     remaining: tuple[Expression, ...] = ()
 
 
-class _Search(NamedTuple):
-    simplify: Simplifier
-    budget: Iterator[int]
-    special: list[Expression]
-
-
 def solve_system(
-    expressions: Sequence[Expression],
-    unknowns: Sequence[sympy.Symbol],
-    simplify: Simplifier,
-    special: list[Expression] | None = None,
+    expressions: Sequence[Expression], unknowns: Sequence[sympy.Symbol], simplify: Simplifier
 ) -> list[Solution]:
-    """Every case in which all the expressions are zero. A case that is surely negative in an unknown is dropped.
-
-    `special` gains the formulas in the parameters at whose zeros there may be further solutions.
-    """
-    search = _Search(simplify, iter(range(_MOST_CASES)), [] if special is None else special)
+    """Every case in which all the expressions are 0, but for those in which an unknown is surely not positive."""
+    if not expressions:
+        return [Solution({}, tuple(unknowns))]
     try:
-        found = list(_cases(list(expressions), tuple(unknowns), search))
+        cases = Reducer(partial(range_of, simplify=simplify)).cases(expressions, unknowns)
+        return [solution for case in cases for solution in solved_case(case, simplify)]
     except TooLarge:
         return [Solution({}, tuple(unknowns), tuple(expressions))]
-    return list({(tuple(sorted(one.values.items(), key=str)), one.open, one.remaining): one for one in found}.values())
+
+
+def solved_case(case: Reduced, simplify: Simplifier) -> list[Solution]:
+    """The solutions of one reduced case. Raises TooLarge if a closed form is too long to read."""
+    roots = _roots(list(map(case.ring.expression, case.remaining)), case.open, simplify)
+    solutions = (one._replace(values=substituted_back(case, one.values, simplify)) for one in roots)
+    return [one for one in solutions if all(map(_is_number, one.values.values()))]
+
+
+def substituted_back(case: Reduced, known: Mapping[sympy.Symbol, Expression], simplify: Simplifier) -> Values:
+    """The `known` unknowns, and each eliminated one in the parameters and the unknowns that are left."""
+    values = dict(known)
+    for step in reversed(case.steps):
+        value = step.formula(simplify.workspace.typical_sign).xreplace(values)
+        if size(value) > 6 * LONGEST_VALUE or size(value := simplify(value)) > LONGEST_VALUE:
+            raise TooLarge("the closed form is too long")
+        values[step.unknown] = value
+    return values
 
 
 def vanishes_with(expression: Expression, unknowns: Sequence[sympy.Symbol], simplify: Simplifier) -> list[Expression]:
@@ -74,96 +83,40 @@ def vanishes_with(expression: Expression, unknowns: Sequence[sympy.Symbol], simp
     ]
 
 
-def _logarithmic(factor: Expression) -> Expression:
+def _is_number(value: Expression) -> bool:
+    return value != 0 and not value.has(sympy.zoo, sympy.nan)
+
+
+def _logarithmic(equation: Expression) -> Expression:
     """e^u − e^v as u − v."""
-    terms = sorted(sympy.Add.make_args(factor), key=lambda term: term.could_extract_minus_sign())
+    terms = sorted(sympy.Add.make_args(equation), key=lambda term: term.could_extract_minus_sign())
     sides = [sympy.Mul.make_args(side) for side in (terms[0], -terms[-1])]
     if len(terms) != 2 or not all(part == 1 or part.as_base_exp()[0] == sympy.E for side in sides for part in side):
-        return factor
+        return equation
     gains, losses = (sympy.Add(*(part.as_base_exp()[1] for part in side if part != 1)) for side in sides)
     return sympy.numer(sympy.together(gains - losses))
 
 
-def _factors(
-    expression: Expression, unknowns: tuple[sympy.Symbol, ...], simplify: Simplifier
-) -> list[Expression] | None:
-    """The factors that can vanish; None if the expression is zero throughout."""
-    if size(expression) > _LONGEST:
-        raise TooLarge("the equations grow too long")
-    ring = Ring([expression], quotients=True)
-    numerator = ring.quotient(expression)[0]
-    if numerator.is_zero():
-        return None
-    at_zero = dict.fromkeys(unknowns, sympy.S.Zero)
-    factors = [ring.expression(factor) for factor, _ in numerator.factor()[1]]
-    factors = [factor.base if factor.is_Pow and factor.base in unknowns else _logarithmic(factor) for factor in factors]
-    return [
-        factor
-        for factor in dict.fromkeys(factors)
-        if unknowns
-        and factor.has(*unknowns)
-        and not (simplify.sign(factor) and simplify.sign(factor.xreplace(at_zero)))
-    ]
+def _roots(equations: list[Expression], unknowns: Sequence[sympy.Symbol], simplify: Simplifier) -> Iterator[Solution]:
+    """For equations that are linear in no unknown. The first that can be solved goes into the others."""
+    if (linear := list(map(_logarithmic, equations))) != equations:
+        yield from solve_system(linear, unknowns, simplify)
+        return
 
+    def is_shared(equation: Expression) -> bool:
+        return len(equation.free_symbols & set(unknowns)) > 1
 
-def _cases(expressions: list[Expression], unknowns: tuple[sympy.Symbol, ...], search: _Search) -> Iterator[Solution]:
-    simplify = search.simplify
-    if next(search.budget, None) is None:
-        raise TooLarge("there are too many cases")
-    try:
-        options = [factors for one in expressions if (factors := _factors(one, unknowns, simplify)) is not None]
-    except Singular:
-        return
-    if sum(not factors for factors in options) <= 1 and len(options) <= len(unknowns):
-        search.special.extend(part for one in expressions for part in vanishes_with(one, unknowns, simplify))
-    if not all(options):
-        return
-    if not options:
-        yield Solution({}, unknowns)
-        return
-    if split := next((factors for factors in options if factors[1:]), None):
-        others = [sympy.Mul(*factors) for factors in options if factors is not split]
-        for factor in sorted(split, key=size):
-            yield from _cases([factor, *others], unknowns, search)
-        return
-    equations = list(dict.fromkeys(factors[0] for factors in options))
-    pairs = [(equation, unknown) for equation in equations for unknown in unknowns if equation.has(unknown)]
-    for equation, unknown in sorted(pairs, key=lambda pair: _effort(pair[0], pair[1], unknowns)):
-        slope = equation.diff(unknown)
-        others = [other for other in equations if other != equation]
-        if slope.has(unknown) and len(equation.free_symbols & set(unknowns)) > 1 and equation.is_polynomial(unknown):
-            continue  # A radical in the other unknowns would only make matters worse.
-        solved = solve_equation(equation, sympy.S.Zero, unknown, simplify)
-        if solved is None:
-            continue
-        rest = tuple(other for other in unknowns if other != unknown)
-        for root in solved.roots:
-            if simplify.sign(root) == -1:  # Only 0 is left, which the other unknowns may bring about.
-                at_zero = [root, *(other.xreplace({unknown: sympy.S.Zero}) for other in others)]
-                if root.has(*rest) and not sympy.Tuple(*at_zero).has(sympy.zoo, sympy.nan):
-                    for case in _cases(at_zero, rest, search):
-                        yield case._replace(values={**case.values, unknown: sympy.S.Zero})
+    for equation in sorted(equations, key=lambda one: (is_shared(one), size(one))):
+        for unknown in (one for one in unknowns if equation.has(one)):
+            if is_shared(equation) and equation.is_polynomial(unknown):
+                continue  # A radical in the other unknowns would only make matters worse.
+            if (solved := solve_equation(equation, sympy.S.Zero, unknown, simplify)) is None:
                 continue
-            reduced = [simplify(other.xreplace({unknown: root})) for other in others]
-            if sympy.Tuple(*reduced).has(sympy.zoo, sympy.nan):
-                continue
-            for case in _cases(reduced, rest, search):
-                value = simplify(root.xreplace(case.values))
-                if not value.has(sympy.zoo, sympy.nan):
-                    yield case._replace(values={**case.values, unknown: value})
-        if (
-            rest and not slope.has(unknown) and slope.has(*rest)
-        ):  # Dividing by the slope lost the case in which it is 0.
-            yield from _cases([slope, equation.xreplace({unknown: sympy.S.Zero}), *others], unknowns, search)
-        return
-    yield Solution({}, unknowns, tuple(equations))
-    for unknown in unknowns if len(unknowns) <= 3 else ():  # It can be a root that is no factor, as of 1 − e^x.
-        at_zero = [equation.xreplace({unknown: sympy.S.Zero}) for equation in equations]
-        if not sympy.Tuple(*at_zero).has(sympy.zoo, sympy.nan) and any(simplify(one) == 0 for one in at_zero):
-            for case in _cases(at_zero, tuple(other for other in unknowns if other != unknown), search):
-                yield case._replace(values={**case.values, unknown: sympy.S.Zero})
-
-
-def _effort(equation: Expression, unknown: sympy.Symbol, unknowns: tuple[sympy.Symbol, ...]) -> tuple[int, ...]:
-    slope = equation.diff(unknown)
-    return (len(equation.free_symbols & set(unknowns)) > 1, slope.has(unknown), slope.has(*unknowns), size(equation))
+            rest = [one for one in unknowns if one != unknown]
+            for root in (one for one in solved.roots if simplify.sign(one) not in (0, -1)):
+                others = [simplify(one.xreplace({unknown: root})) for one in equations if one != equation]
+                if not sympy.Tuple(*others).has(sympy.zoo, sympy.nan):
+                    for own in solve_system(others, rest, simplify):
+                        yield own._replace(values={**own.values, unknown: simplify(root.xreplace(own.values))})
+            return
+    yield Solution({}, tuple(unknowns), tuple(equations))

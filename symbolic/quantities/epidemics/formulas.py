@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import sympy
 
+from symbolic.algebra.faces import faces_of
 from symbolic.algebra.inequalities import all_positive, needs_for_real
 from symbolic.algebra.simplifier import Simplifier
 from symbolic.algebra.systems import solve_system
@@ -67,9 +68,15 @@ def _simplifier(study: Study) -> Simplifier:
 def free_states(study: Study) -> list[FreeState]:
     """Those that have a closed form, other than an empty world."""
     simplify, (settled, rest) = _simplifier(study), without_infection(study.model, population_totals(study))
-    solutions = [one.values for one in solve_system(rest.changes, rest.variables, simplify) if not one.open]
+    faces, _ = faces_of(dict(zip(rest.variables, rest.changes, strict=True)), simplify)
+    solutions = [
+        dict.fromkeys(rest.variables, sympy.S.Zero) | one.values
+        for face in faces
+        for one in solve_system(list(face.changes.values()), face.present, simplify)
+        if not one.open
+    ]
     found = []
-    for solved in solutions if rest.variables else [{}]:
+    for solved in solutions:
         values = tuple(simplify(settled.get(one, one).xreplace(solved)) for one in study.model.variables)
         present = [value for value in values if value != 0]
         conditions = all_positive([*needs_for_real(sympy.Tuple(*present)), *present], simplify)

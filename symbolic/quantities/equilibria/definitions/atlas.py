@@ -32,8 +32,8 @@ from symbolic.prose.text import Text, say
 from symbolic.quantities.dynamics.formulas.rules import simplifier
 from symbolic.quantities.equilibria.facts import Absent, Coverage, Several, own_variables, recruited
 from symbolic.quantities.equilibria.formulas.branches import Branch, number_stars, star_numbers, starred
-from symbolic.quantities.equilibria.formulas.crowding import crowded_branches
-from symbolic.quantities.equilibria.formulas.recruitment import per_recruit, recruited_branches
+from symbolic.quantities.equilibria.formulas.recruitment import per_recruit
+from symbolic.quantities.equilibria.formulas.renewal import renewal_branches
 from symbolic.quantities.equilibria.formulas.stability import Linearised
 from symbolic.quantities.equilibria.formulas.systems import system_branches
 from symbolic.quantities.equilibria.formulas.threshold import conditions_in_threshold
@@ -60,9 +60,7 @@ class Atlas:
         self.study, self.system = study, dynamics_of(study.model)
         self.totals = totals_at(study, getattr(study, "amounts", ()))
         self.space = Space(self.system, self.totals)
-        structured = None
-        if isinstance(study.model, LifeCycle):
-            structured = crowded_branches(study) if recruited(study.model) else recruited_branches(study)
+        structured = renewal_branches(study) if isinstance(study.model, LifeCycle) else None
         self.search = structured or system_branches(study, self.totals)
         self.explicit = self.search.members
         self.patterns = [make() for make in self.search.makers]

@@ -32,7 +32,7 @@ from symbolic.quantities.equilibria.definitions.families import family_states
 from symbolic.quantities.equilibria.definitions.totals import isolated, on_totals
 from symbolic.quantities.equilibria.facts import Chain, NotIsolated, crowded, own_variables, recruited, with_recruitment
 from symbolic.quantities.equilibria.formulas.branches import Branch
-from symbolic.quantities.equilibria.formulas.crowding import total_weights
+from symbolic.quantities.equilibria.formulas.renewal import total_weights
 from symbolic.quantities.equilibria.formulas.threshold import in_threshold, least_to_read
 from symbolic.quantities.equilibria.text import finding
 

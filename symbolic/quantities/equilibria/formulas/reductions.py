@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import TypeAlias
 
 import sympy
 
+from symbolic.algebra.faces import OnFace
 from symbolic.algebra.feedback import Feedback, with_feedback, with_named_sums
 from symbolic.algebra.reduction import Reduced, Reducer
 from symbolic.algebra.regions import range_of
 from symbolic.algebra.ring import Polynomial, Ring
 from symbolic.algebra.simplifier import Simplifier
-from symbolic.algebra.systems import solve_system, vanishes_with
+from symbolic.algebra.systems import LONGEST_VALUE, solved_case, substituted_back, vanishes_with
 from symbolic.algebra.tidy import factored_polynomial
 from symbolic.engine.study import Study
 from symbolic.errors import TooLarge
@@ -23,11 +24,8 @@ from symbolic.notation.expressions import size
 from symbolic.notation.types import Expression
 from symbolic.quantities.dynamics.formulas.rules import simplifier
 from symbolic.quantities.equilibria.facts import Family
-from symbolic.quantities.equilibria.formulas.faces import OnFace
-from symbolic.quantities.equilibria.formulas.zeros import has_value
 
 State: TypeAlias = dict[sympy.Symbol, Expression]
-_LONGEST_VALUE = 110  # Names and numbers in a closed form.
 _LONGEST_SOLVED = 16  # Terms of an equation that is solved in radicals or by undoing its functions.
 _LONGEST_PRINTED = 150  # Terms of a reduced equation.
 
@@ -63,42 +61,24 @@ class Reduction:
         """Each eliminated unknown in those before it."""
         return {step.unknown: step.formula(self.study.workspace.typical_sign) for step in reversed(self.case.steps)}
 
-    def _state(self, known: Mapping[sympy.Symbol, Expression]) -> State:
-        """Every variable in the parameters and the unknowns that are not `known`."""
-        values, simplify = dict(known), self.simplify
-        for unknown, formula in self.formulas().items():
-            value = formula.xreplace(values)
-            if size(value) > 6 * _LONGEST_VALUE or size(value := simplify(value)) > _LONGEST_VALUE:
-                raise TooLarge("the closed form is too long")
-            values[unknown] = value
+    def _with_absent(self, values: State) -> State:
         absent = (one for one in self.study.model.variables if one not in self.face.present)
         return {**dict.fromkeys(absent, sympy.S.Zero), **values}
 
     def family(self) -> Family:
-        return Family(self._state({}), self.case.open, tuple(map(self.expression, self.case.remaining)))
+        state = self._with_absent(substituted_back(self.case, {}, self.simplify))
+        return Family(state, self.case.open, tuple(map(self.expression, self.case.remaining)))
 
-    def closed_forms(self, special: list[Expression]) -> list[State] | None:
+    def closed_forms(self) -> list[State] | None:
         """The states that solve this case, or None if they have no short closed form."""
-        case, roots = self.case, [State()]
-        if (
-            not self.is_tried
-            or self.reducer.sums
-            or self.terms > _LONGEST_VALUE
-            or sum(map(len, case.remaining)) > _LONGEST_SOLVED
-        ):
+        is_long = self.terms > LONGEST_VALUE or sum(map(len, self.case.remaining)) > _LONGEST_SOLVED
+        if not self.is_tried or self.reducer.sums or is_long:
             return None
-        if case.open:
-            solutions = solve_system(list(map(case.ring.expression, case.remaining)), case.open, self.simplify, special)
-            solutions = [one for one in solutions if 0 not in one.values.values()]
-            if any(one.open for one in solutions):
-                return None
-            roots = [one.values for one in solutions]
         try:
-            states = list(map(self._state, roots))
+            solutions = solved_case(self.case, self.simplify)
         except TooLarge:
             return None
-        present = (sympy.Tuple(*(state[one] for one in self.face.present)) for state in states)
-        return [state for state, own in zip(states, present, strict=True) if has_value(own) and 0 not in own]
+        return None if any(one.open for one in solutions) else [self._with_absent(one.values) for one in solutions]
 
     def shorter_formulas(self, state: State) -> State:
         """For the variables whose closed form is long, the steps that give them far more briefly."""

@@ -14,13 +14,13 @@ from symbolic.algebra.regions import proved_sign
 from symbolic.algebra.simplifier import Simplifier
 from symbolic.algebra.systems import vanishes_with
 from symbolic.algebra.workspace import differentiate
+from symbolic.algebra.zeros import value_at, vanishing
 from symbolic.errors import Undefined
 from symbolic.notation.evaluation import can_evaluate
 from symbolic.notation.types import Condition, Expression
 from symbolic.quantities.equilibria.facts import Coverage, Scalar
 from symbolic.quantities.equilibria.formulas.branches import Search
 from symbolic.quantities.equilibria.formulas.radicals import by_squaring, root_signs
-from symbolic.quantities.equilibria.formulas.zeros import value_at, vanishing
 
 
 class Root(NamedTuple):
@@ -67,10 +67,10 @@ def scalar_roots(
         divided = None if growth is None else (level, growth)
         relative = sympy.Add(*(term / unknown for term in sympy.Add.make_args(own))) if growth is None else growth
         scalar = Scalar(unknown, equation, divided, (), None, False, shown)
-        yield from solved_roots(scalar, relative, level, piece, simplify, search)
+        yield from _positive_roots(scalar, relative, level, piece, simplify, search)
 
 
-def solved_roots(
+def _positive_roots(
     scalar: Scalar, growth: Expression, level: Expression, piece: Piece, simplify: Simplifier, search: Search
 ) -> Iterator[Root]:
     """Those other than 0. `growth` equals `level` at each of them."""

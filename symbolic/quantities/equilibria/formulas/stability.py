@@ -11,6 +11,7 @@ from symbolic.algebra.regions import is_impossible, proved_sign
 from symbolic.algebra.simplifier import Simplifier
 from symbolic.algebra.stability import Margin, block_coefficients, jury, routh_hurwitz
 from symbolic.algebra.workspace import differentiate
+from symbolic.algebra.zeros import sign_near_zero
 from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.errors import TooLarge, Undefined
@@ -29,7 +30,6 @@ from symbolic.quantities.equilibria.formulas.threshold import (
     reading,
     with_threshold_factor,
 )
-from symbolic.quantities.equilibria.formulas.zeros import sign_near_zero
 
 _LONGEST_WRITTEN = 380  # Of a formula with its names written out, before it is simplified.
 _LONGEST_CONDITION = 30

@@ -7,12 +7,14 @@ from collections.abc import Callable, Sequence
 
 import sympy
 
+from symbolic.algebra.faces import faces_of
 from symbolic.algebra.inequalities import all_positive
 from symbolic.algebra.isolation import per_capita
 from symbolic.algebra.pieces import Piece, pieces
 from symbolic.algebra.real_roots import is_rational
 from symbolic.algebra.simplifier import Simplifier
 from symbolic.algebra.workspace import differentiate
+from symbolic.algebra.zeros import divisors, has_value, value_at, vanishing
 from symbolic.engine.study import Study
 from symbolic.errors import Undefined
 from symbolic.notation.expressions import equal, size
@@ -30,11 +32,9 @@ from symbolic.quantities.equilibria.facts import (
 from symbolic.quantities.equilibria.formulas.branches import Branch, Search, existence, star_numbers, starred
 from symbolic.quantities.equilibria.formulas.chains import Chained
 from symbolic.quantities.equilibria.formulas.counting import by_cooperation, count_roots, root_margins
-from symbolic.quantities.equilibria.formulas.faces import faces_of
 from symbolic.quantities.equilibria.formulas.radicals import rationalised, root_signs
 from symbolic.quantities.equilibria.formulas.reductions import Reduction, State, reductions
 from symbolic.quantities.equilibria.formulas.scalar import Root, scalar_roots
-from symbolic.quantities.equilibria.formulas.zeros import divisors, has_value, value_at, vanishing
 
 MOST_SIMPLIFIED = 4  # Variables of a Jacobian whose entries are simplified at any state.
 _MOST_WRITTEN = 16  # Faces whose equilibria get formulas. Of more, only those that exist at the values are listed.
@@ -182,7 +182,8 @@ class _Solver:
 
     def _solve(self, piece: Piece, search: Search) -> None:
         changes = dict(zip(self.variables, self.system._replace(rules=piece.formulas).changes, strict=True))
-        faces, is_whole = faces_of(changes, self.totals, self.simplify)
+        conserved = {self.variables[one.dropped]: one.sum_of(self.variables) - one.amount for one in self.totals}
+        faces, is_whole = faces_of(changes, self.simplify, conserved)
         search.limit_to(Coverage.ALL if is_whole else Coverage.SEARCHED)
         is_many = len(faces) > _MOST_WRITTEN
         found = [
@@ -197,7 +198,7 @@ class _Solver:
                 _Solver(self.study, ())._solve(piece, search)
             raise _not_isolated(self.study, _widest([one.family() for one in found], self.simplify))
         for one in found:
-            if (states := one.closed_forms(search.special)) is None:
+            if (states := one.closed_forms()) is None:
                 self._add_chained(one, piece, search)
             else:
                 self._add_closed(one, states, piece, search)
@@ -233,11 +234,6 @@ class _Solver:
             search.makers.append(make)
         else:
             search.add(make())
-
-
-def origin(study: Study) -> Branch | None:
-    """The equilibrium 0 of rules with no corners."""
-    return _Solver(study, ()).explicit([sympy.S.Zero] * len(study.model.variables), Piece(dynamics(study).rules))
 
 
 def system_branches(study: Study, totals: Sequence[Total]) -> Search:

@@ -133,7 +133,10 @@ def working(study: Study, how: Working, system: Dynamics, totals: Sequence[Total
             yield from _scalar(scalar, "")
     else:
         yield paragraph("#:", lead)
-        yield from _scalar(how.scalars[0], "equilibrium-equation")
+        scalar = how.scalars[0]
+        if how.approach in (Approach.REPLACEMENT, Approach.RENEWAL) and scalar.divided:
+            scalar = scalar._replace(equation=scalar.divided, divided=None)
+        yield from _scalar(scalar, "equilibrium-equation")
     if how.approach in (Approach.REPLACEMENT, Approach.RENEWAL):
         yield paragraph("The stages stand in the proportions of that eigenvector, scaled to the total.")
 

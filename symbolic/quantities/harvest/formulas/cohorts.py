@@ -87,5 +87,5 @@ def law_by_steepness(study: Study, first: sympy.Symbol, second: sympy.Symbol) ->
     whole, fifth = (law.xreplace({stock: spawners * recruits / part}) / recruits for part in (1, 5))
     simplify = simplifier(study).assuming([share, recruits, spawners])
     solutions = solve_system([whole - 1, fifth / share - 1], (first, second), simplify)
-    found = [one.values for one in solutions if not one.open and all(one.values.values())]
+    found = [one.values for one in solutions if not one.open]
     return sympy.Tuple(found[0][first], found[0][second]) if len(found) == 1 else None

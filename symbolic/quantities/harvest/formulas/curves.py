@@ -110,11 +110,9 @@ def _solved(
     for (catch, *own), guards in split:
         for solution in solve_system(own, unknowns, simplify):
             values = solution.values
-            if any(value == 0 or simplify.sign(value) == -1 for key, value in values.items() if key != control):
-                continue
             if solution.open and solution.remaining:
                 return None
-            if not solution.open and values.get(control) != 0:
+            if not solution.open:
                 present = simplify.assuming(value for key, value in values.items() if key != control)
                 held = {variable: present(value.xreplace(values)) for variable, value in state.items()}
                 limits = tuple(simplify(guard.xreplace(values)) for guard in guards)

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import sympy
 
 from symbolic.algebra.simplifier import Simplifier
+from symbolic.algebra.zeros import has_value, value_at
 from symbolic.models.faces import Face, closed_faces, every_subset
 from symbolic.notation.types import Expression
-from symbolic.quantities.equilibria.facts import Total
-from symbolic.quantities.equilibria.formulas.zeros import has_value, value_at
 
 _MOST_TRIED = 8  # Variables of which every subset is tried, if some can turn negative.
 
@@ -25,9 +24,12 @@ class OnFace(NamedTuple):
 
 
 def faces_of(
-    changes: Mapping[sympy.Symbol, Expression], totals: Sequence[Total], simplify: Simplifier
+    changes: Mapping[sympy.Symbol, Expression], simplify: Simplifier, conserved: Mapping[sympy.Symbol, Expression] = {}
 ) -> tuple[list[OnFace], bool]:
-    """The faces that can hold an equilibrium, and whether they are surely all. Each total stands for one change."""
+    """The faces that can hold an equilibrium, and whether they are surely all.
+
+    `conserved` has, for some variables, what must be 0 in place of their changes because a total is fixed.
+    """
     variables = list(changes)
 
     @functools.cache
@@ -50,8 +52,7 @@ def faces_of(
                 return None
             own[variable] = value
         zeros = {one: sympy.S.Zero for place, one in enumerate(variables) if place not in face}
-        for total in totals:
-            own[variables[total.dropped]] = total.sum_of(variables).xreplace(zeros) - total.amount
+        own |= {variable: surplus.xreplace(zeros) for variable, surplus in conserved.items()}
         present = tuple(one for one in variables if one not in zeros)
         return OnFace(present, {one: change for one, change in own.items() if change != 0})
 
