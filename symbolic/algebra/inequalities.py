@@ -10,7 +10,7 @@ import sympy
 from symbolic.algebra.regions import is_impossible, proved_sign
 from symbolic.algebra.ring import Ring
 from symbolic.algebra.simplifier import Simplifier
-from symbolic.algebra.tidy import factored, factored_quotient, gathered
+from symbolic.algebra.tidy import Sign, factored, factored_quotient, gathered
 from symbolic.errors import Singular, TooLarge
 from symbolic.notation.expressions import size
 from symbolic.notation.types import Condition, Expression
@@ -66,7 +66,7 @@ def _symbols_first(factor: Expression) -> tuple[int, int]:
 
 def _undone(margin: Expression, simplify: Simplifier) -> Condition | None:
     kernels = margin.atoms(sympy.log) | {power for power in margin.atoms(sympy.Pow) if not power.exp.is_Integer}
-    kernels = {kernel for kernel in kernels if not kernel.is_number}
+    kernels = {kernel for kernel in kernels or margin.atoms(sympy.exp) if not kernel.is_number}
     if len(kernels) != 1:
         return None
     kernel, stand_in = kernels.pop(), sympy.Dummy()
@@ -79,6 +79,9 @@ def _undone(margin: Expression, simplify: Simplifier) -> Condition | None:
     if not (turn := proved_sign(slope, simplify)):
         return None
     level = simplify(-line.xreplace({stand_in: 0}) / slope)
+    if isinstance(kernel, sympy.exp):
+        is_power_of_e = level.is_number and level.is_positive and sympy.log(level).is_Rational
+        return where_positive(turn * (kernel.exp - sympy.log(level)), simplify) if is_power_of_e else None
     if isinstance(kernel, sympy.log):
         if level == 0:
             return where_positive(turn * (kernel.args[0] - 1), simplify)
@@ -132,23 +135,30 @@ def _sides(margin: Expression, simplify: Simplifier) -> Condition:
         margin = margin / min(numbers)
     forms = [_split(sympy.Add.make_args(margin))]
     if margin.is_Add and (5 if len(margin.args) < 3 else 3) <= size(margin) <= 300:
-        ring = Ring([margin])
+        ring, typical = Ring([margin]), simplify.workspace.typical_sign
         polynomial = ring.polynomial(margin)
         for place, generator in enumerate(ring.generators if len(polynomial) <= 120 else ()):
             if len(parts := ring.coefficients(polynomial, place)) == 2:
-                groups = (
-                    factored_quotient(ring, part, ring.one, simplify.workspace.typical_sign, group=False)
-                    * generator**power
+                groups = [
+                    _turned(factored_quotient(ring, part, ring.one, typical, group=False) * generator**power, typical)
                     for power, part in parts.items()
-                )
-                forms.append(_split([_turned(group, simplify) for group in groups]))
+                ]
+                grouped = _split(groups)
+                is_plain = all(
+                    simplify.sign(side) == 1 for side in grouped.args
+                )  # As in r(1 − h) > a, so it wins a tie.
+                forms.insert(0 if is_plain else len(forms), grouped)
+                if 0 in grouped.args:  # One group can go to the other side with its bracket turned.
+                    moved = (_split([one, _turned(other, lambda _: -1)]) for one, other in (groups, groups[::-1]))
+                    forms += (one for one in moved if not any(-1 in total.args for total in one.atoms(sympy.Add)))
     return min(forms, key=_effort)
 
 
-def _turned(term: Expression, simplify: Simplifier) -> Expression:
-    """With its sign outside, if it has one bracket and that is negative at the model's values."""
+def _turned(term: Expression, sign: Sign) -> Expression:
+    """With its sign outside, if it has one bracket that is a difference, and `sign` finds that negative."""
     brackets = [factor for factor in sympy.Mul.make_args(term) if factor.is_Add] if term.is_Mul else []
-    if len(brackets) != 1 or simplify.workspace.typical_sign(brackets[0]) != -1:
+    brackets = [one for one in brackets if any(part.as_coeff_Mul()[0] < 0 for part in one.args)]
+    if len(brackets) != 1 or sign(brackets[0]) != -1:
         return term
     return sympy.Mul(-1, *(-factor if factor == brackets[0] else factor for factor in term.args))
 

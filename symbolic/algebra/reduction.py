@@ -181,6 +181,9 @@ class Reducer:
             and not (case.waiting and unknown in self.numbers)
             and not any(part != unknown and part.has(unknown) for part in _generators(case.ring, equation))
         ]
+        if not pivots and case.remaining[1:] and (undone := _by_logarithm(case)):
+            yield from self._cases(undone)
+            return
         if not pivots:
             taken_up = case._replace(remaining=(*case.remaining, *case.waiting), waiting=())
             yield from self._cases(taken_up) if case.waiting else [case]
@@ -245,15 +248,35 @@ def _linear_parts(ring: Ring, equation: Polynomial, unknown: sympy.Symbol) -> tu
     return equation.derivative(place), equation.subs({place: 0})
 
 
-def _with_step(case: Reduced, step: Step) -> Reduced:
-    """The case with one unknown replaced everywhere. Inside a part such as exp(−x), that takes a new ring."""
+def _by_logarithm(case: Reduced) -> Reduced | None:
+    """The case after a step that solves a·e^(cu) + b = 0 for u, if one equation has no other unknown."""
+    for equation in case.remaining:
+        parts = [one for one in _generators(case.ring, equation) if one.has(*case.open)]
+        if len(parts) != 1 or not isinstance(kernel := parts[0], sympy.exp):
+            continue
+        unknown = next(one for one in case.open if kernel.has(one))
+        rate = kernel.exp / unknown
+        if rate.has(*case.open) or equation.degrees()[case.ring.generators.index(kernel)] != 1:
+            continue
+        slope, level = _linear_parts(case.ring, equation, kernel)
+        value = sympy.log(factored_quotient(case.ring, -level, slope, lambda _: None)) / rate
+        ring = Ring([value], quotients=True)
+        others = tuple(one for one in case.remaining if one is not equation)
+        solved = case._replace(remaining=others, positive=(*case.positive, -level * slope))
+        return _with_step(solved, Step(unknown, ring, *ring.quotient(value)), [value])
+    return None
+
+
+def _with_step(case: Reduced, step: Step, positive_too: Sequence[Expression] = ()) -> Reduced:
+    """The case with one unknown replaced everywhere. Inside or by a part such as exp(−x), that takes a new ring."""
     ring, place = case.ring, case.ring.generators.index(step.unknown)
     left, steps = tuple(one for one in case.open if one != step.unknown), (*case.steps, step)
     groups = (case.remaining, case.positive, case.nonzero, case.waiting)
     parts = {part for group in groups for one in group for part in _generators(ring, one)}
-    if any(part != step.unknown and part.has(step.unknown) for part in parts):
+    if step.ring is not ring or any(part != step.unknown and part.has(step.unknown) for part in parts):
         swap = {step.unknown: step.formula(lambda _: None)}
         written = [[ring.expression(one).xreplace(swap) for one in group] for group in groups]
+        written[1] += positive_too
         ring = Ring([one for group in written for one in group], left, quotients=True)
         remaining, positive, nonzero, waiting = (tuple(ring.quotient(one)[0] for one in group) for group in written)
         margins = tuple(above * ring.quotient(one)[1] for above, one in zip(positive, written[1], strict=True))

@@ -111,6 +111,11 @@ class Simplifier:
             if any(squares):
                 rest = (one for one, root in zip(sympy.Mul.make_args(base), squares, strict=True) if root is None)
                 return sympy.Mul(*filter(None, squares)) * self.power(sympy.Mul(*rest), exponent)
+        if base.is_Mul and base.could_extract_minus_sign() and not exponent.is_Integer:
+            differences = [one for one in base.args if one.as_base_exp()[0].is_Add and abs(one.as_base_exp()[1]) == 1]
+            if turned := next((one for one in differences if not self.sign(one)), None):  # d/(a − d), not −d/(d − a).
+                inner, inner_exponent = turned.as_base_exp()
+                base = -base / turned * (-inner) ** inner_exponent
         is_long = any(max(abs(number.p), number.q) > 10**12 for number in base.atoms(sympy.Rational))
         return sympy.Pow(base, exponent, evaluate=not is_long or exponent.is_Integer)
 

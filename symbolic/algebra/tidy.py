@@ -116,6 +116,8 @@ def oriented(expression: Expression, sign: Sign) -> Expression:
     number, factors = expression.as_coeff_mul()
     parts = []
     for base, exponent in (factor.as_base_exp() if factor.is_Pow else (factor, sympy.S.One) for factor in factors):
+        if base.is_Add and exponent == 1 and len(sympy.Add.make_args(inner := oriented(base, sign))) < len(base.args):
+            base = inner  # Some terms cancel once they are turned alike.
         if base.is_Add and exponent.is_Integer and sign(base) == -1:
             number, base = number * (-1) ** exponent, -base
         parts.append([base, exponent])

@@ -25,7 +25,7 @@ def _is_said(hypothesis: Hypothesis, blocks: Sequence[Block], notation: Notation
 class Provisos:
     """A hypothesis is added once in a section, where it is first lacking, and names the later results that share it.
 
-    One that is inherent, without which a quantity has no value at all, is stated once in the document.
+    One that is inherent, without which a quantity has no value at all, or presumed, is stated once in the document.
     """
 
     def __init__(self, study: Study) -> None:
@@ -41,7 +41,7 @@ class Provisos:
             fresh.append([result for result in results if result not in self.seen])
             self.seen.update(results)
             own = dict.fromkeys(one for result in fresh[-1] for one in result.provisos if one not in self.inherent)
-            self.inherent.update(one for one in own if one.is_inherent)
+            self.inherent.update(one for one in own if one.is_inherent or one.is_presumed)
             following = steps[place + 1][0] if steps[place + 1 :] else ()
             passage = [*blocks, *itertools.takewhile(lambda block: not isinstance(block, Heading), following)]
             lacking.append([one for one in own if not _is_said(one, passage, self.study.notation)])

@@ -17,12 +17,13 @@ class Hypothesis:
 
     A check passes over a point only where the test of a hypothesis fails, so no formula has a limit that its
     reader is not told of. One with no test is inherent: without it the quantity has no value at all.
-    `condition` is the same as a formula, where there is one.
+    `condition` is the same as a formula, where there is one. One that `is_presumed` need be said only once.
     """
 
     text: Text
     test: Callable[[Site], bool] | None = field(default=None, compare=False)
     condition: Condition | None = None
+    is_presumed: bool = field(default=False, compare=False)
 
     @property
     def is_inherent(self) -> bool:

@@ -94,7 +94,7 @@ def _new_infections(
     """The terms that have the uninfected as a factor: a variable such as S, or what is left over, such as 1 − I."""
     for term in sympy.Add.make_args(rule):
         factors = sympy.Mul.make_args(term)
-        if any(_is_contact(factor, healthy) or _is_remainder(factor, own, infected) for factor in factors):
+        if any(_is_contact(factor, healthy) or _is_remainder(factor, own, healthy, infected) for factor in factors):
             if not (term.could_extract_minus_sign() and own in factors):
                 yield term
         elif sums := [factor for factor in factors if factor.is_Add and factor.has(own, *healthy)]:
@@ -107,13 +107,18 @@ def _is_contact(factor: Expression, healthy: Variables) -> bool:
     return base in healthy and not exponent.could_extract_minus_sign()
 
 
-def _is_remainder(factor: Expression, own: sympy.Symbol, infected: Variables) -> bool:
-    """Whether it reads like 1 − I, N − I − R or 1 − I/K, and not like a rate βS − γ − μI or an exchange I₂ − I₁."""
+def _is_remainder(factor: Expression, own: sympy.Symbol, healthy: Variables, infected: Variables) -> bool:
+    """Whether it reads like 1 − I, N − I − R or 1 − I/K.
+
+    A rate βS − γ − μI does not, nor an exchange I₂ − I₁, nor infection less reinfection, S − pE.
+    """
     losses = [-term for term in sympy.Add.make_args(factor) if term.could_extract_minus_sign()]
     scales = {loss / own for loss in losses if own in sympy.Mul.make_args(loss)}
     if not factor.is_Add or len(scales) != 1 or len(factor.args) != len(losses) + 1:
         return False
     whole = sympy.Add(factor, *losses)
+    if whole.has(*healthy) and scales != {1}:
+        return False
     return not whole.has(*infected) and all((loss / scale).is_Symbol for scale in scales for loss in losses)
 
 

@@ -12,7 +12,7 @@ from symbolic.prose.blocks import Block, Heading, display, equations, paragraph
 from symbolic.prose.citations import Method
 from symbolic.prose.text import Math, Text, introduced, listing, math, say
 from symbolic.quantities.epidemics.facts import Compartments, Population, Relation
-from symbolic.quantities.phrases import fits, shows, stated, undefined
+from symbolic.quantities.phrases import curled, fits, shows, stated, undefined
 
 STABLE_WITHOUT = say("the disease-free equilibrium is stable while there is no infection")
 R0 = math("R_{0}")
@@ -57,11 +57,18 @@ def free_state_steps(parts: Compartments, totals: Sequence[Expression], result: 
     yield equations(lines, key="disease-free")
 
 
+def no_number(reason: str) -> Block:
+    return paragraph("No basic reproduction number is given, because #.", curled(reason))
+
+
 def split_steps(parts: Compartments, infections: Result, transfers: Result) -> Iterator[Block]:
     if infections.shown is None and infections.value is None:
         return
     yield shows(infections, transfers)
-    gains = [say("# in #", gain, one) for one, gain in zip(parts.infected, parts.gains, strict=True) if gain != 0]
+    named = infections.study.model.with_definitions
+    gains = [
+        say("# in #", named(gain), one) for one, gain in zip(parts.infected, parts.gains, strict=True) if gain != 0
+    ]
     yield paragraph(
         "The new infections are #. Every other term counts as a transfer into, between or out of the infected"
         " classes. Near the disease-free equilibrium the infected change by $# - #$ times their numbers#, where #"

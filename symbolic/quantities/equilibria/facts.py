@@ -65,12 +65,27 @@ class Move(Protocol):
     def right(self) -> Expression: ...
 
 
+class Count(NamedTuple):
+    """What is proved of the positive roots of one equation in one unknown.
+
+    coefficients  of a polynomial, from the constant up, with their `signs`; none for another equation
+    most          how many there can be, or None if that is not known
+    """
+
+    most: int | None
+    coefficients: Sequence[Expression] = ()
+    signs: Sequence[int | None] = ()
+
+    def polynomial(self, unknown: Expression) -> Expression:
+        return sympy.Add(*(one * unknown**power for power, one in enumerate(self.coefficients)))
+
+
 class Scalar(NamedTuple):
     """How one equation in one unknown was solved, on the piece where the `guards` hold.
 
     divided    the equation once the unknown is divided out, if it is a factor
     roots      None if they have no closed form
-    is_single  whether, without a closed form, it is proved that at most one root is positive
+    positive   what is proved of the positive roots, if they have none
     """
 
     unknown: sympy.Symbol
@@ -78,7 +93,7 @@ class Scalar(NamedTuple):
     divided: tuple[Expression, Expression] | None
     moves: Sequence[Move]
     roots: list[Expression] | None
-    is_single: bool
+    positive: Count = Count(None)
     guards: tuple[Condition, ...] = ()
 
 
@@ -96,18 +111,6 @@ class Coverage(IntEnum):
     SEARCHED = auto()  # Some come from a numerical search.
     ISOLATED = auto()  # Some are roots of polynomials, which are all found wherever the parameters have values.
     ALL = auto()
-
-
-class Count(NamedTuple):
-    """What is proved of the positive roots of one equation in one unknown.
-
-    coefficients  of a polynomial, from the constant up, with their `signs`; none for another equation
-    most          how many there can be, or None if that is not known
-    """
-
-    most: int | None
-    coefficients: Sequence[Expression] = ()
-    signs: Sequence[int | None] = ()
 
 
 class Chain(NamedTuple):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 import sympy
@@ -142,7 +142,14 @@ def _result(
 def disease_free_equilibrium(study: Study) -> Compared:
     """The stable state without infection. In a closed population, everyone of `initial` is susceptible."""
     state = _free_state(study)
-    steps = partial(text.free_state_steps, compartments(study.model), population_totals(study))
+
+    def steps(result: Result) -> Iterator[Block]:
+        yield from text.free_state_steps(compartments(study.model), population_totals(study), result)
+        try:
+            _generations(study)
+        except Undefined as reason:
+            yield text.no_number(str(reason))
+
     return _result(study, math("n^{0}"), state and sympy.Tuple(*state.values), numeric.free_state, steps)
 
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 import contextlib
 import itertools
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
@@ -36,10 +38,13 @@ from symbolic.quantities.equilibria.formulas.recruitment import per_recruit
 from symbolic.quantities.equilibria.formulas.renewal import renewal_branches
 from symbolic.quantities.equilibria.formulas.stability import Linearised
 from symbolic.quantities.equilibria.formulas.systems import system_branches
-from symbolic.quantities.equilibria.formulas.threshold import conditions_in_threshold
+from symbolic.quantities.equilibria.formulas.threshold import briefest, conditions_in_threshold
 from symbolic.quantities.equilibria.formulas.totals import totals_at
 from symbolic.quantities.equilibria.numeric.states import Space
 from symbolic.quantities.equilibria.text import finding
+from symbolic.quantities.equilibria.text.finding import Role
+
+_LONGEST_REPEATED = 24  # Longer conditions for existence are given once, and then taken as read.
 
 
 class Choice(NamedTuple):
@@ -106,7 +111,9 @@ class Atlas:
             if variable in branch.later:
                 branch.later[variable] = branch.later[variable].xreplace(values)
             if size(value) > 3 and len(self.space.places) > 1 and variable not in lags:
-                star = self.study.workspace.assign(stars[variable], branch.later.get(variable, value))
+                star = self.study.workspace.assign(
+                    stars[variable], branch.later.get(variable) or briefest(self.study, value)
+                )
                 values[variable] = branch.named(star, value)
 
     def is_positive(self, state: Sequence[Expression | Real]) -> bool:
@@ -119,8 +126,34 @@ class Atlas:
         return [*self.branches, *self.patterns].index(branch) + 1
 
     def title(self, branch: Branch) -> Text:
-        is_origin = [one for one in self.branches if not any(one.values)] == [branch]
-        return finding.title(self.number(branch), is_origin=is_origin, is_the_positive=self.positive == [branch])
+        return finding.title(self.number(branch), self._role(branch))
+
+    def _role(self, branch: Branch) -> Role | None:
+        variables, infected = self.study.model.variables, getattr(self.study.model, "infected", ())
+        places = [variables.index(one) for one in infected]
+        without = [one for one in self.branches if not any(one.values[place] for place in places)]
+        if infected and ([one for one in without if any(one.values)] or without) == [branch]:
+            return Role.DISEASE_FREE
+        if [one for one in self.branches if not any(one.values)] == [branch]:
+            return Role.ORIGIN
+        if self.positive != [branch]:
+            return None
+        is_endemic = bool(infected) and len(without) == len(self.branches) - 1
+        if (
+            branch.conditions is None
+            and not self.is_single(branch)
+            and not (self.study.given and branch in self.existing)
+        ):
+            return Role.ANY_ENDEMIC if is_endemic else Role.ANY_POSITIVE
+        return Role.ENDEMIC if is_endemic else Role.POSITIVE
+
+    def is_single(self, branch: Branch) -> bool:
+        """Whether its equation is proved to have one positive root at most."""
+        return branch.chain.roots.most == 1 if branch.chain else branch.restoring is not None
+
+    def first_root(self, branch: Branch) -> Branch:
+        """The branch of the lowest root of the same equation, which may be this one."""
+        return self.roots[branch][0] if branch in self.roots else branch
 
     def linearised(self, branch: Branch) -> Linearised:
         if branch not in self._linearised:
@@ -288,7 +321,9 @@ class Atlas:
         """For anything that is built on an equilibrium."""
         branch = self.choose(at).branch
         conditions = (self.conditions(branch) if branch else None) or ()
-        return (*self.standing, *(self.provided(condition) for condition in conditions), *self.uniqueness(at))
+        is_long = sum(map(size, conditions)) > _LONGEST_REPEATED
+        existence = (replace(self.provided(one), is_presumed=is_long) for one in conditions)
+        return (*self.standing, *existence, *self.uniqueness(at))
 
     def provided(self, condition: Condition) -> Hypothesis:
         def test(site: Site) -> bool:
@@ -322,10 +357,15 @@ def _isolated(site: Site, atlas: Atlas, pattern: Branch) -> list[State] | None:
         return None
     if pattern.reduced is None:
         return _by_bracketing(site, atlas, pattern) if pattern.chain and pattern.chain.roots.most == 1 else None
-    values = {
-        one: site.values[one] if one in site.values else to_fraction(atlas.study.evaluate(one, site))
-        for one in constants_of(pattern.reduced)
-    }
+    try:
+        numbers = {
+            one: site.values.get(one) or atlas.study.evaluate(one, site) for one in constants_of(pattern.reduced)
+        }
+    except Undefined:
+        return []
+    if not all(isinstance(one, Fraction) or is_real(one) for one in numbers.values()):
+        return []
+    values = {one: to_fraction(number) for one, number in numbers.items()}
     if (roots := positive_solutions(pattern.reduced, values)) is None:
         return None
     states = (_at_root(site, atlas, pattern, list(map(to_mpf, root))) for root in roots)

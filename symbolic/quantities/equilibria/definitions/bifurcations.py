@@ -54,17 +54,18 @@ def _value_of(sweep: Sweep, parameter: sympy.Symbol, pick: Pick, label: Math, re
     """The value at which an event happens, in closed form if its equation can be solved for the parameter."""
     study = sweep.study
 
-    formula, edge, conditions = None, None, []
+    root, formula, edge, conditions = None, None, None, []
     with contextlib.suppress(Undefined):
         site = study.given or study.site_where(pick, 8) or study.reference
         with site.precision():
             if first := pick(site):
-                formula, (branch, edge, _) = sweep.closed_form(site, first), sweep.match(site, first)
-                if formula is not None:
-                    conditions = reached_when(study, sweep.atlas.linearised(branch), parameter, formula)
+                root, (branch, edge, _) = sweep.closed_form(site, first), sweep.match(site, first)
+                if root:
+                    formula = root[parameter]
+                    conditions = reached_when(study, sweep.atlas.linearised(branch), parameter, root)
 
     def is_the_same(site: Site) -> bool:
-        return formula is None or ((event := pick(site)) is not None and sweep.closed_form(site, event) == formula)
+        return formula is None or ((event := pick(site)) is not None and sweep.closed_form(site, event) == root)
 
     def witness(site: Site, value: Value) -> Pairs:
         event = pick(site)
@@ -206,9 +207,16 @@ def bifurcations(study: Study, p: sympy.Symbol | None = None, at: int | None = N
     )
 
 
+def _interest(study: Study, parameter: sympy.Symbol) -> int:
+    """0 for the control of a harvest, 1 for a parameter that the model describes, and 2 for any other."""
+    if parameter == getattr(study.model.harvest, "control", None):
+        return 0
+    return 1 if study.model.parameter(parameter.name).meaning else 2
+
+
 def _solved(sweep: Sweep, sighted: list[tuple[Event, Condition | None]]) -> list[Result]:
-    """For each boundary that is not yet solved for a parameter, the shortest such result."""
-    site, best = sweep.atlas.reference, dict[Condition, tuple[int, str]]()
+    """For each boundary that is not yet solved for a parameter, such a result for the most telling one."""
+    site, best = sweep.atlas.reference, dict[Condition, tuple[int, int, str]]()
     option = f", at={sweep.at}" if sweep.at else ""
     for event, edge in sighted:
         is_fold = event.kind is Bifurcation.FOLD
@@ -216,8 +224,12 @@ def _solved(sweep: Sweep, sighted: list[tuple[Event, Condition | None]]) -> list
             continue
         with contextlib.suppress(Undefined):
             is_nearest = (_fold if is_fold else _limit)(sweep, event.parameter)(site) == event
-            formula = sweep.closed_form(site, event) if is_nearest else None
-            if formula is not None and size(formula) <= 30:
-                own = (size(formula), f"{'fold' if is_fold else 'stability_limit'}({event.parameter}{option})")
+            root = sweep.closed_form(site, event) if is_nearest else None
+            if root and size(formula := root[event.parameter]) <= 30:
+                own = (
+                    _interest(sweep.study, event.parameter),
+                    size(formula),
+                    f"{'fold' if is_fold else 'stability_limit'}({event.parameter}{option})",
+                )
                 best[edge] = min(best.get(edge, own), own)
-    return [sweep.study.result(request) for _, request in best.values()]
+    return [sweep.study.result(request) for *_, request in best.values()]

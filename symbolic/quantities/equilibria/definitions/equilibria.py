@@ -30,7 +30,15 @@ from symbolic.quantities.equilibria.definitions.atlas import Atlas, atlas_of
 from symbolic.quantities.equilibria.definitions.existence import existence_by_threshold
 from symbolic.quantities.equilibria.definitions.families import family_states
 from symbolic.quantities.equilibria.definitions.totals import isolated, on_totals
-from symbolic.quantities.equilibria.facts import Chain, NotIsolated, crowded, own_variables, recruited, with_recruitment
+from symbolic.quantities.equilibria.facts import (
+    Chain,
+    Coverage,
+    NotIsolated,
+    crowded,
+    own_variables,
+    recruited,
+    with_recruitment,
+)
 from symbolic.quantities.equilibria.formulas.branches import Branch
 from symbolic.quantities.equilibria.formulas.renewal import total_weights
 from symbolic.quantities.equilibria.formulas.threshold import in_threshold, least_to_read
@@ -163,8 +171,10 @@ def _steps(study: Study, atlas: Atlas, result: Result) -> Iterator[Block]:
                 branch.equations() if branch.driver is None and len(own_variables(study.model)) > 1 else (),
                 is_positive=atlas.is_positive(branch.values),
                 is_absent=study.given is not None and branch not in atlas.existing,
+                is_searched=atlas.coverage is Coverage.SEARCHED,
+                is_among_many=len(atlas.branches) > 2,
                 chain=(chain := _chain(study, branch)),
-                first=atlas.number(atlas.roots[branch][0]) if branch in atlas.roots else number,
+                first=atlas.number(atlas.first_root(branch)),
                 values=_chain_values(study, atlas, branch, chain),
             )
         )

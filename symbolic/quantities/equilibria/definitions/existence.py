@@ -60,11 +60,7 @@ def exists(study: Study, at: int | None = None) -> Kind:
     branches = [one for one in branches if branch or atlas.is_positive(one.values)]
 
     def formula() -> Condition | None:
-        if (
-            at is None
-            and len({atlas.roots.get(one, (one,))[0] for one in branches}) == 1
-            and branches[0].any_root is not None
-        ):
+        if at is None and len({atlas.first_root(one) for one in branches}) == 1 and branches[0].any_root is not None:
             return branches[0].any_root
         options = [option for one in branches if (option := atlas.conditions(one)) is not None]
         return _any_of(study, options) if len(options) == len(branches) else None
@@ -78,7 +74,7 @@ def exists(study: Study, at: int | None = None) -> Kind:
         return rough is not None and any(is_same(rough, state) for state in atlas.numeric(site, branch))
 
     def solve(site: Site) -> bool:
-        states = [atlas.matched(site, atlas.roots.get(one, (one,))[0]) for one in branches if one.unknowns]
+        states = [atlas.matched(site, atlas.first_root(one)) for one in branches if one.unknowns]
         return any(states) or any(atlas.formula_state(site, one) for one in branches if not one.unknowns)
 
     def witness(site: Site, answer: Value) -> Pairs:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import sympy
 
-from symbolic.engine.boundaries import beside_boundaries, compared_at, outposts
+from symbolic.engine.boundaries import beside_boundaries, compared_at, far_sites, outposts
 from symbolic.engine.checking import Pairs
 from symbolic.engine.kinds import Fact
 from symbolic.engine.register import Trait, quantity
@@ -34,6 +34,7 @@ from symbolic.quantities.equilibria.numeric.states import planar_tests
 from symbolic.quantities.equilibria.text import stability as text
 
 _MOST_WORKED = 12
+_FEWEST_TRIED = 8
 _PLAIN_CONDITION = 12  # A reader sees at once whether one this short can fail.
 
 
@@ -186,21 +187,23 @@ def _obstacle(atlas: Atlas, branch: Branch) -> text.Obstacle | None:
     return None
 
 
-def _never_fails(study: Study, atlas: Atlas, branch: Branch, conditions: list[Condition]) -> bool:
-    """Whether some long inequality beyond those of existence holds wherever the equilibrium is found.
+def _times_held(study: Study, atlas: Atlas, branch: Branch, conditions: list[Condition]) -> int:
+    """At how many sites a long inequality beyond those of existence was tried, if it held at all of them; else 0.
 
     Where a variable is absent or the equilibrium has a twin, the inequality has a job that a few sites may miss.
     """
-    if list(atlas.positive) != [branch]:
-        return False
     further = sympy.And(*(one for one in conditions if one not in strictly(atlas.conditions(branch))))
-    if size(further) <= _PLAIN_CONDITION:
-        return False
-    answers = []
-    for site in (atlas.reference, *outposts(study)):
+    named = {one: body for one, body in study.workspace.intermediates.items() if one not in branch.stars.values()}
+    if list(atlas.positive) != [branch] or size(further.xreplace(named)) <= _PLAIN_CONDITION:
+        return 0
+    count = 0
+    for site in (atlas.reference, *outposts(study), *(() if branch.unknowns else far_sites(study))):
         with contextlib.suppress(Undefined), site.precision():
-            answers += [bool(study.evaluate(further, site))] if atlas.rough_state(site, branch) else []
-    return len(answers) >= 8 and all(answers)
+            if atlas.rough_state(site, branch):
+                if not study.evaluate(further, site):
+                    return 0
+                count += 1
+    return count if count >= _FEWEST_TRIED else 0
 
 
 def _steps(study: Study, atlas: Atlas, branch: Branch, result: Result) -> Iterator[Block]:
@@ -214,6 +217,7 @@ def _steps(study: Study, atlas: Atlas, branch: Branch, result: Result) -> Iterat
     conditions = stability.stable_conditions(study, own) if has_formula else None
     worked = text.Worked(
         atlas.title(branch),
+        None if atlas.first_root(branch) is branch else atlas.title(atlas.first_root(branch)),
         test,
         atlas.space.is_flow,
         slope=part("multiplier" if own.order == 1 else "jacobian", own.order <= LARGEST_PRINTED),
@@ -232,7 +236,7 @@ def _steps(study: Study, atlas: Atlas, branch: Branch, result: Result) -> Iterat
         is_sharp=branch.conditions is None or strictly(branch.conditions) == branch.conditions,
         is_certain=branch.conditions == [],
         is_unreal=bool(conditions and stability.needs_more_survivors(study, conditions)),
-        is_unproved=bool(conditions) and _never_fails(study, atlas, branch, conditions or []),
+        unproved=_times_held(study, atlas, branch, conditions) if conditions else 0,
         breeds=getattr(study.model, "breeds", False),
         is_stocked=getattr(study.model, "has_constant_recruitment", False),
         obstacle=_obstacle(atlas, branch),

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import sympy
 
+from symbolic.algebra.systems import Values
 from symbolic.engine.boundaries import moved_to, scan_points
 from symbolic.engine.checking import Pairs
 from symbolic.engine.setting import once
@@ -16,7 +17,7 @@ from symbolic.errors import Undefined
 from symbolic.models.crossings import Crossing
 from symbolic.notation.evaluation import to_fraction, to_mpf
 from symbolic.notation.precision import mp
-from symbolic.notation.types import Condition, Expression, Point, Real
+from symbolic.notation.types import Condition, Point, Real
 from symbolic.numerics.agreement import shared_digits
 from symbolic.numerics.equilibria import State, leading_margin
 from symbolic.numerics.rules import rule_values
@@ -170,13 +171,13 @@ class Sweep:
         except Undefined:
             return _STEADY
 
-    def closed_form(self, site: Site, event: Event) -> Expression | None:
+    def closed_form(self, site: Site, event: Event) -> Values | None:
         """The solution of the printed equation that lies nearest to an event, if it gives the same value."""
         branch, edge, _ = self.match(site, event)
         roots = [] if edge is None else solved_for(self.study, self.atlas.linearised(branch), edge, event.parameter)
         for root in roots:
             try:
-                if shared_digits(self.study.evaluate(root, site), event.value, 30) > 20:
+                if shared_digits(self.study.evaluate(root[event.parameter], site), event.value, 30) > 20:
                     return root
             except Undefined:
                 continue

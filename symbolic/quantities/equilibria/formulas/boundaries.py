@@ -11,7 +11,7 @@ from symbolic.algebra.inequalities import all_positive, margin_of, needs_for_rea
 from symbolic.algebra.isolation import solve_equation
 from symbolic.algebra.ring import Ring
 from symbolic.algebra.simplifier import Simplifier
-from symbolic.algebra.systems import solve_system
+from symbolic.algebra.systems import Values, solve_system
 from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.errors import Undefined
@@ -47,8 +47,8 @@ def edges(study: Study, own: Linearised) -> list[Condition]:
 
 
 @once
-def solved_for(study: Study, own: Linearised, edge: Condition, parameter: sympy.Symbol) -> list[Expression]:
-    """Closed forms of the values of a parameter at which an edge is reached."""
+def solved_for(study: Study, own: Linearised, edge: Condition, parameter: sympy.Symbol) -> list[Values]:
+    """Closed forms of the values of a parameter at which an edge is reached, with the unknown's where it has one."""
     branch, workspace = own.branch, study.workspace
     equations = sympy.Tuple(*(sympy.Tuple(*equation.args) for equation in (edge, *branch.equations())))
     moving = [symbol for symbol in workspace.needed(equations) if parameter in workspace.inputs(symbol)]
@@ -59,13 +59,15 @@ def solved_for(study: Study, own: Linearised, edge: Condition, parameter: sympy.
     if not branch.unknowns:
         left, right = equations[0]
         solved = solve_equation(left, right, parameter, branch.simplify) if equations.has(parameter) else None
-        return [workspace.shortened(root, 60) for root in solved.roots] if solved else []
+        return [{parameter: workspace.shortened(root, 60)} for root in solved.roots] if solved else []
     if branch.unknowns[1:] or size(equations) > 50:
         return []
     unknowns = (*branch.unknowns, parameter)
     solutions = solve_system([left - right for left, right in equations], unknowns, branch.simplify)
-    roots = [one.values[parameter] for one in solutions if not one.open]
-    return roots or _by_resultant([left - right for left, right in equations], unknowns[0], parameter, branch.simplify)
+    if roots := [one.values for one in solutions if not one.open]:
+        return roots
+    values = _by_resultant([left - right for left, right in equations], unknowns[0], parameter, branch.simplify)
+    return [{parameter: value} for value in values]
 
 
 def _by_resultant(
@@ -81,10 +83,14 @@ def _by_resultant(
     return [root for one in solved if one for root in one.roots]
 
 
-def reached_when(study: Study, own: Linearised, parameter: sympy.Symbol, value: Expression) -> list[Condition]:
+def reached_when(study: Study, own: Linearised, parameter: sympy.Symbol, root: Values) -> list[Condition]:
     """When a closed form is real and in the parameter's range, and the equilibrium still exists there."""
     simplify, (low, high) = own.branch.simplify, study.model.parameter(parameter.name).bounds
+    value, branch = root[parameter], own.branch
     margins = needs_for_real(value)
+    if branch.chain and root.keys() >= set(branch.unknowns):
+        signed = (*branch.unknowns, *map(margin_of, branch.chain.bounds))
+        margins += [simplify(one.xreplace(root)) for one in signed]
     margins += [] if low is None else [value - sympy.Rational(low)]
     margins += [] if high is None else [sympy.Rational(high) - value]
     for condition in own.branch.conditions or ():

@@ -26,7 +26,7 @@ from symbolic.quantities.equilibria.formulas.reductions import Reduction
 from symbolic.quantities.equilibria.formulas.threshold import reproduction_number, with_threshold_factor
 
 _FEEDBACK_LETTERS = (("phi", "theta", "u"), ("psi", "vartheta", "v"), ("chi", "upsilon", "w"))
-_LONGEST_INLINE = 24  # Names and numbers in a polynomial whose coefficients need no names.
+_LONGEST_INLINE = 14  # Names and numbers in a polynomial whose coefficients need no names.
 _LONGEST_KNOWN = 40  # In a variable's formula that is still put into its conditions for stability.
 
 
@@ -65,6 +65,7 @@ class Chained:
         self.count = count_roots(found)
 
     def _printed(self, product: Expression) -> Expression:
+        product = product.replace(sympy.log, lambda argument: sympy.log(self.simplify(argument)))
         return with_threshold_factor(self.study, product.xreplace(self.names), self.sums)
 
     @cached_property

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import sympy
 
 from symbolic.algebra.inequalities import balanced, margin_of, where_positive
@@ -18,20 +16,7 @@ from symbolic.models.graph import strong_components
 from symbolic.notation.types import Condition, Expression
 from symbolic.quantities.equilibria.facts import Count
 from symbolic.quantities.equilibria.formulas.reductions import Reduction
-from symbolic.quantities.equilibria.formulas.scalar import single_crossing
-
-
-def most_changes(signs: Sequence[int | None]) -> int:
-    """The most changes of sign that a list can have, where None may be either sign.
-
-    >>> most_changes([1, None, -1]), most_changes([None, None, 1]), most_changes([1, 0, 1])
-    (1, 2, 0)
-    """
-    most: dict[int, int] = {}
-    for sign in (one for one in signs if one != 0):
-        options = (1, -1) if sign is None else (sign,)
-        most = {new: max((count + (new != old) for old, count in most.items()), default=0) for new in options}
-    return max(most.values(), default=0)
+from symbolic.quantities.equilibria.formulas.scalar import by_descartes, single_crossing
 
 
 def sides_of(found: Reduction, equation: Expression) -> tuple[Expression, ...]:
@@ -76,19 +61,13 @@ def _crossing(study: Study, found: Reduction) -> tuple[bool, list[Expression] | 
 
 
 def count_roots(found: Reduction) -> Count:
-    """A polynomial is turned so that its leading coefficient is positive, if that has a known sign."""
-    case, ring = found.case, found.case.ring
+    """What is proved of the number of positive roots, where one equation in one unknown is left."""
+    case = found.case
     if len(case.open) != 1 or len(case.remaining) != 1:
         return Count(None)
     if not is_rational(case):
         return Count(1 if _crossing(found.study, found)[0] else None)
-    by_power = ring.coefficients(case.remaining[0], ring.generators.index(case.open[0]))
-    parts = [by_power.get(power, 0 * ring.one) for power in range(max(by_power) + 1)]
-    signs = [found.reducer.sign(ring, part) for part in parts]
-    turn = signs[-1] or -(signs[0] or -1)
-    signs = [sign and turn * sign for sign in signs]
-    coefficients = [sympy.S.Zero if part.is_zero() else found.expression(turn * part) for part in parts]
-    return Count(most_changes(signs), coefficients, signs)
+    return by_descartes(found.reducer, case, found.study.workspace.typical_sign)
 
 
 def root_margins(found: Reduction, count: Count) -> list[Expression] | None:

@@ -78,7 +78,12 @@ class Reduction:
             solutions = solved_case(self.case, self.simplify)
         except TooLarge:
             return None
-        return None if any(one.open for one in solutions) else [self._with_absent(one.values) for one in solutions]
+        values = [sympy.Tuple(*one.values.values()) for one in solutions]
+        is_nested = self.feedback.numbers or any(one.has(sympy.log) for one in values)
+        is_unwieldy = is_nested and self.case.open and any(size(one) > LONGEST_VALUE for one in values)
+        if is_unwieldy or any(one.open for one in solutions):
+            return None  # A paper gives the equation, and does not write its root into each variable.
+        return [self._with_absent(one.values) for one in solutions]
 
     def shorter_formulas(self, state: State) -> State:
         """For the variables whose closed form is long, the steps that give them far more briefly."""

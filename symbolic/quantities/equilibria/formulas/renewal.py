@@ -237,6 +237,7 @@ class _Renewal:
             sides = [sympy.S.One, self._eigenvector(star, "_" + star.name.partition("_")[2])[1]]
         branch = self._branch(root, star, star, self._bounded(root.crossing))
         branch.unknowns, branch.equations, branch.readings = (star,), lambda: (equal(*sides),), (self.feedback.reading,)
+        branch.reduced = root.reduced
         return branch
 
     def _star(self) -> sympy.Symbol:

@@ -45,10 +45,11 @@ class Linearised:
         self.simplify, self.is_flow = branch.assuming_it_exists, dynamics(study).is_flow
 
     def name(self, letters: tuple[str, ...], index: str, body: Expression, above: int) -> Expression:
+        """A symbol for a long part. The equilibrium's number is a superscript, apart from the part's own indices."""
         workspace = self.study.workspace
-        return self.branch.named(
-            workspace.define(f"{workspace.letter(*letters)}_{index}{self.tag}", body, above=above), body
-        )
+        letter = workspace.letter(*letters)
+        latex = f"{letter}_{{{index.replace('_', ',')}}}^{{({self.tag[1:]})}}" if self.tag else None
+        return self.branch.named(workspace.define(f"{letter}_{index}{self.tag}", body, latex, above=above), body)
 
     def cancelled(self, expression: Expression) -> Expression:
         """With the value put in for each of the equilibrium's symbols that then cancels something."""

@@ -148,7 +148,7 @@ class _Solver:
                 piece.formulas,
                 tuple(guard.xreplace(dict.fromkeys(self.variables, star)) for guard in piece.guards),
             )
-            branch.restoring = sympy.S.One if root.is_falling else None
+            branch.restoring, branch.reduced = sympy.S.One if root.is_falling else None, root.reduced
             branch.stars = {place: starred(self.study, one, number) for place, one in enumerate(self.variables)}
             return branch
 

@@ -105,6 +105,11 @@ def condition_by_threshold(study: Study, condition: Condition) -> Condition:
     return min((form for form in forms if form.is_Relational), key=size)
 
 
+def briefest(study: Study, value: Expression) -> Expression:
+    """A closed form with R0 − 1 as a factor, or with R0 in place of a parameter, if that is shorter."""
+    return min(value, with_threshold_factor(study, value, {}), by_threshold(study, value), key=size)
+
+
 def reading(study: Study, expression: Expression) -> int:
     """How much there is to read, the definitions included."""
     workspace = study.workspace

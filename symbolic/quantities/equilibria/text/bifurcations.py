@@ -22,7 +22,7 @@ _LONGEST_INLINE = 22
 
 
 def same_boundary(parameter: sympy.Symbol) -> Text:
-    return say("no other such value lies nearer to the one from which # starts", parameter)
+    return say("moving # leads to this value before any other of its kind", parameter)
 
 
 def fold_label(parameter: sympy.Symbol) -> Math:
@@ -122,7 +122,9 @@ def steps(
     if result.value:
         rows = [(event.parameter, event.value, _name(event.kind)) for event, _ in sighted]
         yield paragraph(
-            "# lists the bifurcations that were found by moving one parameter at a time from the model's values.",
+            "# lists the bifurcations that # was found to meet as one parameter at a time moved from the model's"
+            " values, as far as it lasts. Other equilibria may have others.",
             Reference(result.name),
+            title or "a positive equilibrium",
         )
         yield table("Bifurcations.", ("Parameter", "Value", "Kind"), rows, "lrl", result.name)

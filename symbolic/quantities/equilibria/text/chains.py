@@ -9,8 +9,9 @@ import sympy
 from symbolic.engine.result import Result
 from symbolic.notation.types import Condition, Value
 from symbolic.prose.blocks import Block, equations, paragraph
-from symbolic.prose.text import Text, counted, introduced, listing, say
+from symbolic.prose.text import Side, Text, counted, introduced, listing, say
 from symbolic.quantities.equilibria.facts import Chain, Count
+from symbolic.quantities.equilibria.text.jacobian import descending
 from symbolic.quantities.phrases import shows
 
 Values = Mapping[sympy.Symbol, Value]
@@ -26,12 +27,20 @@ def steps(
     marked = listing(introduced(one, f"equilibrium value {one}") for one in unknowns)
     roots = [(one, values[one]) for one in unknowns if one in values]
     if first != number:
+        if not values:
+            yield paragraph(
+                "# comes as equilibrium # does, from another root # where there is one.", lead, first, marked
+            )
+            yield shows(state)
+            return
         yield paragraph("# comes as equilibrium # does, from another root #:", lead, first, marked)
         yield equations([*roots, *((star, values.get(star, one)) for star, one in chain.links)], key=state.name)
     else:
         yield from _first(lead, chain, marked if unknowns else None, values, state.name)
         if defining:
-            yield from _remaining(chain, defining, marked, roots, f"{state.name}-equation" if linked else state.name)
+            yield from _remaining(
+                chain, defining, unknowns, marked, roots, f"{state.name}-equation" if linked else state.name
+            )
     yield shows(state)
 
 
@@ -42,18 +51,26 @@ def _first(lead: Text, chain: Chain, unknowns: Text | None, values: Values, key:
     if chain.numbers:
         named = listing(say("$# = #$", introduced(symbol, "feedback number"), body) for symbol, body in chain.numbers)
         known = "these are" if chain.numbers[1:] else "that is"
-        lead = say("# is found through #, since the equations are linear once # known. It", lead, named, known)
+        lead = say("# is written through #, since the equations are linear once # known. It", lead, named, known)
     yield paragraph("# #:", lead, say("follows from #", unknowns) if unknowns else "is")
     yield equations([(star, formula, values.get(star)) for star, formula in chain.links], key=key)
 
 
 def _remaining(
-    chain: Chain, defining: Sequence[Condition], unknowns: Text, roots: Sequence[tuple[sympy.Symbol, Value]], key: str
+    chain: Chain,
+    defining: Sequence[Condition],
+    symbols: Sequence[sympy.Symbol],
+    unknowns: Text,
+    roots: Sequence[tuple[sympy.Symbol, Value]],
+    key: str,
 ) -> Iterator[Block]:
     kind = "positive roots of the equations" if defining[1:] else "a positive root of the equation"
     yield paragraph("Here # must be # that #:", unknowns, kind, "remain" if defining[1:] else "remains")
-    yield equations([(one,) for one in defining], key=key)
-    sentences = [_count(chain.roots)]
+    lines: list[tuple[Side, ...]] = [(one,) for one in defining]
+    if chain.roots.coefficients:
+        lines = [(descending(defining[0].lhs, symbols[0]), sympy.S.Zero)]
+    yield equations(lines, key=key)
+    sentences = [root_count(chain.roots)]
     if chain.bounds:
         sentences.append(say(" A root gives an equilibrium only if #.", listing(chain.bounds)))
     if roots:
@@ -62,7 +79,7 @@ def _remaining(
         yield paragraph("#", tuple(part for sentence in sentences for part in sentence))
 
 
-def _count(count: Count) -> Text:
+def root_count(count: Count) -> Text:
     """How many positive roots there can be, and when."""
     if count.most is None:
         return ()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from enum import Enum
 from typing import NamedTuple
 
 import sympy
@@ -28,6 +29,7 @@ from symbolic.quantities.equilibria.facts import (
     own_variables,
 )
 from symbolic.quantities.equilibria.text import chains
+from symbolic.quantities.equilibria.text.jacobian import descending
 from symbolic.quantities.phrases import shows, undefined
 
 EVERYONE_DIES = say("everyone dies in the end")
@@ -35,7 +37,7 @@ DECLINING = say("the population would die out without recruits")
 ONLY_POSITIVE = say("no other equilibrium is positive")
 _ALL_FOUND = "These are all the non-negative equilibria"
 _ISOLATED = f"{_ALL_FOUND} at the model's values, since the real roots of each equation were isolated exactly"
-_SEARCHED = "Roots with no closed form come from a numerical search, which does not prove that there are no others"
+_SEARCHED = "Roots given by equations come from a numerical search, which does not prove that there are no others"
 
 
 class Found(NamedTuple):
@@ -52,15 +54,26 @@ class Found(NamedTuple):
     equations: Sequence[Condition]
     is_positive: bool
     is_absent: bool
+    is_searched: bool  # Whether only a numerical search says that it is absent.
+    is_among_many: bool  # Whether others go by their numbers, so that its own is needed too.
     chain: Chain | None
     first: int  # The equilibrium whose equations it shares, or else its own number.
     values: Mapping[sympy.Symbol, Value]  # Those of the chain's symbols.
 
 
-def title(number: int, *, is_origin: bool, is_the_positive: bool) -> Text:
-    if is_origin:
-        return say("the equilibrium 0")
-    return say("the positive equilibrium") if is_the_positive else say("equilibrium #", number)
+class Role(Enum):
+    """What an equilibrium is called, where it is the only one of its kind."""
+
+    ORIGIN = "the equilibrium 0"
+    DISEASE_FREE = "the disease-free equilibrium"
+    POSITIVE = "the positive equilibrium"
+    ENDEMIC = "the endemic equilibrium"
+    ANY_POSITIVE = "a positive equilibrium"  # Its equation may have several roots, or none.
+    ANY_ENDEMIC = "an endemic equilibrium"
+
+
+def title(number: int, role: Role | None) -> Text:
+    return say(role.value) if role else say("equilibrium #", number)
 
 
 def capitalised(text: Text) -> Text:
@@ -77,7 +90,7 @@ def unequal(left: Expression, right: Expression) -> Text:
 def _extent(coverage: Coverage, has_values: bool) -> str:
     if coverage is Coverage.SEARCHED:
         return _SEARCHED
-    return _ISOLATED if has_values else "Equilibria with no closed form are defined by their equations"
+    return _ISOLATED if has_values else "Each root that meets the conditions above gives an equilibrium"
 
 
 def note(coverage: Coverage, absent: int, totals: Sequence[str], *, has_values: bool, is_special: bool) -> str:
@@ -162,11 +175,13 @@ def _scalar(scalar: Scalar, key: str) -> Iterator[Block]:
         yield display(*scalar.divided)
     yield from worked(scalar.moves)
     if scalar.roots is None:
-        yield paragraph("No closed form was found for the roots of this equation.")
-        if scalar.is_single:
-            yield paragraph(
-                "Growth per head falls steadily as # rises, so at most one root is positive.", scalar.unknown
-            )
+        count = chains.root_count(scalar.positive)
+        if scalar.positive.coefficients:
+            yield paragraph("Clear the denominators and collect terms:")
+            yield display(descending(scalar.positive.polynomial(scalar.unknown), scalar.unknown), sympy.S.Zero)
+        if scalar.positive.most == 1 and not scalar.positive.coefficients:
+            count = say("Growth per head falls steadily as # rises, so at most one root is positive.", scalar.unknown)
+        yield paragraph("No short closed form was found for the roots of this equation.##", " " * bool(count), count)
     elif scalar.divided and not sympy.Tuple(*scalar.divided).has(scalar.unknown):
         yield paragraph("This holds no #, and so gives no isolated equilibrium.", scalar.unknown)
 
@@ -223,9 +238,12 @@ def _lead(found: Found, absent: Sequence[sympy.Symbol]) -> Text:
         clauses.append(say("exists exactly when ###", listing(found.conditions), again, failure))
     elif found.conditions is not None and found.state.study.model.parameters:
         clauses.append(say("always exists"))
-    elif found.is_absent:
-        clauses.append(say("is not found at the model's values"))
     name = capitalised(found.title)
+    if found.title != title(found.number, None) and found.is_among_many:
+        name = say("#, number #,", name, found.number)
+    if found.conditions is None and found.is_absent:
+        lacking = "was not found" if found.is_searched else "does not exist"
+        return say("# #. Where it exists, it", name, listing([*clauses, say("# at the model's values", lacking)]))
     return say("# #. It", name, listing(clauses)) if clauses else name
 
 

@@ -40,6 +40,7 @@ class Obstacle(Enum):
 class Worked(NamedTuple):
     """One equilibrium's stability. A result is None if the text has no use for it.
 
+    twin        the title of an earlier equilibrium that is another root of the same equation
     in_stars    the trace and determinant as they first come out, in symbols such as x*
     degrees     those of the factors of the characteristic polynomial
     conditions  for existence and stability together; None for never
@@ -47,12 +48,13 @@ class Worked(NamedTuple):
     is_sharp    whether it exists only where those hold, and not also on their boundary
     is_certain  whether it exists for all parameter values
     is_unreal   whether the conditions need survival above 1
-    is_unproved whether they go beyond existence, and yet were never seen to fail where it exists
+    unproved    at how many sites they were tried, if they go beyond existence and yet never failed; else 0
     is_stocked  whether the number of recruits is constant
     obstacle    why the numerical route has no verdict
     """
 
     title: Text
+    twin: Text | None
     test: Test | None
     is_flow: bool
     slope: Result | None
@@ -69,7 +71,7 @@ class Worked(NamedTuple):
     is_sharp: bool
     is_certain: bool
     is_unreal: bool
-    is_unproved: bool
+    unproved: int
     breeds: bool
     is_stocked: bool
     obstacle: Obstacle | None
@@ -96,6 +98,15 @@ def steps(result: Result, worked: Worked) -> Iterator[Block]:
         return
     name = plain_text(worked.title, result.study.notation)
     yield Heading(f"Stability of {name}", f"stability-{dict(result.request.options)['at']}")
+    if worked.twin:
+        yield paragraph(
+            "It comes from another root of the same equation as #. So its Jacobian# the same, in its own values.",
+            worked.twin,
+            " is" if result.shown is None else " and its condition for stability are",
+        )
+        yield shows(result)
+        yield from _at_values(result, worked)
+        return
     if worked.test is Test.NEAR_ZERO:
         yield from _near_zero(result, worked.existence)
         return
@@ -126,7 +137,8 @@ def _near_zero(result: Result, existence: Sequence[Condition]) -> Iterator[Block
 def _linearised(worked: Worked) -> Iterator[Block]:
     slope, roots = worked.slope, worked.eigenvalues
     given = slope.provisos if slope else roots.derived.hypotheses if roots and roots.derived else ()
-    where = say("#, where #,", worked.title, listing(one.text for one in given)) if given else worked.title
+    clauses = list(dict.fromkeys(say("it exists") if one.is_presumed else one.text for one in given))
+    where = say("#, where #,", worked.title, listing(clauses)) if given else worked.title
     if slope and slope.shown is not None and not slope.shown.is_Matrix:
         letter = introduced(rule_letter(slope.study), "rule")
         yield paragraph("At # the slope of the rule # is", where, letter)
@@ -136,7 +148,7 @@ def _linearised(worked: Worked) -> Iterator[Block]:
         yield display(slope.label, slope.shown, key=slope.name)
         yield shows(slope)
     else:
-        extent = say(", where #", listing(one.text for one in given)) if given else ""
+        extent = say(", where #", listing(clauses)) if given else ""
         yield paragraph("Let # be the Jacobian matrix at ##.", JACOBIAN, worked.title, extent)
     pair = [one for one in (worked.trace, worked.determinant) if one and one.shown is not None]
     if pair[1:]:
@@ -231,17 +243,18 @@ def _conclusion(result: Result, worked: Worked) -> Iterator[Block]:
     elif set(conditions) == set(worked.existence) and worked.is_certain:
         yield paragraph("So it is always stable.")
     elif set(conditions) == set(worked.existence) and worked.is_sharp:
-        which = say(", that is, when #", listing(conditions)) if conditions else ""
+        which = say(", that is, when #", listing(conditions)) if 0 < sum(map(size, conditions)) <= 24 else ""
         yield paragraph("So it is stable whenever it exists#.", which)
     else:
         claim = "exists and is stable" if worked.existence else "is stable"
         yield paragraph("So by linearisation it # exactly when", claim)
         parts = [result.shown] if size(result.shown) <= 24 else conditions
         yield equations([(part,) for part in parts], key=result.name)
-    if worked.is_unproved:
+    if worked.unproved:
         yield paragraph(
-            "This held at all the values tried at which the equilibrium exists. What it adds to the condition for"
-            " existence may be needless, but no proof of that was found."
+            "This held at each of the # sets of values tried at which the equilibrium exists. No proof was found that"
+            " it always does, so the inequality is kept; it may yet fail at other values.",
+            worked.unproved,
         )
     if worked.is_unreal:
         yield paragraph(
