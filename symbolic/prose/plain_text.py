@@ -25,7 +25,7 @@ _WORDS = {
     "propto": "∝", "leq": "≤", "geq": "≥", "neq": "≠", "ldots": "...",
 }  # fmt: skip
 _ACCENTED = re.compile(rf"\\({'|'.join(COMBINING)})\{{((?:[^{{}}]|\{{[^{{}}]*\}})*)\}}")
-_STARRED = re.compile(r"((?:[^\W_]|[_'])+\^\*)(?=[*^])")
+_STARRED = re.compile(r"((?:[^\W_]|[_'])+(?:(?<=_)\([^()]*\))?\^\*)(?=[*^])")
 
 
 def _bold(letter: str) -> str:

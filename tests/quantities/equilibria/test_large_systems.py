@@ -140,3 +140,88 @@ def test_without_values_a_species_invades_the_fullest_community():
 def test_the_condition_that_keeps_an_invader_out_is_not_called_needless():
     rules = {"R": "r*R*(1 - R/K) - a*R*N - b*R*P", "N": "e*a*R*N - c*N*P - m*N", "P": "f*b*R*P + g*c*N*P - n*P"}
     assert "needless" not in words(symbolic.Flow(rules, parameters={"e": {"range": [0, 1]}}))
+
+
+BUDWORM = {"u": "r*u*(1 - u/q) - u^2/(1 + u^2)"}
+
+
+def test_one_rational_rule_has_its_roots_counted_and_isolated():
+    """At r = 1/2 and q = 10 the cubic is (u − 2)(u² − 8u + 5)."""
+    model = symbolic.Flow(BUDWORM, parameters={"r": 0.5, "q": 10})
+    result = symbolic.analyze(model)["equilibria"]
+    assert is_exactly(checked(result)[1:], ["4 - sqrt(11)", 2, "4 + sqrt(11)"]) and "isolated exactly" in result.note
+    text = words(model)
+    assert "at most three positive roots. Counting a double root twice, their number is odd" in text
+    assert text.count("the slope of the rule f is") == 2 and text.count("another root of the same equation") == 2
+
+
+def test_without_values_a_root_that_may_have_company_is_not_the_only_one():
+    text = words(symbolic.Flow(BUDWORM))
+    assert "Stability of a positive equilibrium" in text and "he positive equilibrium" not in text
+
+
+def test_roots_a_millionth_apart_are_told_apart():
+    """The law makes R = 1 and R = 1 + 1e-6 equilibria, and R = 5."""
+    model = symbolic.LifeCycle(
+        survival={"young -> adult": 1},
+        recruitment={"law": "(a + b*B + c*B^2)*B/(d + B^3)", "into": {"young": 1}, "spawning": {"adult": 1}},
+        parameters={"a": 6.000005, "b": {"value": -11.000006, "range": [-20, 0]}, "c": 7.000001, "d": 1},
+    )
+    assert np.allclose(states(model)[:, 0], [0, 1, 1.000001, 5], rtol=1e-12)
+
+
+def test_a_fold_is_claimed_only_where_its_state_is_positive():
+    """The wild insects at the double root are positive exactly when a > μ."""
+    model = symbolic.Flow({"w": "a*w^2/(w + g) - mu*w - xi*w*(w + g)", "g": "b - mu*g - xi*g*(w + g)"})
+    conditions = [one.condition for one in symbolic.analyze(model)["fold(xi)"].provisos if one.condition is not None]
+    for a, mu in ((1, 2), (1.9, 2), (2.1, 2), (9, 1)):
+        assert bool(sympy.And(*conditions).subs({"a": a, "mu": mu, "b": 1})) == (a > mu)
+
+
+def test_an_epidemic_s_equilibria_have_their_usual_names_and_keep_its_total():
+    text = words(SEAIR)
+    assert "Stability of the disease-free equilibrium" in text and "Stability of the endemic equilibrium" in text
+    assert "The new infections are β*S*(I + η*A)/N in E" in text
+
+
+def test_reinfection_is_no_new_infection():
+    rules = {"S": "1 - b*S*I/N - S", "E": "b*(S - p*E)*I/N - 2*E", "I": "p*b*E*I/N + E - I"}
+    model = symbolic.Flow(rules, definitions={"N": "S + E + I"}, infected=["E", "I"], parameters={"b": 3, "p": 0.5})
+    assert "The new infections are b*S*I/N in E." in words(model)
+
+
+def test_a_section_with_no_reproduction_number_says_why():
+    rules = {"S": "m*(1 - v*C) - b*C*S - m*S", "C": "b*C*S + m*v*C - (h + m)*C"}
+    model = symbolic.Flow(rules, infected=["C"], parameters={"m": 0.1, "v": 0.2, "b": 2, "h": 0.5})
+    assert "No basic reproduction number is given, because it is not plain which terms" in words(model)
+
+
+def test_a_logarithm_is_a_step_of_the_elimination():
+    """The grazers' equation gives P = ln(21/17), and leaves a quadratic in N."""
+    grazing = "R*Z*(1 - exp(-P))"
+    rules = {
+        "N": f"m*P + g*Z + u*{grazing} - V*N*P/(k + N)",
+        "P": f"V*N*P/(k + N) - m*P - {grazing}",
+        "Z": f"(1 - u)*{grazing} - g*Z",
+    }
+    values = {"V": 2, "k": 1, "R": 1.5, "m": 0.1, "g": 0.2, "u": 0.3}
+    analysis = symbolic.analyze(symbolic.Flow(rules, parameters=values, initial={"N": 1.6, "P": 0.3, "Z": 0.1}))
+    assert is_exactly(checked(analysis["equilibrium(P)"]), "log(21/17)")
+    assert analysis["equilibria"].note.startswith("These are all")
+
+
+@pytest.mark.parametrize(
+    ("rule", "condition"),
+    [("c*x*(1 - D - x) - m*x", "c*(1 - D) > m"), ("x*(exp(c) - exp(2) - x)", "c > 2")],
+)
+def test_a_condition_reads_as_in_a_textbook(rule, condition):
+    parameters = {"D": {"range": [0, 1]}} if "D" in rule else {}
+    assert str(symbolic.analyze(symbolic.Flow({"x": rule}, parameters=parameters))["exists"].formula) == condition
+
+
+def test_a_walk_keeps_to_its_own_branch_among_close_ones():
+    """The even state x = y = a of two patches lasts for every a, though branches with folds cross it."""
+    rules = {"x": "x*(x - a)*(1 - x) + D*(y - x)", "y": "y*(y - a)*(1 - y/K) + D*(x - y)"}
+    analysis = symbolic.analyze(symbolic.Flow(rules, parameters={"a": 0.3, "D": 0.02, "K": 1.2}))
+    place = [list(map(float, one)) for one in analysis["equilibria"].value].index([0.3, 0.3]) + 1
+    assert "fold" not in [kind for *_, kind in checked(analysis[f"bifurcations(a, at={place})"])]
