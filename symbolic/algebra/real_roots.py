@@ -9,8 +9,8 @@ from fractions import Fraction
 import flint
 import sympy
 
-from symbolic.algebra.reduction import Reduced, Reducer
-from symbolic.algebra.ring import Polynomial
+from symbolic.algebra.reduction import Reduced, Reducer, without_linear
+from symbolic.algebra.ring import Polynomial, Ring
 from symbolic.errors import TooLarge
 from symbolic.notation.types import Expression
 
@@ -39,11 +39,17 @@ def positive_solutions(case: Reduced, values: Mapping[Expression, Fraction]) -> 
 
     None if the solutions are not isolated there, or the equations are too large.
     """
-    ring = case.ring
-    given = {ring.generators.index(one): flint.fmpq(*value.as_integer_ratio()) for one, value in values.items()}
-    remaining, nonzero = (tuple(one.subs(given) for one in group) for group in (case.remaining, case.nonzero))
+    given = {case.ring.generators.index(one): flint.fmpq(*value.as_integer_ratio()) for one, value in values.items()}
+    ring, places = Ring(case.open, case.open), [case.ring.generators.index(one) for one in case.open]
+
+    def at_values(polynomial: Polynomial) -> Polynomial:
+        terms = polynomial.subs(given).terms()
+        own = ring.context.from_dict({tuple(powers[place] for place in places): number for powers, number in terms})
+        return own if own.is_zero() else own / own.term_content()  # No unknown is 0.
+
     try:
-        parts = Reducer(lambda _: (0, None)).continued(Reduced(ring, case.open, remaining, (), nonzero))
+        start = Reduced(ring, case.open, tuple(map(at_values, case.remaining)), (), tuple(map(at_values, case.nonzero)))
+        parts = Reducer(lambda _: (0, None)).continued(without_linear(start))
         points = [point for part in parts for point in _points(part)]
     except TooLarge:
         return None

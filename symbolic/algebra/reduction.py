@@ -248,6 +248,17 @@ def _linear_parts(ring: Ring, equation: Polynomial, unknown: sympy.Symbol) -> tu
     return equation.derivative(place), equation.subs({place: 0})
 
 
+def without_linear(case: Reduced) -> Reduced:
+    """A case with no parameters, after the steps that need no choice: those of its equations of degree 1."""
+    while (equation := next((one for one in case.remaining if one.total_degree() == 1), None)) is not None:
+        unknown = _generators(case.ring, equation)[-1]
+        slope, level = _linear_parts(case.ring, equation, unknown)
+        others = tuple(one for one in case.remaining if one is not equation)
+        solved = case._replace(remaining=others, positive=(*case.positive, -level * slope))
+        case = _with_step(solved, Step(unknown, case.ring, -level / slope, case.ring.one))
+    return case
+
+
 def _by_logarithm(case: Reduced) -> Reduced | None:
     """The case after a step that solves a·e^(cu) + b = 0 for u, if one equation has no other unknown."""
     for equation in case.remaining:

@@ -169,8 +169,9 @@ def find_equilibria(
     with np.errstate(all="ignore"):
         if search:
             starts += (_scanned if len(dynamics.variables) == 1 else searched)(site, dynamics)
-    found: list[State] = []
+    by_face: dict[tuple[bool, ...], list[State]] = {}
     for start in (*starts, *hints):
+        found = by_face.setdefault(tuple(map(bool, start)), [])
         if not any(is_same(start, other, _SAME_START) for other in found):
             try:
                 state = polished(site, dynamics, start)
@@ -178,6 +179,7 @@ def find_equilibria(
                 continue
             if not any(is_same(state, other) for other in found):
                 found.append(state)
+    found = [state for states in by_face.values() for state in states]
     if search and _lie_in_a_row(site, dynamics, found):
         raise Undefined("the equilibria are not isolated")
     return sorted(found, key=state_order)

@@ -225,3 +225,17 @@ def test_a_walk_keeps_to_its_own_branch_among_close_ones():
     analysis = symbolic.analyze(symbolic.Flow(rules, parameters={"a": 0.3, "D": 0.02, "K": 1.2}))
     place = [list(map(float, one)) for one in analysis["equilibria"].value].index([0.3, 0.3]) + 1
     assert "fold" not in [kind for *_, kind in checked(analysis[f"bifurcations(a, at={place})"])]
+
+
+def test_a_survival_with_no_range_still_gives_the_condition_for_existence():
+    """Each newborn leaves f s/(1 − p) when rare, and crowding only lowers that."""
+    model = symbolic.LifeCycle(
+        survival={"x -> y": "s*exp(-k*(x + y))", "y -> y": "p"},
+        reproduction={"y -> x": "f/(1 + c*x)"},
+        parameters={"s": 0.5, "p": 0.3, "f": 4, "k": 0.01, "c": 0.02},
+    )
+    analysis = symbolic.analyze(model)
+    assert checked(analysis["exists"]) and checked(analysis["stable"])
+    for p, f, is_there in ((0.3, 1.5, True), (0.3, 1.3, False), (1.2, 4, False)):
+        assert bool(analysis["exists"].formula.subs({"s": 0.5, "p": p, "f": f})) is is_there
+    assert set(analysis["exists"].formula.args) <= set(analysis["stable"].formula.args)

@@ -234,7 +234,9 @@ class Atlas:
             return max(abs(one - other) / (one + other or 1) for one, other in zip(state, rough, strict=True))
 
         # If the search finds none at all, the comparison with this stand-in fails, as it should.
-        return min(self.numeric(site, branch), key=distance, default=[mp.mpf(-1)] * len(rough))
+        found = self.numeric(site, branch)
+        on_face = [state for state in found if list(map(bool, state)) == list(map(bool, rough))]
+        return min(on_face or found, key=distance, default=[mp.mpf(-1)] * len(rough))
 
     def the_positive(self, site: Site) -> State:
         found = {place: state for place, state in enumerate(self.numeric(site), 1) if self.is_positive(state)}

@@ -49,13 +49,13 @@ def _by_escape(found: Reduction, equation: Expression) -> list[Expression] | Non
 
 @once
 def _crossing(study: Study, found: Reduction) -> tuple[bool, list[Expression] | None]:
-    """Whether the two sides meet at most once, and what is positive when they do."""
+    """Whether the two sides meet at most once where all that is presumed holds, and what is positive when they do."""
     equation = found.case.ring.expression(found.case.remaining[0])
     if (margins := _by_escape(found, equation)) is not None:
         return True, margins
-    left, right = sides_of(found, equation)
+    (left, right), known = sides_of(found, equation), found.simplify.assuming(found.presumed)
     ratios = (above / below for above, below in ((right, left), (left, right)) if below != 0)
-    outcomes = (single_crossing(one, sympy.S.One, found.case.open[0], found.simplify) for one in ratios)
+    outcomes = (single_crossing(one, sympy.S.One, found.case.open[0], known) for one in ratios)
     is_single, conditions = next((one for one in outcomes if one[0]), (False, None))
     return is_single, None if conditions is None else list(map(margin_of, conditions))
 
@@ -80,7 +80,8 @@ def root_margins(found: Reduction, count: Count) -> list[Expression] | None:
         return None
     (unknown,), simplify = found.case.open, found.simplify
     if not count.coefficients:
-        return None if found.case.positive else _crossing(found.study, found)[1]
+        crossing = _crossing(found.study, found)[1]
+        return None if crossing is None or len(found.presumed) < len(found.case.positive) else found.presumed + crossing
     ends = ((count.signs[0], -count.coefficients[0]), (count.signs[-1], count.coefficients[-1]))
     if not any(sign for sign, _ in ends):
         return None

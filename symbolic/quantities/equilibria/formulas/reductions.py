@@ -45,6 +45,11 @@ class Reduction:
     def simplify(self) -> Simplifier:
         return simplifier(self.study).assuming([*self.feedback.numbers, *self.reducer.sums])
 
+    @cached_property
+    def presumed(self) -> list[Expression]:
+        """What must be positive for the variables to be, whatever the root: a survival below 1, say."""
+        return [one for one in map(self.expression, self.case.positive) if not one.has(*self.case.open)]
+
     @property
     def is_family(self) -> bool:
         return len(self.case.remaining) < len(self.case.open)

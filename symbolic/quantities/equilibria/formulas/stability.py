@@ -34,6 +34,7 @@ from symbolic.quantities.equilibria.formulas.threshold import (
 _LONGEST_WRITTEN = 380  # Of a formula with its names written out, before it is simplified.
 _LONGEST_CONDITION = 30
 _HEAVIEST = 100  # The length of the entries of a block of the Jacobian, times its order.
+_DEEPEST = 4  # The order of a block whose table of conditions can be read, where it rests on a root with no formula.
 _LONGEST_DISCRIMINANT = 50
 
 
@@ -119,7 +120,9 @@ def _coefficients(study: Study, own: Linearised) -> list[list[Expression]]:
         raise TooLarge("the conditions would be in unknowns that have no formulas")
     for block in strong_components(range(own.order), raw):
         weight = sum(size(entry) for link, entry in raw.items() if set(link) <= set(block))
-        if len(block) > 2 and weight * len(block) > _HEAVIEST * (4 if _is_invading(own, raw, block) else 1):
+        is_invading = len(block) > 2 and _is_invading(own, raw, block)
+        is_deep = len(block) > _DEEPEST and own.branch.chain and own.branch.unknowns and not is_invading
+        if is_deep or (len(block) > 2 and weight * len(block) > _HEAVIEST * (4 if is_invading else 1)):
             raise TooLarge("the conditions on so many coupled variables would be too long to read")
     is_small = own.order <= 4 and sum(map(size, raw.values())) <= 70
     return block_coefficients(raw if is_small else entries(study, own), own.order, own.simplify)
@@ -279,9 +282,12 @@ def stable_conditions(study: Study, own: Linearised) -> list[Condition] | None:
         raise Undefined("linearisation does not decide")
     open_ones = [one.condition for one in found if one.condition != sympy.true]
     joint: list[Condition] | None = strictly(branch.conditions)
-    if open_ones:
-        known = own.simplify if branch.conditions is None else branch.simplify
-        joint = all_positive(map(margin_of, [*strictly(branch.conditions), *open_ones]), known)
+    if open_ones and (branch.chain or branch.conditions is None):
+        # Its symbols are positive only where it exists, so they must not be used to drop a condition for that.
+        further = all_positive(map(margin_of, open_ones), own.simplify)
+        joint = None if further is None else list(dict.fromkeys([*strictly(branch.conditions), *further]))
+    elif open_ones:
+        joint = all_positive(map(margin_of, [*strictly(branch.conditions), *open_ones]), branch.simplify)
     return joint and conditions_in_threshold(study, joint)
 
 

@@ -22,6 +22,7 @@ from symbolic.quantities.equilibria.formulas.branches import Branch
 _R0 = sympy.Symbol("R_0")
 _MOST_SWAPS = 5
 _LONGEST = 120
+_PLAIN = 12  # A formula this short needs no other form.
 
 
 @once
@@ -107,6 +108,8 @@ def condition_by_threshold(study: Study, condition: Condition) -> Condition:
 
 def briefest(study: Study, value: Expression) -> Expression:
     """A closed form with R0 − 1 as a factor, or with R0 in place of a parameter, if that is shorter."""
+    if size(value) <= _PLAIN:
+        return value
     return min(value, with_threshold_factor(study, value, {}), by_threshold(study, value), key=size)
 
 

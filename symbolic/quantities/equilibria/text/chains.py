@@ -71,6 +71,9 @@ def _remaining(
         lines = [(descending(defining[0].lhs, symbols[0]), sympy.S.Zero)]
     yield equations(lines, key=key)
     sentences = [root_count(chain.roots)]
+    presumed = [one for one in chain.bounds if not one.has(*symbols)]
+    if presumed and chain.roots.most and not chain.roots.coefficients:
+        sentences = [say("Where #, its two sides meet at most once.", listing(presumed))]
     if chain.bounds:
         sentences.append(say(" A root gives an equilibrium only if #.", listing(chain.bounds)))
     if roots:
