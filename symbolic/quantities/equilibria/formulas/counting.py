@@ -47,6 +47,13 @@ def _by_escape(found: Reduction, equation: Expression) -> list[Expression] | Non
     return [sign * rate * other.xreplace({unknown: sympy.S.Zero}) - 1] if is_falling else None
 
 
+def _sign_needed(side: Expression, other: Expression, found: Reduction) -> list[Expression]:
+    """The constant factor of one side, if there is no root unless it is positive, as 1 − p in f = (1 − p) e^u."""
+    constant, varying = side.as_independent(*found.case.open, as_Add=False)
+    sign = found.simplify.sign
+    return [constant] if sign(other) == sign(varying) == 1 and not sign(constant) else []
+
+
 @once
 def _crossing(study: Study, found: Reduction) -> tuple[bool, list[Expression] | None]:
     """Whether the two sides meet at most once where all that is presumed holds, and what is positive when they do."""
@@ -54,10 +61,12 @@ def _crossing(study: Study, found: Reduction) -> tuple[bool, list[Expression] | 
     if (margins := _by_escape(found, equation)) is not None:
         return True, margins
     (left, right), known = sides_of(found, equation), found.simplify.assuming(found.presumed)
+    needed = _sign_needed(left, right, found) + _sign_needed(right, left, found)
+    known = known.assuming(needed)
     ratios = (above / below for above, below in ((right, left), (left, right)) if below != 0)
     outcomes = (single_crossing(one, sympy.S.One, found.case.open[0], known) for one in ratios)
     is_single, conditions = next((one for one in outcomes if one[0]), (False, None))
-    return is_single, None if conditions is None else list(map(margin_of, conditions))
+    return is_single, None if conditions is None else [*needed, *map(margin_of, conditions)]
 
 
 def count_roots(found: Reduction) -> Count:
