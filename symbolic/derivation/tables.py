@@ -52,15 +52,23 @@ def summary(study: Study, results: Sequence[Result], keys: Collection[str]) -> l
         if not isinstance(result.value, list | None)
     ]
     positive = _positive_equilibria(study) if any(at for _, at in listed) else []
-    present = {at for _, at in listed if at in positive}
+    attracting = [at for result, at in listed if result.request.name == "stable" and result.value is True]
+    listed = [
+        (one, at)
+        for one, at in listed
+        if not at or at in positive or (at in attracting and one.request.name == "stable")
+    ]
+    present = {at for _, at in listed if at}
     rows: dict[tuple[Piece, ...], tuple[tuple[int, bool], Reference | str]] = {}
     topics: dict[str, int] = {}
     for result, at in listed:
-        if at and at not in positive:
-            continue
         definition = study.quantity(result.request)
         is_word = isinstance(result.label, Math) and result.label.template.startswith(r"\text")
-        title = f"{definition.headline} (no. {at})" if at and len(present) > 1 else definition.headline
+        title = (
+            f"{definition.headline} (no. {at})"
+            if at and (len(present) > 1 or at not in positive)
+            else definition.headline
+        )
         cells = (
             f"{title}, at constant rates" if study.holds_rates_constant(result.request) else title,
             "" if is_word or result.label is None else result.label,

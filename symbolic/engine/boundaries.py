@@ -144,6 +144,16 @@ def beside_boundaries(study: Setting, condition: Condition) -> list[Site]:
     return list(itertools.islice(sites, 2 if is_slow else 2 * _MOST_BOUNDARIES))
 
 
+def just_inside(study: Setting, conditions: Sequence[Condition]) -> Iterator[Site]:
+    """Sites beside the boundary of each condition. A region too narrow for a sample to meet lies along these."""
+    for condition in conditions:
+        inputs = study.workspace.inputs(condition)
+        if inputs <= study.reference.values.keys() and not study.workspace.implicits(condition):
+            symbols = [symbol for symbol in _movable(study) if symbol in inputs]
+            for site in beside_turns(study, study.reference, functools.partial(_holds, study, condition), 0, symbols):
+                yield Site(study.model, site.values, study.digits)
+
+
 @once
 def outposts(study: Setting) -> list[Site]:
     """Sites at which one parameter lies far from its first value, and then some at which all do."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from symbolic.engine.outcome import Check, Outcome, Status
@@ -28,18 +28,26 @@ class Routes(NamedTuple):
              None if there is no second route
     holds    whether the hypotheses are met
     general  the value where some parameters have none; raises Undefined, or gives None, if it needs them
+    further  sites to try if the hypotheses hold at none of the usual ones
     """
 
     numeric: Callable[[Site], Value]
     pairs: Callable[[Site, Value], Pairs] | None
     holds: Callable[[Site], bool]
     general: Callable[[], Value]
+    further: Callable[[], Iterable[Site]] = tuple
 
 
 def compare(setting: Setting, routes: Routes) -> Outcome:
     value, reason, remark, sampled = None, None, "", 0
     digits: list[int] = []
-    for site in itertools.islice(setting.sites(), TRIES if routes.pairs else 1):
+
+    def sites() -> Iterator[Site]:
+        yield from itertools.islice(setting.sites(), TRIES if routes.pairs else 1)
+        if routes.pairs and not digits:
+            yield from routes.further()
+
+    for site in sites():
         is_given = site is setting.given
         try:
             applies = _applies(routes, site, is_given)

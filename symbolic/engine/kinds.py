@@ -7,10 +7,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from functools import partial
 
 import sympy
 
-from symbolic.engine.boundaries import beside_boundaries, compared_at, far_inside
+from symbolic.engine.boundaries import beside_boundaries, compared_at, far_inside, just_inside
 from symbolic.engine.checking import Pairs, Routes, compare
 from symbolic.engine.evaluation import root_of
 from symbolic.engine.outcome import Check, Outcome, Status
@@ -44,7 +45,9 @@ class Compared(Kind):
             return self.pairs(setting, printed, site, number)
 
         second = pairs if self.has_second_route(printed) else None
-        return compare(setting, Routes(self.numeric, second, self.holds, lambda: self.general(setting, printed)))
+        conditions = [one.condition for one in self.hypotheses if one.condition is not None]
+        general, further = partial(self.general, setting, printed), partial(just_inside, setting, conditions)
+        return compare(setting, Routes(self.numeric, second, self.holds, general, further))
 
     def has_second_route(self, printed: Expression | None) -> bool:
         return printed is not None or bool(self.solve or self.witness)

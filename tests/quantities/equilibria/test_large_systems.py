@@ -239,3 +239,27 @@ def test_a_survival_with_no_range_still_gives_the_condition_for_existence():
     for p, f, is_there in ((0.3, 1.5, True), (0.3, 1.3, False), (1.2, 4, False)):
         assert bool(analysis["exists"].formula.subs({"s": 0.5, "p": p, "f": f})) is is_there
     assert set(analysis["exists"].formula.args) <= set(analysis["stable"].formula.args)
+
+
+def test_an_equilibrium_that_no_sample_meets_is_checked_beside_its_boundary():
+    """The lower root x = 1 − √(c − a) keeps y only where 0 < c − a < 1/100, which no seeded values meet."""
+    rule = "x*(c - (x - 1)^2 - a)"
+    model = symbolic.Flow({"x": rule, "y": "y*(x - 1 + 1/10 - y)"}, parameters={"a": 0.5, "c": 1})
+    analysis = symbolic.analyze(model)
+    lower = next(one for one in (analysis[f"equilibrium(at={k})"] for k in (4, 5, 6)) if one.value is None)
+    assert lower.check.status == "agrees" and "would need" not in words(model)
+
+
+def test_the_table_of_results_shows_both_of_two_stable_states():
+    text = words(TUBERCULOSIS)
+    assert all(f"The equilibrium is stable (no. {k}) {word}" in text for k, word in ((1, "yes"), (2, "yes"), (3, "no")))
+
+
+def test_a_verdict_without_a_condition_says_that_it_is_for_these_values():
+    assert "at the model's values" in symbolic.analyze(TUBERCULOSIS)["stable(at=2)"].note
+
+
+def test_the_threshold_of_the_larger_of_two_strains_names_the_other():
+    rules = {"S": "1 - S - b*S*I - c*S*J", "I": "b*S*I - (1 + u)*I", "J": "c*S*J - J"}
+    result = symbolic.analyze(symbolic.Flow(rules, infected=["I", "J"]))["threshold(u, of=R0, equals=1)"]
+    assert str(result.formula) == "b - 1" and result.hypotheses == ["c < 1"] and result.check.status == "agrees"

@@ -292,5 +292,10 @@ def recruitment(study: Study, at: int | None = None) -> Kind:
 )
 def equilibrium_total(study: Study, at: int | None = None) -> Kind:
     """N*, the weighted total that the rates depend on, or else the sum of the stages, at the positive equilibrium."""
+    return _driver(study, at, ("N", "Z"), total_of(study))
+
+
+def total_of(study: Study) -> Expression:
+    """The weighted total of the stages that the rates depend on, or else their sum."""
     weights = total_weights(study) or dict.fromkeys(range(len(study.model.variables)), sympy.S.One)
-    return _driver(study, at, ("N", "Z"), dot(weights, dict(enumerate(study.model.variables))))
+    return dot(weights, dict(enumerate(study.model.variables)))

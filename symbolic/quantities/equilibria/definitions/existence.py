@@ -23,6 +23,7 @@ from symbolic.quantities.equilibria.definitions.atlas import atlas_of
 from symbolic.quantities.equilibria.definitions.totals import isolated, on_totals
 from symbolic.quantities.equilibria.formulas.branches import Branch
 from symbolic.quantities.equilibria.formulas.threshold import condition_by_threshold
+from symbolic.quantities.equilibria.text.finding import values_only
 
 
 def existence_by_threshold(study: Study, branch: Branch) -> list[Condition]:
@@ -90,5 +91,14 @@ def exists(study: Study, at: int | None = None) -> Kind:
 
     label, needs = math(r"\text{exists}"), ("equilibria",)
     return Fact(
-        label, formula, numeric, None, atlas.standing, needs=needs, solve=solve, witness=witness, verdict=verdict
+        label,
+        formula,
+        numeric,
+        None,
+        atlas.standing,
+        values_only,
+        needs=needs,
+        solve=solve,
+        witness=witness,
+        verdict=verdict,
     )

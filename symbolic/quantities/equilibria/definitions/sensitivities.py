@@ -14,6 +14,8 @@ from symbolic.engine.study import Study, derived_of
 from symbolic.errors import Undefined
 from symbolic.models.life_cycle import LifeCycle
 from symbolic.prose.blocks import Block
+from symbolic.quantities.equilibria.definitions.atlas import atlas_of
+from symbolic.quantities.equilibria.definitions.equilibria import total_of
 from symbolic.quantities.equilibria.definitions.totals import isolated, on_totals
 from symbolic.quantities.equilibria.facts import own_variables
 from symbolic.quantities.equilibria.text import sensitivities as text
@@ -52,6 +54,7 @@ def equilibrium_sensitivities(study: Study, x: sympy.Symbol | None = None) -> Ki
     def steps(result: Result) -> Iterator[Block]:
         is_first = x is None or (x == study.model.variables[0] and not isinstance(study.model, LifeCycle))
         relative = study.result(f"elasticities(of={of})")
-        return text.steps(result, subject, relative, is_first=is_first)
+        is_new = of == "equilibrium_total" and not any(one.driver for one in atlas_of(study).positive)
+        return text.steps(result, subject, relative, total_of(study) if is_new else None, is_first=is_first)
 
     return replace(derived_of(study, f"sensitivities(of={of})")[1], steps=steps, needs=("equilibria",))

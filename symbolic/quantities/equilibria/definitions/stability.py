@@ -32,6 +32,7 @@ from symbolic.quantities.equilibria.formulas.branches import Branch, strictly
 from symbolic.quantities.equilibria.formulas.threshold import conditions_in_threshold
 from symbolic.quantities.equilibria.numeric.states import planar_tests
 from symbolic.quantities.equilibria.text import stability as text
+from symbolic.quantities.equilibria.text.finding import values_only
 
 _MOST_WORKED = 12
 _FEWEST_TRIED = 8
@@ -161,6 +162,7 @@ def stable(study: Study, at: int | None = None) -> Kind:
             "general_jacobian",
             *([f"stable(at={atlas.number(branch)})"] if branch and not at else []),
         ),
+        note=values_only,
         solve=solve if branch else None,
         witness=witness if branch else None,
         verdict=verdict,
@@ -187,23 +189,24 @@ def _obstacle(atlas: Atlas, branch: Branch) -> text.Obstacle | None:
     return None
 
 
-def _times_held(study: Study, atlas: Atlas, branch: Branch, conditions: list[Condition]) -> int:
-    """At how many sites a long inequality beyond those of existence was tried, if it held at all of them; else 0.
+def _trials(study: Study, atlas: Atlas, branch: Branch, conditions: list[Condition]) -> text.Trials | None:
+    """How long inequalities beyond those of existence fared, if that was the same wherever they were tried.
 
-    Where a variable is absent or the equilibrium has a twin, the inequality has a job that a few sites may miss.
+    Where a variable is absent or the equilibrium may have a twin, they have a job that a few sites may miss.
     """
     further = sympy.And(*(one for one in conditions if one not in strictly(atlas.conditions(branch))))
     named = {one: body for one, body in study.workspace.intermediates.items() if one not in branch.stars.values()}
-    if list(atlas.positive) != [branch] or size(further.xreplace(named)) <= _PLAIN_CONDITION:
-        return 0
-    count = 0
+    has_twin = bool(branch.unknowns) and not atlas.is_single(branch)
+    if branch not in atlas.positive or has_twin or size(further.xreplace(named)) <= _PLAIN_CONDITION:
+        return None
+    answers: list[bool] = []
     for site in (atlas.reference, *outposts(study), *(() if branch.unknowns else far_sites(study))):
         with contextlib.suppress(Undefined), site.precision():
             if atlas.rough_state(site, branch):
-                if not study.evaluate(further, site):
-                    return 0
-                count += 1
-    return count if count >= _FEWEST_TRIED else 0
+                answers.append(bool(study.evaluate(further, site)))
+        if len(set(answers)) > 1:
+            return None
+    return text.Trials(len(answers), answers[0]) if len(answers) >= _FEWEST_TRIED else None
 
 
 def _steps(study: Study, atlas: Atlas, branch: Branch, result: Result) -> Iterator[Block]:
@@ -236,7 +239,7 @@ def _steps(study: Study, atlas: Atlas, branch: Branch, result: Result) -> Iterat
         is_sharp=branch.conditions is None or strictly(branch.conditions) == branch.conditions,
         is_certain=branch.conditions == [],
         is_unreal=bool(conditions and stability.needs_more_survivors(study, conditions)),
-        unproved=_times_held(study, atlas, branch, conditions) if conditions else 0,
+        unproved=_trials(study, atlas, branch, conditions) if conditions else None,
         breeds=getattr(study.model, "breeds", False),
         is_stocked=getattr(study.model, "has_constant_recruitment", False),
         obstacle=_obstacle(atlas, branch),

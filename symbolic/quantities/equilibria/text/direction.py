@@ -25,7 +25,7 @@ def threshold_exists(parameter: sympy.Symbol) -> Text:
 
 def no_base(count: int, *, is_epidemic: bool) -> str:
     if not is_epidemic:
-        return "0 is no equilibrium, so there is no threshold of invasion"
+        return "0 is no equilibrium and the model lists no `infected`, so it is not known who invades what"
     return f"there {'are several equilibria' if count else 'is no equilibrium'} without infection"
 
 

@@ -104,6 +104,13 @@ def note(coverage: Coverage, absent: int, totals: Sequence[str], *, has_values: 
     return f"{found} At these values the last {last} none." if absent else found
 
 
+def values_only(result: Result) -> str:
+    """The note of a verdict that has no condition to go with it, so that it is not read as "always"."""
+    if result.shown is None and result.value is not None and result.study.model.parameters:
+        return "This is so at the model's values. No condition on the parameters is given."
+    return ""
+
+
 def worked(steps: Sequence[Move]) -> Iterator[Block]:
     for position, step in enumerate(steps):
         action = f"Then {step.action}" if position else step.action[0].upper() + step.action[1:]
@@ -259,7 +266,8 @@ def equilibrium(found: Found) -> Iterator[Block]:
         return
     if state.check.status in (Status.UNDECIDED, Status.UNDEFINED) and found.conditions:
         yield paragraph(
-            "# would need #, and no parameter values were found that meet this.",
+            "# would need #. None of the parameter values tried met this, though others may."
+            " Its formula could therefore not be checked, and is left out.",
             capitalised(found.title),
             listing(found.conditions),
         )

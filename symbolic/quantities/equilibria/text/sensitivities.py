@@ -6,16 +6,22 @@ from collections.abc import Iterator
 
 from symbolic.engine.result import Result
 from symbolic.notation.expressions import size
+from symbolic.notation.types import Expression
 from symbolic.prose.blocks import Block, Command, Heading, equations, paragraph, table
-from symbolic.prose.text import Reference, listing, math, say
+from symbolic.prose.text import Reference, introduced, listing, math, say
 from symbolic.quantities.phrases import shows
 
 
-def steps(result: Result, subject: Result, elasticities: Result, *, is_first: bool) -> Iterator[Block]:
+def steps(
+    result: Result, subject: Result, elasticities: Result, total: Expression | None, *, is_first: bool
+) -> Iterator[Block]:
+    """`total` is what the subject stands for, if nothing earlier has said so."""
     if result.shown is None:
         return
     if is_first:
         yield Heading("Sensitivity of the equilibrium", "equilibrium-sensitivity")
+    if total is not None:
+        yield paragraph("Write # for the total # at the equilibrium.", introduced(subject.label, "total"), total)
     workspace, symbols = result.study.workspace, [parameter.symbol for parameter in result.study.model.parameters]
     known = set(workspace.needed(subject.shown))
     slopes = {symbol: slope for symbol, slope in zip(symbols, result.shown, strict=True) if slope != 0}
@@ -25,7 +31,11 @@ def steps(result: Result, subject: Result, elasticities: Result, *, is_first: bo
         if size(slope) <= 60 and len(set(workspace.needed(slope)) - known) <= 1
     ]
     if lines:
-        method = "the equation that defines # implicitly" if workspace.implicits(subject.shown) else "the formula for #"
+        method = (
+            "the equations of the equilibrium implicitly, for #,"
+            if workspace.implicits(subject.shown)
+            else "the formula for #"
+        )
         given = listing(one.text for one in result.provisos)
         lead = say("Provided that #, differentiating", given) if given and is_first else "Differentiating"
         yield paragraph(f"# {method} gives", lead, subject.label)

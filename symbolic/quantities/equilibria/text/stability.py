@@ -37,6 +37,13 @@ class Obstacle(Enum):
     NO_SLOPE = auto()
 
 
+class Trials(NamedTuple):
+    """The one answer that a condition gave at each of so many sites."""
+
+    sites: int
+    held: bool
+
+
 class Worked(NamedTuple):
     """One equilibrium's stability. A result is None if the text has no use for it.
 
@@ -48,7 +55,7 @@ class Worked(NamedTuple):
     is_sharp    whether it exists only where those hold, and not also on their boundary
     is_certain  whether it exists for all parameter values
     is_unreal   whether the conditions need survival above 1
-    unproved    at how many sites they were tried, if they go beyond existence and yet never failed; else 0
+    unproved    how those beyond existence fared, if they never failed or never held
     is_stocked  whether the number of recruits is constant
     obstacle    why the numerical route has no verdict
     """
@@ -71,7 +78,7 @@ class Worked(NamedTuple):
     is_sharp: bool
     is_certain: bool
     is_unreal: bool
-    unproved: int
+    unproved: Trials | None
     breeds: bool
     is_stocked: bool
     obstacle: Obstacle | None
@@ -251,10 +258,13 @@ def _conclusion(result: Result, worked: Worked) -> Iterator[Block]:
         parts = [result.shown] if size(result.shown) <= 24 else conditions
         yield equations([(part,) for part in parts], key=result.name)
     if worked.unproved:
+        sites, held = worked.unproved
         yield paragraph(
-            "This held at each of the # sets of values tried at which the equilibrium exists. No proof was found that"
-            " it always does, so the inequality is kept; it may yet fail at other values.",
-            worked.unproved,
+            "It was # at each of the # sets of values tried at which it exists. No proof was found that this is"
+            " always so, and the condition is therefore kept; other values may #.",
+            "stable" if held else "unstable",
+            sites,
+            "fail it" if held else "meet it",
         )
     if worked.is_unreal:
         yield paragraph(

@@ -12,7 +12,7 @@ import sympy
 from symbolic.algebra.isolation import solve_equation
 from symbolic.algebra.simplifier import Simplifier
 from symbolic.engine.boundaries import Scan, moved_to
-from symbolic.engine.hypotheses import Hypothesis
+from symbolic.engine.hypotheses import Hypothesis, provided
 from symbolic.engine.kinds import Formula
 from symbolic.engine.register import Trait, quantity
 from symbolic.engine.request import Request
@@ -84,7 +84,11 @@ class Target:
         self, label: Math, numeric: Callable[[Site], Real], left: Expression | None, right: Expression, lead: Text
     ) -> Formula:
         """The value at which `left` equals `right`, which the numerical route finds without them."""
-        study, roots = self.study, cache(partial(self.roots, left, right))
+        study, rivals = self.study, []
+        if isinstance(left, sympy.Max) and len(own := [one for one in left.args if one.has(self.parameter)]) == 1:
+            rivals = [provided(study, sympy.Lt(one, right, evaluate=False)) for one in left.args if one not in own]
+            left = own[0]
+        roots = cache(partial(self.roots, left, right))
 
         def nearest_root(site: Site) -> Expression | None:
             misses = {}
@@ -120,7 +124,7 @@ class Target:
             formula,
             numeric,
             scalar_steps(lead, "That value"),
-            hypotheses if self.kind.hypotheses or roots()[1:] else (),
+            (*rivals, *(hypotheses if self.kind.hypotheses or roots()[1:] else ())),
             needs=(str(self.of),),
             solve=None if left is None else solve,
         )
