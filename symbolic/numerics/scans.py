@@ -67,9 +67,14 @@ def _defined_part(answer: Callable[[float], object], near: float, far: float, wi
     def is_undefined(point: float) -> bool:
         return answer(point) is None
 
+    def edge(inside: float, outside: float) -> float:
+        if outside == 0 and not is_undefined(inside * width):  # No bracket of 0 is narrow relative to its ends.
+            return inside * width
+        return bisected(is_undefined, inside, outside, width)[0]
+
     if is_undefined(near):
-        return None if is_undefined(far) else (bisected(is_undefined, far, near, width)[0], far)
-    return near, bisected(is_undefined, near, far, width)[0] if is_undefined(far) else far
+        return None if is_undefined(far) else (edge(far, near), far)
+    return near, edge(near, far) if is_undefined(far) else far
 
 
 def turning_points(

@@ -61,3 +61,13 @@ def test_a_peak_and_a_rise_to_the_end():
     low, high = highest_bracket(lambda x: x * math.exp(-x / 3), POINTS)
     assert low < 3 < high < 3.02
     assert highest_bracket(below(50, math.log), POINTS) is None
+
+
+def test_a_function_with_no_value_at_zero_alone_costs_few_trials():
+    tried = []
+
+    def test(x):
+        tried.append(x)
+        return x > 5 if x else None
+
+    assert not list(turning_points(test, [(0, 1)], 1e-6)) and len(tried) == 3

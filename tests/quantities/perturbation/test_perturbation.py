@@ -91,3 +91,10 @@ def test_there_is_no_threshold_where_another_class_holds_its_own(name, reason):
 def test_there_is_no_threshold_where_the_growth_rate_is_always_one():
     model = LifeCycle(transitions=[["q", "1 - q"], ["1 - q", "q"]], parameters={"q": {"value": 0.3, **CHANCE}})
     assert checked(symbolic.analyze(model).threshold("q")) is None
+
+
+def test_the_topic_of_a_density_dependent_life_cycle_asks_for_no_subject():
+    model = symbolic.LifeCycle(
+        survival={"j -> a": "s"}, reproduction={"a -> j": "f*exp(-a)"}, parameters={"s": 0.5, "f": 4}
+    )
+    assert symbolic.derive(model, only="perturbation").holds

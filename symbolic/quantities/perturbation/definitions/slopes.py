@@ -306,7 +306,9 @@ def elasticities(study: Study, of: Request | None = None) -> Formula:
 
 def _featured_curvature(study: Study) -> list[str]:
     is_small = bool(study.given) and 0 < len(study.model.parameters) <= 12 and len(study.model.variables) <= 12
-    return ["curvatures"] if is_small and parameters_of(study) and leading_growth(study).is_written else []
+    if not is_small or fixed_matrix(study.model):
+        return []
+    return ["curvatures"] if parameters_of(study) and leading_growth(study).is_written else []
 
 
 @quantity("curvatures", "perturbation", linear, featured=_featured_curvature, traits=_STEPS)
