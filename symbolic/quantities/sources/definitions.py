@@ -26,7 +26,6 @@ from symbolic.quantities.leading import leading_growth, require_in_matrix
 from symbolic.quantities.sources import formulas, numeric, text
 from symbolic.quantities.sources.facts import Transition
 
-_NEEDS = ("lambda",)
 
 
 def _require_simple(site: Site) -> None:
@@ -44,7 +43,7 @@ def elasticity_by_type(study: Study) -> Formula:
         text.type_steps,
         leading_growth(study).hypotheses,
         solve=built.solve,
-        needs=_NEEDS,
+        needs=("lambda",),
         index_names=[str(kind) for kind in Transition],
     )
 
@@ -77,7 +76,7 @@ def loop_elasticities(study: Study) -> Formula:
         partial(text.loop_note, loops=loops),
         solve=built.solve,
         witness=witness,
-        needs=_NEEDS,
+        needs=("lambda",),
         index_names=(),
     )
 
@@ -94,7 +93,7 @@ def entropy(study: Study) -> Formula:
         leading_growth(study).hypotheses,
         solve=built.solve,
         smooth=_require_simple,
-        needs=_NEEDS,
+        needs=("lambda",),
     )
 
 
@@ -130,5 +129,5 @@ def lambda_standard_error(study: Study) -> Formula:
         leading_growth(study).hypotheses,
         solve=built.solve,
         witness=lambda site, _: (parts.solve(site), slopes(site)),
-        needs=_NEEDS,
+        needs=("lambda",),
     )
