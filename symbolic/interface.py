@@ -20,7 +20,7 @@ from symbolic.readers.loading import load
 
 if TYPE_CHECKING:
     from symbolic.derivation.document import Document
-    from symbolic.quantities.fitting.facts import Fit
+    from symbolic.quantities.estimation.facts import Fit
     from symbolic.writers.live.macros import Macros
 
 Source = Model | str | os.PathLike[str]
@@ -253,7 +253,7 @@ def fit_with(
 ) -> Fit:
     from symbolic.engine.scopes import fixed_matrix
     from symbolic.models.observations import read_observed
-    from symbolic.quantities.fitting.definitions import fit_distribution
+    from symbolic.quantities.estimation.definitions.fitting import fit_distribution
     from symbolic.readers.tables.values import read_observed_table
 
     if reason := fixed_matrix(study.model):

@@ -17,9 +17,9 @@ from symbolic.notation.layout import LAMBDA
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression, Value
 from symbolic.numerics.site import Site
-from symbolic.quantities.dynamics.formulas.rules import simplifier
-from symbolic.quantities.equilibria.definitions.atlas import atlas_of
-from symbolic.quantities.leading import leading_growth
+from symbolic.quantities.asymptotic_growth.formulas.dominant_root import dominant_growth
+from symbolic.quantities.equilibria.second_method.atlas import atlas_of
+from symbolic.quantities.solutions_and_cycles.formulas.rules import simplifier
 
 IDENTITY = ""
 BY_THE_EQUATION = "It differs from our formula by a multiple of the characteristic equation, which λ satisfies."
@@ -79,7 +79,7 @@ def prove_zero(scope: Scope, difference: Expression, site: Site, values: dict[sy
 
 def _dominant_factor(scope: Scope, site: Site, values: dict[sympy.Symbol, Fraction]) -> Expression:
     """The irreducible factor of the characteristic polynomial that λ is a root of."""
-    leading, workspace = leading_growth(scope.study), scope.study.workspace
+    leading, workspace = dominant_growth(scope.study), scope.study.workspace
     entries = {link: written_out(scope, entry, values) for link, entry in leading.entries.items()}
     if None in entries.values():
         raise TooLarge("a rate is too long")

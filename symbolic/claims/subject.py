@@ -22,7 +22,7 @@ from symbolic.notation.reading import Decimal, read_number
 from symbolic.notation.types import Expression, Matrix, Scalar, Value
 from symbolic.numerics.agreement import flat
 from symbolic.numerics.spectrum import eigenvalues_of
-from symbolic.quantities.dynamics.formulas.rules import dynamics
+from symbolic.quantities.solutions_and_cycles.formulas.rules import dynamics
 
 Rows = tuple[tuple[Scalar, ...], ...]
 _MOST_VARIABLES = 60

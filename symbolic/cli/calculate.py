@@ -17,8 +17,8 @@ _OTHER_FORMATS = (".xlsx", ".xls", ".ods", ".toml", ".json", ".tex", ".md", ".ht
 @click.option("--digits", default=10, help="Significant digits of values.")
 def project(options: ModelOptions, steps: int, output: Path | None, digits: int) -> None:
     """Project the initial population step by step, as CSV."""
-    from symbolic.quantities.projection.definitions.steps import projection_rows
-    from symbolic.quantities.projection.facts import counted_labels
+    from symbolic.quantities.shared.facts import counted_labels
+    from symbolic.quantities.transient_dynamics.definitions.projection import projection_rows
     from symbolic.writers.export.tables import write_csv
     from symbolic.writers.files import check_target
 

@@ -31,7 +31,9 @@ class DeriveCommand(ModelCommand):
 
 @model_command(DeriveCommand)
 @click.option("--output", "-o", type=FILE, help="A .tex, .pdf, .html, .md or .docx file.")
-@click.option("--only", metavar="TOPIC,...", help="Derive only these topics.")
+@click.option(
+    "--only", metavar="TOPIC,...", help="Derive only these chapters or sections, as `symbolic quantities` names them."
+)
 @click.option(
     "--show",
     multiple=True,

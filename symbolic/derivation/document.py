@@ -23,9 +23,9 @@ from symbolic.errors import InputError
 from symbolic.notation.printing import Notation
 from symbolic.prose.blocks import Block, Equations, Graph, Heading, Paragraph, Table, paragraph
 from symbolic.prose.text import Reference, sentences
-from symbolic.quantities import TOPICS
-from symbolic.quantities.description.text.opening import model_steps
-from symbolic.quantities.phrases import curled, undefined
+from symbolic.quantities import SECTIONS
+from symbolic.quantities.life_cycle_graph.text.opening import model_steps
+from symbolic.quantities.shared.phrases import curled, undefined
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def build_document(
     study.notation.style.keeps_apart = True
     sections = by_request(study, requests) if requests else by_topic(study, topics)
     author = _Author(study, source)
-    opening = [Heading(TOPICS["model"], "model", 1), *author.opening(with_graph=not requests)]
+    opening = [Heading(SECTIONS["model"], "model", 1), *author.opening(with_graph=not requests)]
     body = [letters.typeset(study, block) for section in sections for block in author.section(section)]
     results = author.results
     keys = {block.key for block in body if isinstance(block, Equations)}

@@ -12,7 +12,7 @@ from symbolic.engine.result import Result
 from symbolic.engine.scopes import by_proportions, fixed_matrix, linear, split
 from symbolic.engine.study import Study
 from symbolic.errors import InputError, quoted, suggestion
-from symbolic.quantities import TOPICS
+from symbolic.quantities import CHAPTERS, SECTIONS
 
 
 class Section(NamedTuple):
@@ -30,35 +30,53 @@ def leaves_out_constant_rates(study: Study) -> bool:
     return study.model.has_chance and fixed_matrix(study.model) is None
 
 
+def _is_in(definition: Quantity, topics: Sequence[str]) -> bool:
+    """Whether some topic names the definition's section, or else its chapter."""
+    return definition.section in topics or (definition.chapter in topics and definition.chapter not in SECTIONS)
+
+
 def by_topic(study: Study, topics: Sequence[str] | None, *, with_constant_rates: bool = False) -> list[Section]:
-    """The results that the definitions feature, in these topics or else in all that the model calls for."""
+    """The results that the definitions feature, in these chapters or sections, or else all that the model calls for."""
+    known = CHAPTERS | SECTIONS
     for topic in topics or ():
-        if topic not in TOPICS:
-            raise InputError(f"no topic is called {quoted(topic)}.{suggestion(topic, TOPICS)}")
+        if topic not in known:
+            raise InputError(f"no topic is called {quoted(topic)}.{suggestion(topic, known)}")
     study.workspace.is_thrifty = True
-    definitions = quantities(None if topics else study.model)
+    asked = [one for one in quantities() if _is_in(one, topics)] if topics else []
     is_random = not topics and not with_constant_rates and leaves_out_constant_rates(study)
-    featured = [
-        study.result(request)
-        for one in definitions
-        if (one.topic in topics if topics else True) and one.scope(study.model) is None
-        if topics or _is_usual(one, study)
-        if not (is_random and study.holds_rates_constant(Request(one.name)))
-        if study.follows_steps(Request(one.name))
-        for request in one.featured(study)
-    ]
+    featured: list[Result] = []
+    for definition in asked if topics else quantities(study.model):
+        request = Request(definition.name)
+        if definition.scope(study.model) or not (topics or _is_usual(definition, study)):
+            continue
+        if not (is_random and study.holds_rates_constant(request)) and study.follows_steps(request):
+            featured += map(study.result, definition.featured(study))
     seen = set(featured)
     found: list[Result] = []
     for result in dict.fromkeys(featured):
-        found += [] if topics else [need for need in _needs(study, result, seen) if need.derived and need.derived.steps]
+        if not topics:
+            found += [need for need in _needs(study, result, seen) if need.derived and need.derived.steps]
         found.append(result)
     sections = []
-    for topic, title in TOPICS.items():
-        results = [result for result in found if study.quantity(result.request).topic == topic]
-        reasons = (one.scope(study.model) for one in definitions if one.topic == topic and topic in (topics or ()))
-        reason = next(filter(None, reasons), "the model lacks the values that it needs")
-        sections.append(Section(title, topic, results, reason=reason if topic in (topics or ()) else ""))
+    for key, title in SECTIONS.items():
+        results = [result for result in found if study.quantity(result.request).section == key]
+        sections.append(Section(title, key, results, reason=_why_empty(study, key, topics or (), asked, found)))
     return sorted(sections, key=lambda section: is_random and section.key not in ("model", "environments"))
+
+
+def _why_empty(
+    study: Study, key: str, topics: Sequence[str], asked: Sequence[Quantity], found: Sequence[Result]
+) -> str:
+    """What to say of a section if it is empty: only if it was asked for, or leads a chapter that has nothing at all."""
+    own = [one for one in asked if one.section == key]
+    if key not in topics:
+        chapters = {one.chapter for one in own} - {study.quantity(result.request).chapter for result in found}
+        firsts = (
+            next(one for one in asked if one.chapter == chapter and one.section != "model") for chapter in chapters
+        )
+        own = [one for one in firsts if one.section == key]
+    reasons = filter(None, (one.scope(study.model) for one in own))
+    return next(reasons, "the model lacks the values that it needs") if own else ""
 
 
 def by_request(study: Study, requests: Sequence[str]) -> list[Section]:
@@ -96,9 +114,9 @@ def _is_usual(definition: Quantity, study: Study) -> bool:
     if not definition.usual(study):
         return False
     if model.environments and model.environments.cycle:
-        return definition.topic == "environments" or Trait.FOLLOWS_CYCLE in definition.traits
+        return definition.section == "environments" or Trait.FOLLOWS_CYCLE in definition.traits
     if not by_proportions(model):
-        return definition.topic in ("model", "growth")
+        return definition.section in ("model", "growth")
     if definition.scope not in (linear, split) or model.is_linear:
         return True
     return Trait.DOMINANT_ROOT in definition.traits and (Trait.GROWTH_RATE in definition.traits) != model.is_split

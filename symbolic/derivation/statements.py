@@ -12,8 +12,7 @@ from symbolic.engine.result import Result
 from symbolic.numerics.agreement import flat
 from symbolic.prose.blocks import Block, Equations, contents_of, display, paragraph
 from symbolic.prose.text import Number, introduced, listing, math, say
-from symbolic.quantities.estimates import with_interval
-from symbolic.quantities.phrases import shows, stated, undefined
+from symbolic.quantities.shared.phrases import shows, stated, undefined, with_interval
 
 
 def is_told(result: Result, blocks: Sequence[Block], marked: Sequence[Result]) -> bool:

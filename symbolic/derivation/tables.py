@@ -17,8 +17,7 @@ from symbolic.engine.study import Study
 from symbolic.numerics.agreement import flat
 from symbolic.prose.blocks import Block, Heading, Paragraph, paragraph, table
 from symbolic.prose.text import Math, Piece, Reference, Text, listing, say
-from symbolic.quantities.estimates import with_interval
-from symbolic.quantities.phrases import curled
+from symbolic.quantities.shared.phrases import curled, with_interval
 
 _VERDICTS = {
     Status.AGREES: "agrees",
@@ -60,7 +59,7 @@ def summary(study: Study, results: Sequence[Result], keys: Collection[str]) -> l
     ]
     present = {at for _, at in listed if at}
     rows: dict[tuple[Piece, ...], tuple[tuple[int, bool], Reference | str]] = {}
-    topics: dict[str, int] = {}
+    sections: dict[str, int] = {}
     for result, at in listed:
         definition = study.quantity(result.request)
         is_word = isinstance(result.label, Math) and result.label.template.startswith(r"\text")
@@ -75,8 +74,10 @@ def summary(study: Study, results: Sequence[Result], keys: Collection[str]) -> l
             with_interval(result) if result.interval else result.value,
         )
         # The control and the stock that give an optimum are told after it.
-        follows = definition.topic == "harvest" and bool(definition.traits & (Trait.VALUE_OF_CONTROL | Trait.STATE))
-        rows.setdefault(cells, ((topics.setdefault(definition.topic, len(topics)), follows), _equation(result, keys)))
+        follows = definition.section == "harvest" and bool(definition.traits & (Trait.VALUE_OF_CONTROL | Trait.STATE))
+        rows.setdefault(
+            cells, ((sections.setdefault(definition.section, len(sections)), follows), _equation(result, keys))
+        )
     if len(rows) < 2:
         return []
     ordered = [(*cells, rows[cells][1]) for cells in sorted(rows, key=lambda cells: rows[cells][0])]

@@ -1,4 +1,4 @@
-"""The register of figures. A topic's folder defines its own, in a module called figures."""
+"""The register of figures. A chapter defines its own, in a module called figures."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import sympy
 
-from symbolic.engine.register import folders
+from symbolic.engine.register import PACKAGE, contents
 from symbolic.engine.scopes import Scope
 from symbolic.engine.study import Study
 from symbolic.errors import InputError, Undefined, quoted, suggestion
@@ -39,9 +39,11 @@ def figure(name: str, scope: Scope, after: str) -> Callable[[Draw], Draw]:
 
 
 def drawings(model: Model | None = None) -> dict[str, Drawing]:
-    for folder in folders(model):
-        if importlib.util.find_spec(f"{folder}.figures"):
-            importlib.import_module(f"{folder}.figures")
+    """Every figure by name, or at least those of the chapters that a model has."""
+    listings = (one for one in contents() if model is None or one.scope(model) is None)
+    for chapter in dict.fromkeys(one.module.partition(".")[0] for one in listings):
+        if importlib.util.find_spec(module := f"{PACKAGE}.{chapter}.figures"):
+            importlib.import_module(module)
     return dict(sorted(_REGISTER.items()))
 
 

@@ -210,3 +210,11 @@ class Estimate(Kind):
             else:
                 detail += f"; the exact value is {number_text(other)}"
         return Outcome(value, Check(status, detail=detail), interval=interval)
+
+
+@dataclass(frozen=True)
+class AtOwnValues(Formula):
+    """A result that is checked at the model's own values only, since it has no formula that others could test."""
+
+    def holds(self, site: Site) -> bool:
+        return bool(site.values == site.model.values)

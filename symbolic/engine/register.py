@@ -1,19 +1,19 @@
 """How a quantity is defined, and the register of all of them.
 
 The register finds its definitions in the package named below, as a plug-in host would: that package lists its
-FOLDERS, and each of them lists its DEFINITIONS. No more of them are imported than a request takes.
+modules in CONTENTS. No more of them are imported than a request takes.
 """
 
 from __future__ import annotations
 
 import importlib
 import inspect
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from enum import Flag, auto
 from typing import NamedTuple, TypeVar
 
 from symbolic.engine.result import Kind
-from symbolic.engine.scopes import Scope, life_cycles
+from symbolic.engine.scopes import Scope, any_model, life_cycles
 from symbolic.models.model import Model
 
 PACKAGE = "symbolic.quantities"
@@ -48,19 +48,44 @@ class Trait(Flag):
     PRESUMES_EXISTENCE = auto()  # A condition that people state for an equilibrium which they take to exist.
 
 
+class Listing(NamedTuple):
+    """A module of definitions, with what its quantities have in common.
+
+    section  the section of a derivation in which they stand
+    scope    the kind of model that has them
+    unasked  the kind of model whose derivation takes them up without being asked to; None for none
+    """
+
+    module: str
+    section: str
+    scope: Scope
+    unasked: Scope | None = any_model
+
+    def is_usual_for(self, model: Model) -> bool:
+        """Whether the usual derivation of a model takes up these quantities."""
+        return self.unasked is not None and self.scope(model) is None and self.unasked(model) is None
+
+
 class Quantity(NamedTuple):
     """`arguments` and `options` name sorts of argument, which request_reading.py reads. A ? lets one be left out."""
 
     name: str
-    topic: str
+    listing: Listing
+    section: str
     scope: Scope
     define: Callable[..., Kind]
     arguments: tuple[str, ...]
     options: dict[str, str]
     featured: Callable[..., Iterable[str]]
+    title: str
     headline: str
     traits: Trait
     usual: Callable[..., bool]
+
+    @property
+    def chapter(self) -> str:
+        """The folder in which it is defined."""
+        return self.listing.module.partition(".")[0]
 
     @property
     def summary(self) -> str:
@@ -82,36 +107,57 @@ _REGISTER: list[Quantity] = []
 
 def quantity(
     name: str,
-    topic: str,
-    scope: Scope,
     *arguments: str,
-    featured: Callable[..., Iterable[str]] | bool = True,
+    scope: Scope | None = None,
+    section: str = "",
+    title: str = "",
     headline: str = "",
-    traits: Trait = Trait.NONE,
+    featured: Callable[..., Iterable[str]] | bool = True,
     usual: Callable[..., bool] | bool = True,
+    traits: Trait = Trait.NONE,
     **options: str,
 ) -> Callable[[Define], Define]:
-    """Register a quantity.
+    """A decorator that registers a quantity. Only what differs from its module's line in CONTENTS need be given.
 
-    `featured` takes a study and lists the requests that a derivation shows; `headline` names them in its summary.
-    `usual` says, perhaps of a study, whether they are shown even if their topic was not asked for.
+    scope     a narrower kind of model than its module's
+    section   another section than its module's
+    title     what a document calls it, if its name is not plain English
+    headline  its name in a derivation's table of results, which lists only those that have one
+    featured  takes a study, and lists the requests that a derivation shows
+    usual     says, perhaps of a study, whether they are shown even if their section was not asked for
     """
+    shown = [name] if featured is True and all(sort[-1] in "?*" for sort in arguments) else []
+    words = name.replace("_", " ")
 
     def register(define: Define) -> Define:
-        shown = [name] if featured is True and all(sort[-1] in "?*" for sort in arguments) else []
-        requests = featured if callable(featured) else lambda _: shown
-        is_usual = usual if callable(usual) else lambda _: bool(usual)
-        _REGISTER.append(Quantity(name, topic, scope, define, arguments, options, requests, headline, traits, is_usual))
+        module = define.__module__.removeprefix(f"{PACKAGE}.")
+        listing = next((one for one in contents() if one.module == module), None)
+        if listing is None:
+            assert section and scope, f"{name} needs a section and a scope, since CONTENTS does not list {module}"
+            listing = Listing(module, section, scope)
+        definition = Quantity(
+            name,
+            listing,
+            section or listing.section,
+            scope or listing.scope,
+            define,
+            arguments,
+            options,
+            featured if callable(featured) else lambda _: shown,
+            title or headline or words[0].upper() + words[1:],
+            headline,
+            traits,
+            usual if callable(usual) else lambda _: bool(usual),
+        )
+        _REGISTER.append(definition)
         return define
 
     return register
 
 
-def folders(model: Model | None = None) -> list[str]:
-    """All of them, or those that a model usually calls for."""
-    package = importlib.import_module(PACKAGE)
-    idle = () if model is None else package.idle_folders(model)
-    return [f"{PACKAGE}.{folder}" for folder in package.FOLDERS if folder not in idle]
+def contents() -> Sequence[Listing]:
+    """The modules of definitions, in the order of a derivation."""
+    return importlib.import_module(PACKAGE).CONTENTS
 
 
 def spellings() -> Mapping[str, str]:
@@ -119,32 +165,31 @@ def spellings() -> Mapping[str, str]:
     return importlib.import_module(PACKAGE).SPELLINGS
 
 
-def _modules(model: Model | None) -> Iterator[str]:
-    for folder in folders(model):
-        yield from (f"{folder}.{module}" for module in importlib.import_module(folder).DEFINITIONS)
-
-
 def quantities(model: Model | None = None) -> list[Quantity]:
-    """Every definition, in the order of a derivation; or at least those that a model usually calls for.
+    """Every definition, in the order of a derivation; or those that the usual derivation of a model takes up."""
 
-    A name may have one for each kind of model.
-    """
-    places = {module: place for place, module in enumerate(_modules(model))}
-    for module in places:
-        importlib.import_module(module)
-    return sorted(_REGISTER, key=lambda one: places.get(one.define.__module__, len(places)))
+    def is_wanted(listing: Listing) -> bool:
+        return model is None or listing.is_usual_for(model)
+
+    places = {listing: place for place, listing in enumerate(contents())}
+    for listing in filter(is_wanted, places):
+        importlib.import_module(f"{PACKAGE}.{listing.module}")
+    wanted = (one for one in _REGISTER if is_wanted(one.listing))
+    return sorted(wanted, key=lambda one: places.get(one.listing, len(places)))
 
 
 def quantity_names() -> list[str]:
+    """The name of every quantity. One name may have a definition for each kind of model."""
     return list(dict.fromkeys(one.name for one in quantities()))
 
 
 def find_quantity(name: str, model: Model) -> Quantity | None:
     """The definition for this kind of model, or else one whose reason for not applying says most."""
-    for module in _modules(model):
+    for listing in contents():
         if found := next((one for one in _REGISTER if one.name == name and one.scope(model) is None), None):
             return found
-        importlib.import_module(module)
+        if listing.is_usual_for(model):
+            importlib.import_module(f"{PACKAGE}.{listing.module}")
     named = [one for one in quantities() if one.name == name]
     named.sort(key=lambda one: (one.scope(model) is not None, one.scope(model) == life_cycles(model)))
     return named[0] if named else None

@@ -51,3 +51,7 @@ def dynamics_of(model: Model) -> Dynamics:
         for stage, share in law.into.items():
             terms[stage].append(model.expand(share) * recruits)
     return Dynamics(False, model.variables, tuple(sympy.Add(*own) for own in terms))
+
+
+def control_of(model: Model) -> sympy.Symbol | None:
+    return model.harvest.control if model.harvest else None

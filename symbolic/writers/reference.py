@@ -5,7 +5,7 @@ from __future__ import annotations
 import textwrap
 
 from symbolic.engine.register import quantities
-from symbolic.quantities import COMMON, TOPICS
+from symbolic.quantities import CHAPTERS, COMMON
 
 
 def _common() -> dict[str, list[str]]:
@@ -18,10 +18,10 @@ def reference_text() -> str:
     for models, signatures in _common().items():
         lines += [f"  {models}", textwrap.indent(textwrap.fill("  ".join(signatures), 90), "      ")]
     lines.append("")
-    for topic, title in TOPICS.items():
-        lines.append(f"{title} ({topic})")
+    for chapter, title in CHAPTERS.items():
+        lines.append(f"{title} ({chapter})")
         for definition in quantities():
-            if definition.topic == topic:
+            if definition.chapter == chapter:
                 lines += [f"  {definition.signature}", textwrap.indent(textwrap.fill(definition.summary, 90), "      ")]
         lines.append("")
     return "\n".join(lines).rstrip()
@@ -32,8 +32,8 @@ def reference_markdown() -> str:
     lines = ["### Most used", ""]
     lines += [f"- {models}: `{'`, `'.join(signatures)}`" for models, signatures in _common().items()]
     lines.append("")
-    for topic, title in TOPICS.items():
-        lines += [f"### {title} (`{topic}`)", "", "| Quantity | Meaning |", "|---|---|"]
-        lines += [f"| `{one.signature}` | {one.summary} |" for one in quantities() if one.topic == topic]
+    for chapter, title in CHAPTERS.items():
+        lines += [f"### {title} (`{chapter}`)", "", "| Quantity | Meaning |", "|---|---|"]
+        lines += [f"| `{one.signature}` | {one.summary} |" for one in quantities() if one.chapter == chapter]
         lines.append("")
     return "\n".join(lines)

@@ -9,7 +9,7 @@ from symbolic.claims.verdicts import Verdicts
 from symbolic.writers.results import printable
 
 if TYPE_CHECKING:
-    from symbolic.quantities.fitting.facts import Fit
+    from symbolic.quantities.estimation.facts import Fit
 
 
 def verdicts_text(verdicts: Verdicts) -> str:

@@ -12,7 +12,7 @@ from symbolic.engine.study import Study
 from symbolic.errors import InputError, Undefined, warn
 from symbolic.prose.blocks import Bibliography, Block, Figure, Graph, Paragraph, Picture, paragraph
 from symbolic.prose.text import Reference, Text, sentences
-from symbolic.quantities.description.text.life_cycle import drawn_edges
+from symbolic.quantities.life_cycle_graph.text.life_cycle import drawn_edges
 from symbolic.writers.documents import bibtex
 from symbolic.writers.documents.latex import PREAMBLE, write_latex
 from symbolic.writers.documents.numbering import slug
@@ -151,7 +151,7 @@ def save_figure(study: Study, kind: str, parameter: str | None, path: Path) -> N
 
 def _plot(study: Study, kind: str, parameter: str | None, file_type: str) -> bytes:
     from symbolic.engine.figures import plot_of
-    from symbolic.quantities.drawing import context_of
+    from symbolic.quantities.shared.figures import context_of
     from symbolic.writers.pictures.figures import render_plot
 
     try:

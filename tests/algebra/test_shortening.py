@@ -10,7 +10,7 @@ import symbolic
 from symbolic import LifeCycle
 from symbolic.algebra.structure import Structure
 from symbolic.engine.study import Study
-from symbolic.quantities.short import shortest
+from symbolic.quantities.shared.formulas import shortest
 
 CHANCE = {"range": [0, 1]}
 

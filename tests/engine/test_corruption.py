@@ -1,6 +1,6 @@
 """No check is one that cannot fail: whatever a quantity prints is spoilt, and its check must notice.
 
-Each topic lists small models, and requests that they answer, in tests/quantities/<topic>/cases.toml.
+Each chapter lists small models, and requests that they answer, in tests/quantities/<chapter>/cases.toml.
 """
 
 import dataclasses
@@ -20,7 +20,7 @@ from symbolic.engine.request_reading import read_result
 from symbolic.engine.result import Result
 from symbolic.engine.study import Study
 from symbolic.numerics.agreement import flat
-from symbolic.quantities import FOLDERS
+from symbolic.quantities import CHAPTERS
 
 SLIP = sympy.Rational(1, 10**9)
 CASES = {
@@ -163,11 +163,11 @@ def test_a_spoilt_result_fails_its_check(name, model_file):
     assert not unnoticed
 
 
-@pytest.mark.parametrize("folder", FOLDERS)
-def test_the_cases_reach_every_quantity(folder, model_file):
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_the_cases_reach_every_quantity(chapter, model_file):
     reached = set()
     for case in CASES.values():
         study = study_of(case, model_file)
         reached |= {study.quantity(read_result(request, study.model)).define for request in case["requests"]}
-    own = [one for one in quantities() if one.define.__module__.split(".")[2] == folder]
+    own = [one for one in quantities() if one.chapter == chapter]
     assert own and [one.name for one in own if one.define not in reached] == []

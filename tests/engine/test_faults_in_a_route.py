@@ -8,7 +8,7 @@ from symbolic.models.crossings import Crossing
 from symbolic.quantities.equilibria.facts import Bifurcation
 from symbolic.quantities.equilibria.formulas import stability
 from symbolic.quantities.equilibria.numeric.bifurcations import _Locator
-from symbolic.quantities.orbits.definitions import long_run
+from symbolic.quantities.solutions_and_cycles.definitions import long_run
 
 RICKER = symbolic.Map({"N": "N*exp(r*(1 - N/K))"}, parameters={"r": 0.5, "K": 100})
 DELAYED = symbolic.Map({"N": "N*exp(r*(1 - N[t-1]))"}, parameters={"r": 0.3})

@@ -1,19 +1,29 @@
 import pytest
 
 import symbolic
-from symbolic.engine.figures import drawings
 from symbolic.engine.register import quantities
-from symbolic.engine.study import Study
-from symbolic.quantities import idle_folders
+from symbolic.quantities import CHAPTERS, CONTENTS, SECTIONS
 from symbolic.readers.examples import example_folders
 
 
 @pytest.mark.parametrize("example", example_folders())
-def test_an_idle_folder_has_nothing_that_a_derivation_would_show(example):
+def test_a_quantity_s_own_scope_lies_within_that_of_its_module(example):
     model = symbolic.load(example)
-    study, idle = Study(model), idle_folders(model)
-    passed_over = [one for one in quantities() if one.define.__module__.split(".")[2] in idle]
-    assert passed_over
-    assert not [one.name for one in passed_over if one.scope(model) is None and list(one.featured(study))]
-    figures = [one for one in drawings().values() if one.draw.__module__.split(".")[2] in idle]
-    assert all(one.scope(model) for one in figures)
+    held = [one for one in quantities() if one.scope(model) is None]
+    assert held and not [one.name for one in held if one.listing.scope(model)]
+
+
+def test_every_listed_module_defines_something_in_a_known_chapter_and_section():
+    listed = [one for one in quantities() if one.define.__module__.startswith("symbolic.")]
+    assert {one.listing for one in listed} == set(CONTENTS)
+    assert {one.chapter for one in listed} == set(CHAPTERS) and {one.section for one in listed} == set(SECTIONS)
+
+
+def test_a_chapter_brings_its_results_from_every_section():
+    names = {one.name for one in symbolic.derive("atlantic-salmon", only="life_history").results}
+    assert {"R0", "age_at_maturity", "intrinsic_rate", "entropy"} <= names and "elasticities" not in names
+
+
+def test_a_chapter_that_a_model_lacks_says_why_once():
+    text = " ".join(str(symbolic.derive("schaefer", only="life_history")).split())
+    assert text.count("There is nothing to derive here, because it belongs to life cycles") == 1

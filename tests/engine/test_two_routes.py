@@ -6,7 +6,7 @@ import sympy
 from helpers import checked, random_life_cycle, same, written_out
 
 import symbolic
-from symbolic.quantities import leading
+from symbolic.quantities.asymptotic_growth.formulas import dominant_root as leading
 
 REQUESTS = (
     "matrix", "irreducible", "primitive", "period", "primitivity_index", "components", "power(3)", "rank", "loops",

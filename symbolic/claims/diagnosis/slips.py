@@ -146,7 +146,9 @@ def _neighbours(result: Result) -> list[Request]:
             and other.scope(result.study.model) is None
         )
         return (
-            fits and other.name != own.name and (other.topic == own.topic or bool(other.traits & own.traits & _KINSHIP))
+            fits
+            and other.name != own.name
+            and (other.section == own.section or bool(other.traits & own.traits & _KINSHIP))
         )
 
     def distance(other: Quantity) -> float:

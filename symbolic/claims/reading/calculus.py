@@ -15,7 +15,7 @@ from symbolic.errors import InputError
 from symbolic.notation.statements import Link, parse_statement
 from symbolic.notation.tree import Form, Name, Node, formula_tree
 from symbolic.notation.types import Expression
-from symbolic.quantities.dynamics.formulas.rules import season_ends
+from symbolic.quantities.solutions_and_cycles.formulas.rules import season_ends
 
 _FUNCTION_LETTERS = (
     "f",

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import sympy
 
 from symbolic.claims.reading.derivatives import derivatives_in
+from symbolic.claims.reading.intermediates import intermediates
 from symbolic.engine.evaluation import formula_value
 from symbolic.engine.register import Trait, quantities
 from symbolic.engine.request import Request
@@ -26,9 +27,8 @@ from symbolic.notation.tokens import normalise
 from symbolic.notation.types import Expression, Scalar, Value
 from symbolic.notation.vocabulary import Vocabulary
 from symbolic.numerics.site import Site
-from symbolic.quantities.equilibria.definitions.atlas import atlas_of
-from symbolic.quantities.leading import leading_growth
-from symbolic.quantities.released import intermediates
+from symbolic.quantities.asymptotic_growth.formulas.dominant_root import dominant_growth
+from symbolic.quantities.equilibria.second_method.atlas import atlas_of
 
 _AT_REST = re.compile(r"\^\s*\{?\s*(?:\*|\\ast|\\star)|\\(?:bar|hat|overline)")
 _LIVE = re.compile(r"\\sym(?P<macro>value|formula|symbol)(?:\[\d+\])?\{(?P<key>(?:[^{}]|\{[^{}]*\})*)\}")
@@ -153,7 +153,7 @@ class Scope:
         return _LIVE.sub(value, text)
 
     def _add_growth(self, vocabulary: Vocabulary, text: str) -> None:
-        study, leading = self.study, leading_growth(self.study)
+        study, leading = self.study, dominant_growth(self.study)
         if leading.looped and leading.is_written and re.search("lambda|λ", text):
             _ = leading.equation  # This is what gives the workspace the equation that defines λ.
         if not split(study.model) and re.search(r"R_?\{?0", text) and vocabulary.find("R_0") is None:

@@ -1,3 +1,1 @@
 """Infections: R0 by the next-generation matrix, and the size of an outbreak."""
-
-DEFINITIONS = ("definitions.generations", "definitions.outbreak")

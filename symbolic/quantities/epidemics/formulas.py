@@ -16,20 +16,13 @@ from symbolic.algebra.workspace import differentiate
 from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.errors import TooLarge, Undefined
+from symbolic.models.compartments import NOT_PLAIN, Relation, compartments, incidence, initial_totals, without_infection
 from symbolic.models.graph import strong_components
 from symbolic.notation.expressions import size
 from symbolic.notation.types import Condition, Expression, Matrix
-from symbolic.quantities.dynamics.formulas.conserved import conserved_totals, totals
-from symbolic.quantities.dynamics.formulas.forms import square_root
-from symbolic.quantities.dynamics.formulas.rules import simplifier
-from symbolic.quantities.epidemics.facts import (
-    NOT_PLAIN,
-    Relation,
-    compartments,
-    incidence,
-    initial_totals,
-    without_infection,
-)
+from symbolic.quantities.solutions_and_cycles.formulas.conserved import conserved_totals, totals
+from symbolic.quantities.solutions_and_cycles.formulas.forms import square_root
+from symbolic.quantities.solutions_and_cycles.formulas.rules import simplifier
 
 _MOST_INFECTED = 12
 

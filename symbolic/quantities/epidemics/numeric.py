@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 import sympy
 
 from symbolic.errors import Undefined
+from symbolic.models.compartments import compartments, incidence, without_infection
 from symbolic.models.dynamics import dynamics_of
 from symbolic.notation.evaluation import to_mpf
 from symbolic.notation.precision import mp
@@ -19,7 +20,6 @@ from symbolic.numerics.rules import rule_values
 from symbolic.numerics.site import Site, at_site, parameter_values
 from symbolic.numerics.spectrum import eigenvalues_of
 from symbolic.numerics.trajectories import Arc, arcs
-from symbolic.quantities.epidemics.facts import compartments, incidence, without_infection
 
 Totals = tuple[Expression, ...]
 Rows = list[list[Real]]

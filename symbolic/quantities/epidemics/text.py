@@ -7,12 +7,12 @@ from collections.abc import Iterator, Sequence
 import sympy
 
 from symbolic.engine.result import Result
+from symbolic.models.compartments import Compartments, Population, Relation
 from symbolic.notation.types import Expression
 from symbolic.prose.blocks import Block, Heading, display, equations, paragraph
 from symbolic.prose.citations import Method
 from symbolic.prose.text import Math, Text, introduced, listing, math, say
-from symbolic.quantities.epidemics.facts import Compartments, Population, Relation
-from symbolic.quantities.phrases import curled, fits, shows, stated, undefined
+from symbolic.quantities.shared.phrases import curled, fits, shows, stated, undefined
 
 STABLE_WITHOUT = say("the disease-free equilibrium is stable while there is no infection")
 R0 = math("R_{0}")

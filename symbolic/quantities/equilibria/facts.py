@@ -10,8 +10,6 @@ import sympy
 
 from symbolic.errors import Undefined
 from symbolic.models.crossings import Crossing
-from symbolic.models.life_cycle import LifeCycle
-from symbolic.models.model import Model
 from symbolic.notation.types import Condition, Expression, Real
 
 
@@ -183,29 +181,3 @@ class Event(NamedTuple):
     kind: Bifurcation
     crossings: frozenset[Crossing]
     is_end: bool
-
-
-def with_recruitment(model: Model) -> str | None:
-    is_recruited = isinstance(model, LifeCycle) and model.recruitment is not None
-    return None if is_recruited else "it belongs to life cycles with a [recruitment] table"
-
-
-def recruited(model: Model) -> str | None:
-    """The models whose only nonlinearity is a recruitment law of the spawning stock."""
-    if not isinstance(model, LifeCycle) or model.recruitment is None:
-        return with_recruitment(model)
-    law = model.recruitment
-    parts = sympy.Tuple(law.law, *law.into.values(), *law.spawning.values())
-    if model.is_density_dependent or model.expand(parts).has(*model.variables):
-        return "the rates depend on density too, so the population per recruit is not fixed"
-    return None
-
-
-def crowded(model: Model) -> str | None:
-    is_crowded = isinstance(model, LifeCycle) and model.is_density_dependent and not model.recruitment
-    return None if is_crowded else "it belongs to life cycles whose rates depend on density"
-
-
-def own_variables(model: Model) -> tuple[sympy.Symbol, ...]:
-    """Without the copies that carry a delay."""
-    return getattr(model, "own_variables", model.variables)

@@ -9,16 +9,13 @@ from typing import NamedTuple
 
 import sympy
 
-from symbolic.engine.scopes import fixed_matrix, nonlinear, split
 from symbolic.errors import Undefined
-from symbolic.models.dynamics import dynamics_of, spawning_stock
+from symbolic.models.dynamics import control_of, dynamics_of, spawning_stock
 from symbolic.models.life_cycle import LifeCycle
 from symbolic.models.model import Model
-from symbolic.models.systems import Map, System
+from symbolic.models.systems import System
 from symbolic.notation.types import Condition, Expression, Real
-from symbolic.quantities.equilibria.facts import Move, recruited
-
-_NO_YIELD = "the model has no [harvest] table that gives the yield"
+from symbolic.quantities.equilibria.facts import Move
 
 
 class Shape(Enum):
@@ -86,52 +83,6 @@ class Optimum(NamedTuple):
     slope: Expression
     conditions: tuple[Condition, ...] = ()
     rivals: tuple[Candidate, ...] | None = None
-
-
-def control_of(model: Model) -> sympy.Symbol | None:
-    return model.harvest.control if model.harvest else None
-
-
-def with_control(model: Model) -> str | None:
-    has_control = control_of(model) is not None
-    return nonlinear(model) or (None if has_control else "the model has no [harvest] table with a yield and a control")
-
-
-def with_yield(model: Model) -> str | None:
-    return nonlinear(model) or (None if model.harvest else _NO_YIELD)
-
-
-def linear_with_yield(model: Model) -> str | None:
-    return fixed_matrix(model) or (None if model.harvest else _NO_YIELD)
-
-
-def with_law(model: Model) -> str | None:
-    """A one-variable map is a recruitment law with one spawner per recruit."""
-    if isinstance(model, Map):
-        return "it needs a map of one variable" if model.variables[1:] else None
-    law = model.recruitment if isinstance(model, LifeCycle) else None
-    return recruited(model) or (None if law and law.spawning else "recruitment is constant")
-
-
-def harvestable(model: Model) -> str | None:
-    """A model with a harvest of its own, or one whose surplus is a function of one stock."""
-    has_surplus = (isinstance(model, System) and len(model.own_variables) == 1) or not with_law(model)
-    return None if has_surplus else with_control(model)
-
-
-def cohorts(model: Model) -> str | None:
-    """The models in which one recruit's fate does not depend on the numbers."""
-    if isinstance(model, LifeCycle) and model.recruitment:
-        return recruited(model)
-    if reason := fixed_matrix(model) or split(model):
-        return reason
-    assert isinstance(model, LifeCycle)
-    is_one = len({row for row, _ in model.entries("reproduction")}) == 1
-    return None if is_one else "the young do not all start in one stage, so there is no one kind of recruit"
-
-
-def harvested_cohorts(model: Model) -> str | None:
-    return cohorts(model) or (None if model.harvest else _NO_YIELD)
 
 
 def catch_of(model: Model) -> Expression:

@@ -6,14 +6,16 @@ import numpy as np
 import sympy
 
 from symbolic.engine.figures import Drawn, figure
+from symbolic.engine.scopes import harvestable
 from symbolic.engine.study import Study
+from symbolic.models.dynamics import control_of
 from symbolic.notation.floats import float_function
 from symbolic.prose.plots import Plot, Series
 from symbolic.prose.text import as_text, say
-from symbolic.quantities.drawing import value_of
-from symbolic.quantities.harvest.facts import control_of, harvestable, is_quota, stock_of
+from symbolic.quantities.harvest.facts import is_quota, stock_of
 from symbolic.quantities.harvest.numeric.surplus import rough_surplus
 from symbolic.quantities.harvest.numeric.tracing import highest_curve
+from symbolic.quantities.shared.figures import value_of
 
 
 @figure("yield", harvestable, "msy")

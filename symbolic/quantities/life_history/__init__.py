@@ -1,3 +1,1 @@
-"""Lifetime reproduction, life expectancy and generations."""
-
-DEFINITIONS = ("definitions.lifetime", "definitions.generations")
+"""One individual's life: R0, life expectancy, generation times, ages, and what a life table sums up."""

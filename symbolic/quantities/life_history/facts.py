@@ -1,4 +1,4 @@
-"""What the wording of a life history needs to know."""
+"""What the routes establish about one individual's life."""
 
 from __future__ import annotations
 
@@ -38,3 +38,22 @@ class Discounted(NamedTuple):
     offspring: Expression
     time: sympy.Symbol
     is_of_one_class: bool
+
+
+class Schedule(NamedTuple):
+    """l_x and l_x m_x as sums of powers in the age x.
+
+    They hold from `first_age` on, provided that the chances of staying, `stays`, are all different.
+    """
+
+    alive: Expression
+    births: Expression
+    first_age: int
+    stays: tuple[Expression, ...]
+
+
+class BreedingAges(NamedTuple):
+    """Counted from 1. There is no `last` if some can stay for ever."""
+
+    first: int
+    last: int | None

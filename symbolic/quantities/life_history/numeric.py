@@ -1,15 +1,22 @@
-"""The identities that confirm a lifetime quantity where it has no formula."""
+"""Lifetimes, ages and life tables from the model alone, mostly by following a cohort step by step."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping
+
 from symbolic.engine.checking import Pairs
-from symbolic.errors import Undefined
-from symbolic.models.graph import transposed
+from symbolic.errors import Undefined, quoted
+from symbolic.models.graph import Link, leading_to, reachable, transposed
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Real
 from symbolic.numerics import differences, growth, life_history
-from symbolic.numerics.linear import multiply
-from symbolic.numerics.site import Site, matrix_entries, summed
+from symbolic.numerics.life_history import require_mortal
+from symbolic.numerics.linear import multiply, solve_positive
+from symbolic.numerics.site import Site, at_site, matrix_entries, summed
+from symbolic.numerics.spectrum import sign_matrix
+from symbolic.quantities.life_history.facts import BreedingAges
+
+_OLDEST_LISTED, _FEW_LEFT = 100, 0.001
 
 
 def just_replaces(site: Site, offspring: Real) -> Pairs:
@@ -56,3 +63,151 @@ def has_one_class(site: Site) -> bool:
     except Undefined:
         return False
     return True
+
+
+@at_site
+def fecundities(site: Site) -> list[Real]:
+    return multiply(transposed(matrix_entries(site, "reproduction")), [1] * len(site.model.stages))
+
+
+@at_site
+def _rows(site: Site) -> list[tuple[list[Real], list[Real]]]:
+    return [([mp.mpf(1) for _ in site.model.stages], fecundities(site))]
+
+
+def at_age(site: Site, start: int, age: int) -> tuple[Real, Real]:
+    """l_x and l_x m_x."""
+    rows, backward = _rows(site), transposed(matrix_entries(site, "survival"))
+    while len(rows) <= age:
+        rows.append((multiply(backward, rows[-1][0]), multiply(backward, rows[-1][1])))
+    return rows[age][0][start], rows[age][1][start]
+
+
+def survivorship(site: Site, start: int, age: int) -> Real:
+    return at_age(site, start, age)[0]
+
+
+def fecundity(site: Site, start: int, age: int) -> Real:
+    alive, births = at_age(site, start, age)
+    if not alive:
+        raise Undefined(f"no one who starts in {quoted(site.model.stages[start])} lives to age {age}")
+    return births / alive
+
+
+def listed_ages(site: Site, start: int) -> Iterator[int]:
+    """Until no one is left, or until few are and they add little to the lifetime's offspring."""
+    most = mp.mpf(0)
+    for age in range(_OLDEST_LISTED + 1):
+        alive, births = at_age(site, start, age)
+        if not alive:
+            return
+        yield age
+        most = max(most, births)
+        if alive < _FEW_LEFT and age >= len(site.model.stages) and births <= 10 * _FEW_LEFT * most:
+            return
+
+
+def overfull_stages(site: Site) -> list[int]:
+    """Those out of which survival sums above 1."""
+    sums = multiply(transposed(matrix_entries(site, "survival")), [1] * len(site.model.stages))
+    return [stage for stage, total in enumerate(sums) if total > 1 + 1e-12]
+
+
+def _variance(second: Real, mean: Real) -> Real:
+    if second < mean**2 * (1 - 1e-30):
+        raise Undefined("survival out of a stage sums above 1, so it is not a probability")
+    return second - mean**2
+
+
+def _back(survival: Mapping[Link, Real], row: list[Real]) -> list[Real]:
+    """The row times the fundamental matrix."""
+    return solve_positive(transposed(dict(survival)), len(row), 1, dict(enumerate(row)))
+
+
+def lifetime_variances(site: Site) -> list[Real]:
+    survival = matrix_entries(site, "survival")
+    require_mortal(site, survival, "life expectancy")
+    means = _back(survival, [mp.mpf(1) for _ in site.model.stages])
+    return [_variance(2 * twice - mean, mean) for twice, mean in zip(_back(survival, means), means, strict=True)]
+
+
+def _on_the_way(site: Site, start: int, moves: Mapping[Link, Real], what: str) -> dict[Link, Real]:
+    """The moves that lie between the start and some breeding stage."""
+    breeding = [stage for stage, amount in enumerate(fecundities(site)) if amount]
+    stages = reachable([start], moves) & leading_to(breeding, moves)
+    kept = {link: entry for link, entry in moves.items() if stages.issuperset(link)}
+    require_mortal(site, kept, what)
+    return kept
+
+
+def offspring_variance(site: Site, start: int) -> Real:
+    survival = _on_the_way(site, start, matrix_entries(site, "survival"), "the number of offspring")
+    births, times = fecundities(site), solve_positive(survival, len(site.model.stages), 1, {start: 1})
+    later = multiply(transposed(survival), _back(survival, births))
+    squares = [now * (1 + now + 2 * then) for now, then in zip(births, later, strict=True)]
+    return _variance(mp.fdot(squares, times), mp.fdot(births, times))
+
+
+@at_site
+def _maturing(site: Site, start: int) -> tuple[Real, Real]:
+    """b N′ e and b N′² e."""
+    marks, size = [int(bool(amount)) for amount in fecundities(site)], len(site.model.stages)
+    moves = {link: entry for link, entry in matrix_entries(site, "survival").items() if not marks[link[1]]}
+    moves = _on_the_way(site, start, moves, "the time to maturity")
+    times = solve_positive(moves, size, 1, {start: 1})
+    return mp.fdot(marks, times), mp.fdot(marks, solve_positive(moves, size, 1, dict(enumerate(times))))
+
+
+def maturity_probability(site: Site, start: int) -> Real:
+    return _maturing(site, start)[0]
+
+
+def age_at_maturity(site: Site, start: int) -> Real:
+    chance, aged = _maturing(site, start)
+    if not chance:
+        raise Undefined(f"no breeding stage can be reached from {quoted(site.model.stages[start])}")
+    return aged / chance
+
+
+def intrinsic_rate(site: Site) -> Real:
+    growth.dominant(site).require_growth()
+    return mp.log(growth.growth_rate(site))
+
+
+def estimate(site: Site) -> Real:
+    return mp.log(life_history.net_reproductive_rate(site)) / life_history.cohort_generation_time(site)
+
+
+@at_site
+def breeding_ages(site: Site) -> BreedingAges:
+    """Whoever still breeds after as many steps as there are stages has been round a loop, and so can go on."""
+    size = len(site.model.stages)
+    survival, births = (sign_matrix(matrix_entries(site, kind), size) for kind in ("survival", "reproduction"))
+    cohort, ages = births.any(axis=1), []
+    for age in range(1, 2 * size + 1):
+        if (births @ cohort).any():
+            ages.append(age)
+        cohort = survival @ cohort > 0
+    if not ages:
+        raise Undefined("no newborn lives to breed")
+    return BreedingAges(ages[0], ages[-1] if ages[-1] <= size else None)
+
+
+def bounds(site: Site) -> list[Real]:
+    offspring = life_history.net_reproductive_rate(site)
+    return sorted(mp.mpf(1) if age is None else mp.root(offspring, age) for age in breeding_ages(site))
+
+
+def encloses(site: Site, ends: list[Real]) -> Pairs:
+    rate = growth.growth_rate(site)
+    return [True], [bool(ends[0] <= rate <= ends[1]) or any(growth.is_close(end, rate) for end in ends)]
+
+
+def entropy(site: Site) -> Real:
+    """Of the chain that traces an ancestry back: p_ij is the share of stage i that came from stage j."""
+    (left, right), rate, total = growth.scaled_eigenvectors(site), growth.growth_rate(site), mp.mpf(0)
+    for (row, column), entry in matrix_entries(site).items():
+        if left[row] and right[column]:
+            share = entry * right[column] / (rate * right[row])
+            total -= 0 if growth.is_close(share, 1) else left[row] * right[row] * share * mp.log(share, 2)
+    return total

@@ -8,7 +8,7 @@ from helpers import random_life_cycle
 
 import symbolic
 from symbolic.prose.blocks import Graph
-from symbolic.quantities.description.text.life_cycle import drawn_edges
+from symbolic.quantities.life_cycle_graph.text.life_cycle import drawn_edges
 from symbolic.writers.pictures.graph_layout import draw
 
 

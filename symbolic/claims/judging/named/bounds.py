@@ -24,8 +24,8 @@ from symbolic.notation.precision import mp
 from symbolic.notation.printing import number_text
 from symbolic.notation.types import Expression
 from symbolic.numerics.agreement import shared_digits
-from symbolic.quantities.dynamics.formulas.rules import simplifier
-from symbolic.quantities.structure.formulas import general_structure
+from symbolic.quantities.life_cycle_graph.formulas import general_structure
+from symbolic.quantities.solutions_and_cycles.formulas.rules import simplifier
 
 
 def judge_inequality(scope: Scope, result: Result, sign: str, reading: Reading) -> Finding:

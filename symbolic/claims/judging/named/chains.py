@@ -28,8 +28,8 @@ from symbolic.numerics.scans import scan_grid
 from symbolic.numerics.site import Site
 from symbolic.numerics.thresholds import thresholds
 from symbolic.prose.plain_text import plain_text
-from symbolic.quantities.equilibria.definitions.atlas import atlas_of
-from symbolic.quantities.leading import leading_growth
+from symbolic.quantities.asymptotic_growth.formulas.dominant_root import dominant_growth
+from symbolic.quantities.equilibria.second_method.atlas import atlas_of
 
 _POINTS = 5
 Equation = tuple[Reading, Reading]
@@ -99,7 +99,7 @@ def _solutions(
         states = sorted(filter(any, atlas_of(study).numeric(site)), key=lambda state: sum(map(bool, state)))
         return [dict(zip(study.model.variables, state, strict=True)) for state in states]
     with site.precision():
-        return [{}] if linear(study.model) or not everything.has(LAMBDA) or leading_growth(study).holds(site) else []
+        return [{}] if linear(study.model) or not everything.has(LAMBDA) or dominant_growth(study).holds(site) else []
 
 
 def _groups(scope: Scope, equations: Sequence[Equation], solved_for: sympy.Symbol | None) -> list[list[Trial]]:
@@ -190,7 +190,7 @@ def judge_chain(scope: Scope, all_steps: Sequence[Step], *, is_about_model: bool
     if solved_for is not None:
         notes.insert(0, f"The first line is taken as given, and solved for {solved_for}.")
     if has_rate and scope.typed_parameters(everything):
-        provisos = leading_growth(study).hypotheses
+        provisos = dominant_growth(study).hypotheses
         notes += [f"It holds provided that {plain_text(one.text, study.notation)}." for one in provisos]
     summary = [f"All {len(steps)} lines follow."] if steps[1:] else []
     return Finding(Ruling.PROVED if is_proved else Ruling.AGREES, " ".join(filter(None, (*summary, *notes))))

@@ -23,7 +23,7 @@ from symbolic.notation.evaluation import exact
 from symbolic.notation.types import Condition, Expression
 from symbolic.numerics.sampling import describe
 from symbolic.numerics.site import Site
-from symbolic.quantities.dynamics.formulas.rules import simplifier
+from symbolic.quantities.solutions_and_cycles.formulas.rules import simplifier
 
 
 def _satisfied(scope: Scope, condition: Condition, site: Site) -> bool:

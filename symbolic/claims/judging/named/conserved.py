@@ -11,7 +11,7 @@ from symbolic.models.dynamics import dynamics_of
 from symbolic.notation.printing import number_text
 from symbolic.notation.reading import is_scalar
 from symbolic.numerics.agreement import shared_digits
-from symbolic.quantities.dynamics.numeric import probe_state, short_time, trajectory_end
+from symbolic.quantities.solutions_and_cycles.numeric import probe_state, short_time, trajectory_end
 
 
 def judge_conserved(scope: Scope, reading: Reading) -> Finding:

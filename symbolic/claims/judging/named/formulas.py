@@ -25,7 +25,7 @@ from symbolic.notation.printing import number_text
 from symbolic.notation.types import Expression, Real, Scalar
 from symbolic.numerics.agreement import flat, shared_digits
 from symbolic.prose.plain_text import plain_text
-from symbolic.quantities.equilibria.facts import own_variables
+from symbolic.quantities.shared.facts import own_variables
 
 _POINTS = 5
 

@@ -1,1 +1,1 @@
-"""The quantities of an infection that is rare, and of a whole outbreak."""
+"""The quantities, each of which joins a formula, its numerical route and its wording."""

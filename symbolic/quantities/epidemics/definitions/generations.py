@@ -15,6 +15,7 @@ from symbolic.engine.result import Result
 from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.errors import TooLarge, Undefined
+from symbolic.models.compartments import compartments, initial_totals, total_parameter, without_infection
 from symbolic.notation.evaluation import to_mpf
 from symbolic.notation.expressions import equal
 from symbolic.notation.types import Condition, Expression, Point, Value
@@ -23,13 +24,6 @@ from symbolic.numerics.site import Site
 from symbolic.prose.blocks import Block
 from symbolic.prose.text import Math, math, say
 from symbolic.quantities.epidemics import numeric, text
-from symbolic.quantities.epidemics.facts import (
-    compartments,
-    initial_totals,
-    total_parameter,
-    with_infected,
-    without_infection,
-)
 from symbolic.quantities.epidemics.formulas import (
     FreeState,
     Generations,
@@ -138,7 +132,7 @@ def _result(
     )
 
 
-@quantity("disease_free_equilibrium", "equilibria", with_infected, traits=Trait.STATE)
+@quantity("disease_free_equilibrium", title="Disease-free equilibrium", traits=Trait.STATE)
 def disease_free_equilibrium(study: Study) -> Compared:
     """The stable state without infection. In a closed population, everyone of `initial` is susceptible."""
     state = _free_state(study)
@@ -153,7 +147,7 @@ def disease_free_equilibrium(study: Study) -> Compared:
     return _result(study, math("n^{0}"), state and sympy.Tuple(*state.values), numeric.free_state, steps)
 
 
-@quantity("infection_matrix", "equilibria", with_infected)
+@quantity("infection_matrix")
 def infection_matrix(study: Study) -> Compared:
     """F, the derivatives of the new infections by the infected variables, at the disease-free equilibrium."""
     found, parts = _generations(study), compartments(study.model)
@@ -167,7 +161,7 @@ def infection_matrix(study: Study) -> Compared:
     )
 
 
-@quantity("transfer_matrix", "equilibria", with_infected, featured=False)
+@quantity("transfer_matrix", featured=False)
 def transfer_matrix(study: Study) -> Compared:
     """V, the derivatives of all other losses from the infected variables. In a map it is I less their survival."""
     found = _generations(study)
@@ -176,7 +170,7 @@ def transfer_matrix(study: Study) -> Compared:
     )
 
 
-@quantity("next_generation_matrix", "equilibria", with_infected)
+@quantity("next_generation_matrix", title="Next-generation matrix")
 def next_generation_matrix(study: Study) -> Compared:
     """F V⁻¹. Entry (i, j) counts the new cases in class i that one case which starts in class j causes."""
     found, steps = _generations(study), partial(text.matrix_steps, compartments(study.model))
@@ -198,7 +192,7 @@ def _dominant_root(study: Study, found: Generations) -> Expression | None:
     return symbol
 
 
-@quantity("R0", "equilibria", with_infected, headline="Basic reproduction number", traits=Trait.DOMINANT_ROOT)
+@quantity("R0", headline="Basic reproduction number", traits=Trait.DOMINANT_ROOT)
 def reproduction_number(study: Study) -> Compared:
     """The basic reproduction number of the `infected`: the dominant eigenvalue of the next-generation matrix."""
     found, steps = _generations(study), partial(text.number_steps, compartments(study.model))

@@ -14,16 +14,16 @@ from symbolic.engine.register import quantity
 from symbolic.engine.result import Result
 from symbolic.engine.study import Study
 from symbolic.errors import Undefined
+from symbolic.models.compartments import Relation
 from symbolic.notation.types import Expression, Real
 from symbolic.numerics.site import Site
 from symbolic.prose.blocks import Block
 from symbolic.prose.text import Math, math, say
-from symbolic.quantities.dynamics.formulas.rules import simplifier
-from symbolic.quantities.dynamics.formulas.solutions import time_symbols
-from symbolic.quantities.dynamics.numeric import probe_state
 from symbolic.quantities.epidemics import numeric, text
-from symbolic.quantities.epidemics.facts import Relation, outbreaks
 from symbolic.quantities.epidemics.formulas import ever_infected, final_relation, left_susceptible, most_infected
+from symbolic.quantities.solutions_and_cycles.formulas.rules import simplifier
+from symbolic.quantities.solutions_and_cycles.formulas.solutions import time_symbols
+from symbolic.quantities.solutions_and_cycles.numeric import probe_state
 
 
 def _start(study: Study) -> tuple[Expression, ...]:
@@ -79,7 +79,7 @@ def _from_start(
     )
 
 
-@quantity("final_susceptible", "equilibria", outbreaks, headline="Susceptibles left at the end")
+@quantity("final_susceptible", title="Susceptibles at the end", headline="Susceptibles left at the end")
 def final_susceptible(study: Study) -> Compared:
     """The number who escape an outbreak from `initial`, where the susceptible are never replaced."""
     relation = _relation(study)
@@ -94,7 +94,7 @@ def final_susceptible(study: Study) -> Compared:
     )
 
 
-@quantity("final_size", "equilibria", outbreaks, headline="Final size of the outbreak")
+@quantity("final_size", headline="Final size of the outbreak")
 def final_size(study: Study) -> Compared:
     """The number who are ever infected in an outbreak from `initial`, the first cases included."""
     relation, left = _relation(study), sympy.Dummy()
@@ -109,7 +109,7 @@ def final_size(study: Study) -> Compared:
     )
 
 
-@quantity("epidemic_peak", "equilibria", outbreaks, headline="Peak of the outbreak")
+@quantity("epidemic_peak", headline="Peak of the outbreak")
 def epidemic_peak(study: Study) -> Compared:
     """The greatest number infected at one time in an outbreak from `initial`, where one variable counts them."""
     relation, (infected, *others) = _relation(study), study.model.infected

@@ -1,1 +1,1 @@
-"""The two routes and the wording, joined as quantities."""
+"""The quantities, each of which joins a formula, its numerical route and its wording."""

@@ -15,7 +15,6 @@ from symbolic.engine.kinds import Fact, Formula
 from symbolic.engine.outcome import Outcome, Status
 from symbolic.engine.register import Trait, quantity
 from symbolic.engine.result import Kind, Result
-from symbolic.engine.scopes import nonlinear
 from symbolic.engine.setting import Setting
 from symbolic.engine.study import Study
 from symbolic.errors import Undefined
@@ -25,11 +24,11 @@ from symbolic.numerics.sampling import describe
 from symbolic.numerics.site import Site
 from symbolic.prose.blocks import Block
 from symbolic.prose.text import Math, math
-from symbolic.quantities.equilibria.definitions.sweeps import Sweep, nearest
 from symbolic.quantities.equilibria.definitions.totals import isolated, on_totals
 from symbolic.quantities.equilibria.facts import Absent, Bifurcation, Event
 from symbolic.quantities.equilibria.formulas.boundaries import edges, reached_when
 from symbolic.quantities.equilibria.numeric.sightings import DECADES
+from symbolic.quantities.equilibria.second_method.sweeps import Sweep, nearest
 from symbolic.quantities.equilibria.text import bifurcations as text
 
 _MOST_VARIABLES = 6
@@ -84,7 +83,7 @@ def _value_of(sweep: Sweep, parameter: sympy.Symbol, pick: Pick, label: Math, re
     )
 
 
-@quantity("stability_limit", "equilibria", nonlinear, "parameter", at="count", traits=Trait.VALUE_OF_ARGUMENT)
+@quantity("stability_limit", "parameter", at="count", traits=Trait.VALUE_OF_ARGUMENT)
 @on_totals
 def stability_limit(study: Study, p: sympy.Symbol, at: int | None = None) -> Kind:
     """The nearest value of p at which the positive equilibrium gains or loses stability."""
@@ -93,7 +92,7 @@ def stability_limit(study: Study, p: sympy.Symbol, at: int | None = None) -> Kin
     return _value_of(sweep, p, _limit(sweep, p), math(r"#^{\mathrm{lim}}", p), reason)
 
 
-@quantity("fold", "equilibria", nonlinear, "parameter", at="count", traits=Trait.VALUE_OF_ARGUMENT)
+@quantity("fold", "parameter", at="count", traits=Trait.VALUE_OF_ARGUMENT)
 @on_totals
 def fold(study: Study, p: sympy.Symbol, at: int | None = None) -> Kind:
     """The nearest value of p at which two positive equilibria meet and vanish."""
@@ -102,7 +101,7 @@ def fold(study: Study, p: sympy.Symbol, at: int | None = None) -> Kind:
     return _value_of(sweep, p, _fold(sweep, p), text.fold_label(p), reason)
 
 
-@quantity("bifurcation", "equilibria", nonlinear, "parameter", at="count")
+@quantity("bifurcation", "parameter", at="count")
 @on_totals
 def bifurcation(study: Study, p: sympy.Symbol, at: int | None = None) -> Kind:
     """The kind of bifurcation at `stability_limit(p)`, or else at the nearest value at which the equilibrium ends."""
@@ -155,7 +154,7 @@ def _featured(study: Study) -> list[str]:
     return [f"bifurcations(at={atlas.number(branch)})" for branch in atlas.existing[-1:]]
 
 
-@quantity("bifurcations", "equilibria", nonlinear, "parameter?", at="count", featured=_featured)
+@quantity("bifurcations", "parameter?", at="count", featured=_featured)
 @on_totals
 def bifurcations(study: Study, p: sympy.Symbol | None = None, at: int | None = None) -> Kind:
     """The parameter, value and kind of each bifurcation of a positive equilibrium, as one parameter moves."""

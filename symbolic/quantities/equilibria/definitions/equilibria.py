@@ -14,7 +14,7 @@ from symbolic.engine.hypotheses import Hypothesis
 from symbolic.engine.kinds import Formula, Roots
 from symbolic.engine.register import Trait, quantity
 from symbolic.engine.result import Kind, Result
-from symbolic.engine.scopes import nonlinear
+from symbolic.engine.scopes import crowded, recruited, with_recruitment
 from symbolic.engine.setting import Setting
 from symbolic.engine.study import Study
 from symbolic.models.dynamics import spawning_stock
@@ -25,24 +25,17 @@ from symbolic.numerics.rules import rule_values
 from symbolic.numerics.site import Site
 from symbolic.prose.blocks import Block
 from symbolic.prose.text import Math, Side, Text, math
-from symbolic.quantities.dynamics.formulas.rules import dynamics, simplifier
-from symbolic.quantities.equilibria.definitions.atlas import Atlas, atlas_of
 from symbolic.quantities.equilibria.definitions.existence import existence_by_threshold
 from symbolic.quantities.equilibria.definitions.families import family_states
 from symbolic.quantities.equilibria.definitions.totals import isolated, on_totals
-from symbolic.quantities.equilibria.facts import (
-    Chain,
-    Coverage,
-    NotIsolated,
-    crowded,
-    own_variables,
-    recruited,
-    with_recruitment,
-)
+from symbolic.quantities.equilibria.facts import Chain, Coverage, NotIsolated
 from symbolic.quantities.equilibria.formulas.branches import Branch
 from symbolic.quantities.equilibria.formulas.renewal import total_weights
 from symbolic.quantities.equilibria.formulas.threshold import in_threshold, least_to_read
+from symbolic.quantities.equilibria.second_method.atlas import Atlas, atlas_of
 from symbolic.quantities.equilibria.text import finding
+from symbolic.quantities.shared.facts import own_variables
+from symbolic.quantities.solutions_and_cycles.formulas.rules import dynamics, simplifier
 
 
 def _shaped(study: Study, state: Sequence[Value]) -> Value:
@@ -121,7 +114,7 @@ def _all_hold(hypotheses: Sequence[Hypothesis], site: Site) -> bool:
     return all(one.holds(site) for one in hypotheses)
 
 
-@quantity("equilibria", "equilibria", nonlinear, traits=Trait.UNORDERED | Trait.STATE)
+@quantity("equilibria", traits=Trait.UNORDERED | Trait.STATE)
 @on_totals
 def equilibria(study: Study) -> Kind:
     """Every non-negative equilibrium, 0 included. The value lists those that exist at the model's values."""
@@ -232,8 +225,6 @@ def _each(name: str, is_wanted: Callable[[Branch], bool]) -> Callable[[Study], l
 
 @quantity(
     "equilibrium",
-    "equilibria",
-    nonlinear,
     "variable?",
     at="count",
     featured=_each("equilibrium", lambda branch: any(branch.values)),
@@ -269,8 +260,7 @@ def _driver(study: Study, at: int | None, letters: tuple[str, str], reading: Exp
 
 @quantity(
     "recruitment",
-    "equilibria",
-    with_recruitment,
+    scope=with_recruitment,
     at="count",
     featured=_each("recruitment", lambda branch: branch.driver not in (None, 0)),
     headline="Recruits at equilibrium",
@@ -284,8 +274,7 @@ def recruitment(study: Study, at: int | None = None) -> Kind:
 
 @quantity(
     "equilibrium_total",
-    "equilibria",
-    crowded,
+    scope=crowded,
     at="count",
     featured=_each("equilibrium_total", lambda branch: branch.driver not in (None, 0)),
     headline="Total at equilibrium",

@@ -10,7 +10,6 @@ from symbolic.engine.checking import Pairs
 from symbolic.engine.kinds import Fact
 from symbolic.engine.register import quantity
 from symbolic.engine.result import Kind
-from symbolic.engine.scopes import nonlinear
 from symbolic.engine.study import Study
 from symbolic.errors import Undefined
 from symbolic.notation.expressions import size
@@ -18,12 +17,12 @@ from symbolic.notation.types import Condition, Value
 from symbolic.numerics.equilibria import is_same
 from symbolic.numerics.site import Site
 from symbolic.prose.text import math
-from symbolic.quantities.dynamics.formulas.rules import simplifier
-from symbolic.quantities.equilibria.definitions.atlas import atlas_of
 from symbolic.quantities.equilibria.definitions.totals import isolated, on_totals
 from symbolic.quantities.equilibria.formulas.branches import Branch
 from symbolic.quantities.equilibria.formulas.threshold import condition_by_threshold
+from symbolic.quantities.equilibria.second_method.atlas import atlas_of
 from symbolic.quantities.equilibria.text.finding import values_only
+from symbolic.quantities.solutions_and_cycles.formulas.rules import simplifier
 
 
 def existence_by_threshold(study: Study, branch: Branch) -> list[Condition]:
@@ -46,8 +45,7 @@ def _any_of(study: Study, options: list[list[Condition]]) -> Condition:
 
 @quantity(
     "exists",
-    "equilibria",
-    nonlinear,
+    title="Existence of the equilibrium",
     at="count",
     featured=lambda study: ["exists"] if isolated(study) else [],
     headline="A positive equilibrium exists",

@@ -21,11 +21,11 @@ from symbolic.numerics.equilibria import changes_at, searched
 from symbolic.numerics.site import Site
 from symbolic.prose.blocks import Block
 from symbolic.prose.text import math
-from symbolic.quantities.dynamics.formulas.rules import dynamics
 from symbolic.quantities.equilibria.facts import Family, NotIsolated
 from symbolic.quantities.equilibria.formulas.stability import attracting
 from symbolic.quantities.equilibria.numeric.states import Space
 from symbolic.quantities.equilibria.text import finding, stability
+from symbolic.quantities.solutions_and_cycles.formulas.rules import dynamics
 
 
 def _state(study: Study, family: Family) -> sympy.Tuple:

@@ -13,7 +13,6 @@ from symbolic.engine.hypotheses import Hypothesis
 from symbolic.engine.kinds import Formula, Function, Roots
 from symbolic.engine.register import Trait, quantity
 from symbolic.engine.result import Kind
-from symbolic.engine.scopes import nonlinear
 from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.errors import TooLarge, Undefined
@@ -25,24 +24,17 @@ from symbolic.numerics import equilibria
 from symbolic.numerics.agreement import shared_digits
 from symbolic.numerics.site import Site
 from symbolic.prose.text import Side, math
-from symbolic.quantities.dynamics.formulas.rules import dynamics
-from symbolic.quantities.equilibria.definitions.atlas import atlas_of
 from symbolic.quantities.equilibria.definitions.totals import isolated, on_totals
 from symbolic.quantities.equilibria.formulas import stability
 from symbolic.quantities.equilibria.formulas.stability import Linearised
 from symbolic.quantities.equilibria.numeric import states
 from symbolic.quantities.equilibria.numeric.states import Rows, Space
+from symbolic.quantities.equilibria.second_method.atlas import atlas_of, printed_jacobian
 from symbolic.quantities.equilibria.text import jacobian as text
+from symbolic.quantities.solutions_and_cycles.formulas.rules import dynamics
 
 LARGEST_PRINTED = 8
 _LONGEST_GENERAL = 220
-
-
-def printed_jacobian(study: Study, own: Linearised, site: Site, fixed: Point | None = None) -> Rows:
-    """The symbolic route's Jacobian as numbers."""
-    entries = stability.raw_entries(study, own)
-    values = dict(zip(entries, study.evaluate(sympy.Tuple(*entries.values()), site, fixed), strict=True))
-    return [[mp.re(values.get((row, column), 0)) for column in range(own.order)] for row in range(own.order)]
 
 
 def _from_jacobian(
@@ -102,7 +94,7 @@ def _featured_general(study: Study) -> list[str]:
     return [result.name] if result.expression is not None and size(result.expression) <= _LONGEST_GENERAL else []
 
 
-@quantity("general_jacobian", "equilibria", nonlinear, featured=_featured_general)
+@quantity("general_jacobian", title="Jacobian at any state", featured=_featured_general)
 @on_totals
 def general_jacobian(study: Study) -> Kind:
     """The matrix of the rules' derivatives at any state. A conserved total first takes one variable out."""
@@ -142,21 +134,21 @@ def general_jacobian(study: Study) -> Kind:
     )
 
 
-@quantity("jacobian", "equilibria", nonlinear, at="count", featured=False, traits=Trait.AT_EQUILIBRIUM)
+@quantity("jacobian", at="count", featured=False, traits=Trait.AT_EQUILIBRIUM)
 @on_totals
 def jacobian(study: Study, at: int | None = None) -> Kind:
     """The matrix of the rules' derivatives at the positive equilibrium."""
     return _from_jacobian(study, at, math("J"), stability.matrix, lambda rows: rows)
 
 
-@quantity("trace", "equilibria", nonlinear, at="count", featured=False, traits=Trait.AT_EQUILIBRIUM)
+@quantity("trace", at="count", featured=False, traits=Trait.AT_EQUILIBRIUM)
 @on_totals
 def trace(study: Study, at: int | None = None) -> Kind:
     """The sum of the diagonal of the Jacobian at the positive equilibrium."""
     return _invariant(study, at, math(r"\operatorname{tr} J"), stability.raw_trace, states.trace)
 
 
-@quantity("determinant", "equilibria", nonlinear, at="count", featured=False, traits=Trait.AT_EQUILIBRIUM)
+@quantity("determinant", at="count", featured=False, traits=Trait.AT_EQUILIBRIUM)
 @on_totals
 def determinant(study: Study, at: int | None = None) -> Kind:
     """The determinant of the Jacobian at the positive equilibrium."""
@@ -170,8 +162,7 @@ def eigenvalue_symbol(study: Study) -> sympy.Symbol:
 
 @quantity(
     "characteristic_equation",
-    "equilibria",
-    nonlinear,
+    title="Characteristic equation of the Jacobian",
     at="count",
     featured=False,
     traits=Trait.CHARACTERISTIC_POLYNOMIAL | Trait.AT_EQUILIBRIUM,
@@ -218,14 +209,7 @@ def _sorted_radicals(study: Study, at: int | None) -> list[Expression] | None:
         return sorted(roots, key=lambda root: atlas.space.order(values[root]))
 
 
-@quantity(
-    "eigenvalues",
-    "equilibria",
-    nonlinear,
-    at="count",
-    featured=False,
-    traits=Trait.EIGENVALUE | Trait.UNORDERED | Trait.AT_EQUILIBRIUM,
-)
+@quantity("eigenvalues", at="count", featured=False, traits=Trait.EIGENVALUE | Trait.UNORDERED | Trait.AT_EQUILIBRIUM)
 @on_totals
 def jacobian_eigenvalues(study: Study, at: int | None = None) -> Kind:
     """Those of the Jacobian at the positive equilibrium: largest modulus first, or in a flow largest real part."""
@@ -240,9 +224,7 @@ def jacobian_eigenvalues(study: Study, at: int | None = None) -> Kind:
     )
 
 
-@quantity(
-    "multiplier", "equilibria", nonlinear, at="count", featured=False, traits=Trait.EIGENVALUE | Trait.AT_EQUILIBRIUM
-)
+@quantity("multiplier", at="count", featured=False, traits=Trait.EIGENVALUE | Trait.AT_EQUILIBRIUM)
 @on_totals
 def multiplier(study: Study, at: int | None = None) -> Kind:
     """The slope of the rule at the positive equilibrium; with several variables, the Jacobian's leading eigenvalue."""

@@ -9,13 +9,12 @@ from symbolic.engine.kinds import Formula
 from symbolic.engine.register import quantity
 from symbolic.engine.study import Study
 from symbolic.errors import Undefined
-from symbolic.quantities.equilibria.facts import recruited
 from symbolic.quantities.equilibria.formulas.recruitment import per_recruit, spawners_formula
-from symbolic.quantities.equilibria.numeric.recruitment import numeric_per_recruit, numeric_spawners
+from symbolic.quantities.equilibria.numeric.states import numeric_per_recruit, numeric_spawners
 from symbolic.quantities.equilibria.text import recruitment as text
 
 
-@quantity("population_per_recruit", "equilibria", recruited)
+@quantity("population_per_recruit")
 def population_per_recruit(study: Study) -> Formula:
     """The equilibrium (I − A)⁻¹ r that one recruit per step would keep up."""
     return Formula(
@@ -29,8 +28,6 @@ def population_per_recruit(study: Study) -> Formula:
 
 @quantity(
     "spawners_per_recruit",
-    "equilibria",
-    recruited,
     headline="Spawners per recruit",
     featured=lambda study: ["spawners_per_recruit"] if study.model.recruitment.spawning else [],
 )

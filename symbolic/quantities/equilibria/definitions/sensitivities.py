@@ -9,16 +9,15 @@ import sympy
 
 from symbolic.engine.register import quantity
 from symbolic.engine.result import Kind, Result
-from symbolic.engine.scopes import nonlinear
 from symbolic.engine.study import Study, derived_of
 from symbolic.errors import Undefined
 from symbolic.models.life_cycle import LifeCycle
 from symbolic.prose.blocks import Block
-from symbolic.quantities.equilibria.definitions.atlas import atlas_of
 from symbolic.quantities.equilibria.definitions.equilibria import total_of
 from symbolic.quantities.equilibria.definitions.totals import isolated, on_totals
-from symbolic.quantities.equilibria.facts import own_variables
+from symbolic.quantities.equilibria.second_method.atlas import atlas_of
 from symbolic.quantities.equilibria.text import sensitivities as text
+from symbolic.quantities.shared.facts import own_variables
 
 
 def _subject(study: Study, x: sympy.Symbol | None) -> str:
@@ -42,7 +41,7 @@ def _featured(study: Study) -> list[str]:
     return [f"equilibrium_sensitivities({name})" for name in names]
 
 
-@quantity("equilibrium_sensitivities", "equilibria", nonlinear, "variable?", featured=_featured)
+@quantity("equilibrium_sensitivities", "variable?", featured=_featured)
 @on_totals
 def equilibrium_sensitivities(study: Study, x: sympy.Symbol | None = None) -> Kind:
     """The sensitivity of a variable's equilibrium to every parameter; in a life cycle, by default, that of R* or N*."""

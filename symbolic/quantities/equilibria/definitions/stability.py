@@ -12,7 +12,6 @@ from symbolic.engine.checking import Pairs
 from symbolic.engine.kinds import Fact
 from symbolic.engine.register import Trait, quantity
 from symbolic.engine.result import Kind, Result
-from symbolic.engine.scopes import nonlinear
 from symbolic.engine.study import Study
 from symbolic.errors import Undefined
 from symbolic.notation.expressions import size
@@ -22,15 +21,15 @@ from symbolic.numerics.equilibria import Neutral, NoSlope, leading_margin
 from symbolic.numerics.site import Site
 from symbolic.prose.blocks import Block
 from symbolic.prose.text import math
-from symbolic.quantities.equilibria.definitions.atlas import Atlas, atlas_of
 from symbolic.quantities.equilibria.definitions.families import family_stability
-from symbolic.quantities.equilibria.definitions.jacobian import LARGEST_PRINTED, eigenvalue_symbol, printed_jacobian
+from symbolic.quantities.equilibria.definitions.jacobian import LARGEST_PRINTED, eigenvalue_symbol
 from symbolic.quantities.equilibria.definitions.totals import isolated, on_totals
 from symbolic.quantities.equilibria.facts import Absent, Criterion, NotIsolated, Test
 from symbolic.quantities.equilibria.formulas import stability
 from symbolic.quantities.equilibria.formulas.branches import Branch, strictly
 from symbolic.quantities.equilibria.formulas.threshold import conditions_in_threshold
 from symbolic.quantities.equilibria.numeric.states import planar_tests
+from symbolic.quantities.equilibria.second_method.atlas import Atlas, atlas_of, printed_jacobian
 from symbolic.quantities.equilibria.text import stability as text
 from symbolic.quantities.equilibria.text.finding import values_only
 
@@ -77,8 +76,7 @@ def _clauses(study: Study, atlas: Atlas, branch: Branch) -> list[Criterion]:
 
 @quantity(
     "stable",
-    "equilibria",
-    nonlinear,
+    title="Stability",
     at="count",
     featured=_featured,
     headline="The equilibrium is stable",

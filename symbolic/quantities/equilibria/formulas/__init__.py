@@ -1,1 +1,1 @@
-"""Equilibria and their stability as formulas."""
+"""The symbolic route."""

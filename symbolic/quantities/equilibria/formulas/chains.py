@@ -18,12 +18,12 @@ from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.notation.expressions import equal, size
 from symbolic.notation.types import Condition, Entries, Expression
-from symbolic.quantities.dynamics.formulas.rules import simplifier
 from symbolic.quantities.equilibria.facts import Chain, Count, Coverage
 from symbolic.quantities.equilibria.formulas.branches import Branch, star_numbers, starred
 from symbolic.quantities.equilibria.formulas.counting import count_roots, root_margins, sides_of
 from symbolic.quantities.equilibria.formulas.reductions import Reduction
 from symbolic.quantities.equilibria.formulas.threshold import reproduction_number, with_threshold_factor
+from symbolic.quantities.solutions_and_cycles.formulas.rules import simplifier
 
 _FEEDBACK_LETTERS = (("phi", "theta", "u"), ("psi", "vartheta", "v"), ("chi", "upsilon", "w"))
 _LONGEST_INLINE = 14  # Names and numbers in a polynomial whose coefficients need no names.

@@ -22,8 +22,8 @@ from symbolic.engine.study import Study
 from symbolic.errors import TooLarge
 from symbolic.notation.expressions import size
 from symbolic.notation.types import Expression
-from symbolic.quantities.dynamics.formulas.rules import simplifier
 from symbolic.quantities.equilibria.facts import Family
+from symbolic.quantities.solutions_and_cycles.formulas.rules import simplifier
 
 State: TypeAlias = dict[sympy.Symbol, Expression]
 _LONGEST_SOLVED = 16  # Terms of an equation that is solved in radicals or by undoing its functions.

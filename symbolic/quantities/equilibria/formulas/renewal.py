@@ -17,17 +17,18 @@ from symbolic.algebra.structure import Structure
 from symbolic.algebra.tidy import gathered
 from symbolic.algebra.workspace import differentiate
 from symbolic.algebra.zeros import divisors, value_at
+from symbolic.engine.scopes import recruited
 from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.errors import Undefined
 from symbolic.models.dynamics import spawning_stock
 from symbolic.notation.expressions import equal, size
 from symbolic.notation.types import Condition, Entries, Expression
-from symbolic.quantities.dynamics.formulas.rules import dynamics, simplifier
-from symbolic.quantities.equilibria.facts import Approach, Coverage, Working, recruited
+from symbolic.quantities.equilibria.facts import Approach, Coverage, Working
 from symbolic.quantities.equilibria.formulas.branches import Branch, Search, existence, star_numbers, starred
 from symbolic.quantities.equilibria.formulas.recruitment import decline_margins, per_recruit, spawners_symbol
 from symbolic.quantities.equilibria.formulas.scalar import Root, scalar_roots
+from symbolic.quantities.solutions_and_cycles.formulas.rules import dynamics, simplifier
 
 Vector = dict[int, Expression]
 _LONGEST_NUMBER = 8  # A longer value of u stays a symbol in the Jacobian.

@@ -20,7 +20,6 @@ from symbolic.models.graph import strong_components
 from symbolic.models.life_cycle import LifeCycle
 from symbolic.notation.expressions import size
 from symbolic.notation.types import Condition, Entries, Expression, Matrix
-from symbolic.quantities.dynamics.formulas.rules import dynamics, simplifier
 from symbolic.quantities.equilibria.facts import Criterion, Family, Test, Total
 from symbolic.quantities.equilibria.formulas.branches import Branch, strictly
 from symbolic.quantities.equilibria.formulas.systems import MOST_SIMPLIFIED, jacobian_at, reduced_rules
@@ -30,6 +29,7 @@ from symbolic.quantities.equilibria.formulas.threshold import (
     reading,
     with_threshold_factor,
 )
+from symbolic.quantities.solutions_and_cycles.formulas.rules import dynamics, simplifier
 
 _LONGEST_WRITTEN = 380  # Of a formula with its names written out, before it is simplified.
 _LONGEST_CONDITION = 30

@@ -19,7 +19,6 @@ from symbolic.engine.study import Study
 from symbolic.errors import Undefined
 from symbolic.notation.expressions import equal, size
 from symbolic.notation.types import Entries, Expression
-from symbolic.quantities.dynamics.formulas.rules import dynamics, simplifier
 from symbolic.quantities.equilibria.facts import (
     Approach,
     Count,
@@ -35,6 +34,7 @@ from symbolic.quantities.equilibria.formulas.counting import by_cooperation, cou
 from symbolic.quantities.equilibria.formulas.radicals import rationalised, root_signs
 from symbolic.quantities.equilibria.formulas.reductions import Reduction, State, reductions
 from symbolic.quantities.equilibria.formulas.scalar import Root, scalar_roots
+from symbolic.quantities.solutions_and_cycles.formulas.rules import dynamics, simplifier
 
 MOST_SIMPLIFIED = 4  # Variables of a Jacobian whose entries are simplified at any state.
 _MOST_WRITTEN = 16  # Faces whose equilibria get formulas. Of more, only those that exist at the values are listed.

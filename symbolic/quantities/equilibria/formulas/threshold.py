@@ -10,14 +10,14 @@ from symbolic.algebra.inequalities import margin_of, where_positive
 from symbolic.algebra.ring import Ring
 from symbolic.algebra.simplifier import Simplifier
 from symbolic.algebra.tidy import factored_quotient
+from symbolic.engine.scopes import crowded
 from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.errors import Undefined
 from symbolic.notation.expressions import size
 from symbolic.notation.types import Condition, Expression
-from symbolic.quantities.dynamics.formulas.rules import simplifier
-from symbolic.quantities.equilibria.facts import crowded
 from symbolic.quantities.equilibria.formulas.branches import Branch
+from symbolic.quantities.solutions_and_cycles.formulas.rules import simplifier
 
 _R0 = sympy.Symbol("R_0")
 _MOST_SWAPS = 5

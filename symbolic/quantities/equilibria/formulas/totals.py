@@ -11,9 +11,9 @@ from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.models.systems import System
 from symbolic.notation.types import Expression
-from symbolic.quantities.dynamics.formulas.conserved import conserved_totals
-from symbolic.quantities.dynamics.formulas.rules import dynamics, simplifier
 from symbolic.quantities.equilibria.facts import Total
+from symbolic.quantities.solutions_and_cycles.formulas.conserved import conserved_totals
+from symbolic.quantities.solutions_and_cycles.formulas.rules import dynamics, simplifier
 
 _MOST_VARIABLES = 12
 

@@ -1,1 +1,1 @@
-"""Equilibria and their stability from the model alone."""
+"""The numerical route, from the model alone."""

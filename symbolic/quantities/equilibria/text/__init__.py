@@ -1,1 +1,1 @@
-"""Words for equilibria and their stability."""
+"""The wording."""

@@ -16,7 +16,7 @@ from symbolic.prose.citations import Method
 from symbolic.prose.text import Math, Reference, Text, introduced, listing, math, say
 from symbolic.quantities.equilibria.facts import Bifurcation, Event
 from symbolic.quantities.equilibria.text.finding import capitalised, joined
-from symbolic.quantities.phrases import shows, stated, undefined
+from symbolic.quantities.shared.phrases import shows, stated, undefined
 
 _LONGEST_INLINE = 22
 

@@ -12,7 +12,7 @@ from symbolic.prose.blocks import Block, equations, paragraph
 from symbolic.prose.text import Side, Text, counted, introduced, listing, say
 from symbolic.quantities.equilibria.facts import Chain, Count
 from symbolic.quantities.equilibria.text.jacobian import descending
-from symbolic.quantities.phrases import shows
+from symbolic.quantities.shared.phrases import shows
 
 Values = Mapping[sympy.Symbol, Value]
 

@@ -17,20 +17,11 @@ from symbolic.notation.types import Condition, Expression, Value
 from symbolic.prose.blocks import Block, Heading, display, equations, paragraph
 from symbolic.prose.citations import Method
 from symbolic.prose.text import Side, Text, counted, introduced, listing, math, say
-from symbolic.quantities.equilibria.facts import (
-    Approach,
-    Chain,
-    Coverage,
-    Family,
-    Move,
-    Scalar,
-    Total,
-    Working,
-    own_variables,
-)
+from symbolic.quantities.equilibria.facts import Approach, Chain, Coverage, Family, Move, Scalar, Total, Working
 from symbolic.quantities.equilibria.text import chains
 from symbolic.quantities.equilibria.text.jacobian import descending
-from symbolic.quantities.phrases import shows, undefined
+from symbolic.quantities.shared.facts import own_variables
+from symbolic.quantities.shared.phrases import shows, undefined
 
 EVERYONE_DIES = say("everyone dies in the end")
 DECLINING = say("the population would die out without recruits")

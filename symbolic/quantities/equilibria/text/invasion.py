@@ -1,4 +1,4 @@
-"""Words for the growth of a rare variable."""
+"""Words for invasion, and for the direction of the bifurcation at its threshold."""
 
 from __future__ import annotations
 
@@ -7,9 +7,16 @@ from collections.abc import Iterator
 import sympy
 
 from symbolic.engine.result import Result
-from symbolic.prose.blocks import Block, Heading, paragraph
+from symbolic.notation.expressions import size
+from symbolic.prose.blocks import Block, Heading, equations, paragraph
 from symbolic.prose.text import Text, introduced, listing, say
-from symbolic.quantities.phrases import stated
+from symbolic.quantities.shared.phrases import shows, stated
+
+NO_THRESHOLD = (
+    "no one parameter was found that decides whether the invaders spread, so there is no bifurcation to describe;"
+    " `equilibria` says which states are stable together"
+)
+_LONGEST = 60
 
 
 def steps(
@@ -37,3 +44,39 @@ def steps(
             else say("below #, so # cannot", level, variable)
         )
         yield paragraph("At the model's values this is # invade.", outcome)
+
+
+def threshold_exists(parameter: sympy.Symbol) -> Text:
+    return say("the threshold can be reached by moving # alone", parameter)
+
+
+def no_base(count: int, *, is_epidemic: bool) -> str:
+    if not is_epidemic:
+        return "0 is no equilibrium and the model lists no `infected`, so it is not known who invades what"
+    return f"there {'are several equilibria' if count else 'is no equilibrium'} without infection"
+
+
+def direction_steps(result: Result, parameter: sympy.Symbol, *, is_epidemic: bool) -> Iterator[Block]:
+    condition = result.shown if result.shown is not None and size(result.shown) <= _LONGEST else None
+    if condition is None and result.value is None:
+        return
+    threshold = say("$R_{0} = 1$") if is_epidemic else say("the value at which a rare population holds its own")
+    yield Heading("The direction of the bifurcation", "direction")
+    lead = say(
+        "As # moves through #, an equilibrium # branches off. The bifurcation is backward if that branch lies on"
+        " the side where # cannot spread, and otherwise forward.",
+        parameter,
+        threshold if not is_epidemic else say("the value at which #", threshold),
+        "with infection" if is_epidemic else "other than 0",
+        "a rare infection" if is_epidemic else "a rare population",
+    )
+    if condition is not None and condition.is_Atom:
+        yield paragraph("# Here it is always #.", lead, "backward" if condition else "forward")
+    elif condition is not None:
+        yield paragraph("# It is backward exactly when", lead)
+        yield equations([(condition,)], key=result.name)
+    else:
+        yield paragraph("#", lead)
+    if result.value is not None and not (condition is not None and condition.is_Atom):
+        yield paragraph("At the model's values it is #.", "backward" if result.value else "forward")
+    yield shows(result)

@@ -14,7 +14,7 @@ from symbolic.notation.types import Expression
 from symbolic.prose.blocks import Block, Heading, display, paragraph
 from symbolic.prose.text import Math, introduced, listing, math, say
 from symbolic.quantities.equilibria.facts import Total
-from symbolic.quantities.phrases import shows
+from symbolic.quantities.shared.phrases import shows
 
 SAME_LEADER = say("the same eigenvalue leads as at the model's values")
 

@@ -13,7 +13,7 @@ from symbolic.prose.blocks import Block, Heading, display, paragraph
 from symbolic.prose.citations import Method
 from symbolic.prose.text import introduced
 from symbolic.quantities.equilibria.text import finding
-from symbolic.quantities.phrases import shows, stated, undefined
+from symbolic.quantities.shared.phrases import shows, stated, undefined
 
 
 def is_finite(model: LifeCycle) -> Hypothesis:

@@ -9,7 +9,7 @@ from symbolic.notation.expressions import size
 from symbolic.notation.types import Expression
 from symbolic.prose.blocks import Block, Command, Heading, equations, paragraph, table
 from symbolic.prose.text import Reference, introduced, listing, math, say
-from symbolic.quantities.phrases import shows
+from symbolic.quantities.shared.phrases import shows
 
 
 def steps(

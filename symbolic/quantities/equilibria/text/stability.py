@@ -19,7 +19,7 @@ from symbolic.prose.text import Text, counted, introduced, listing, math, say
 from symbolic.quantities.equilibria.facts import Criterion, Test
 from symbolic.quantities.equilibria.text.finding import joined
 from symbolic.quantities.equilibria.text.jacobian import JACOBIAN, descending, rule_letter
-from symbolic.quantities.phrases import fits, shows, stated
+from symbolic.quantities.shared.phrases import fits, shows, stated
 
 _LONGEST_MATRIX = 150
 _PLANAR = {

@@ -1,1 +1,1 @@
-"""The quantities of a harvest."""
+"""The quantities, each of which joins a formula, its numerical route and its wording."""

@@ -12,10 +12,10 @@ from symbolic.engine.hypotheses import Hypothesis
 from symbolic.engine.kinds import Formula
 from symbolic.engine.register import Trait, quantity
 from symbolic.engine.result import Result
-from symbolic.engine.scopes import fixed_matrix
+from symbolic.engine.scopes import linear_with_yield
 from symbolic.engine.study import Study, derived_of
 from symbolic.errors import InputError, Undefined
-from symbolic.models.dynamics import dynamics_of
+from symbolic.models.dynamics import control_of, dynamics_of
 from symbolic.notation.evaluation import to_fraction
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression, Matrix, Real
@@ -25,14 +25,14 @@ from symbolic.numerics.linear import determinant
 from symbolic.numerics.rules import rule_values
 from symbolic.numerics.site import Site, at_site, matrix_entries
 from symbolic.prose.text import math, say
+from symbolic.quantities.asymptotic_growth.formulas.dominant_root import DominantRoot, dominant_growth
 from symbolic.quantities.equilibria.formulas.branches import starred
-from symbolic.quantities.harvest.facts import catch_of, control_of, linear_with_yield
-from symbolic.quantities.harvest.formulas.linear import surface, yield_per_head
-from symbolic.quantities.harvest.text import linear as text
-from symbolic.quantities.leading import Leading, leading_growth
+from symbolic.quantities.harvest.facts import catch_of
+from symbolic.quantities.harvest.formulas.cohorts import surface, yield_per_head
+from symbolic.quantities.harvest.text import cohorts as text
 
 
-@quantity("lambda_after", "harvest", fixed_matrix, "matrix")
+@quantity("lambda_after", "matrix", title="Growth rate after a change")
 def lambda_after(study: Study, change: Matrix) -> Formula:
     """λ once a matrix of changes, such as [[0, -0.1], [0, 0]], is added to A."""
     model, entries = study.model, study.model.entries()
@@ -54,7 +54,7 @@ def lambda_after(study: Study, change: Matrix) -> Formula:
         return "" if before is None else f"Before the change λ = {mp.nstr(before, 11)}."
 
     symbol, graph = study.workspace.symbol("lambda_after"), Structure(len(model.stages), entries)
-    leading = Leading(study, entries, graph, symbol, dominant, (), study.workspace.letter("u", "z"))
+    leading = DominantRoot(study, entries, graph, symbol, dominant, (), study.workspace.letter("u", "z"))
     is_safe = all(study.signs.of(entries[link]) == 1 for link in change.todok() if link in entries)
     return Formula(
         symbol,
@@ -71,7 +71,7 @@ def _featured_surface(study: Study) -> list[str]:
     return [f"harvest_surface({', '.join(names)})"] if names else []
 
 
-@quantity("harvest_surface", "harvest", fixed_matrix, "parameter*", featured=_featured_surface, traits=Trait.ZERO_SET)
+@quantity("harvest_surface", "parameter*", featured=_featured_surface, traits=Trait.ZERO_SET)
 def harvest_surface(study: Study, *parameters: sympy.Symbol) -> Formula:
     """det(A − I) in the given parameters, with the others at their values. It is 0 wherever λ = 1.
 
@@ -93,15 +93,14 @@ def harvest_surface(study: Study, *parameters: sympy.Symbol) -> Formula:
 
 @quantity(
     "sustainable_yield",
-    "harvest",
-    linear_with_yield,
     "parameter",
+    scope=linear_with_yield,
     featured=lambda study: [f"sustainable_yield({control})"] if (control := control_of(study.model)) else [],
     headline="Sustainable yield per head",
 )
 def sustainable_yield(study: Study, p: sympy.Symbol) -> Formula:
     """The yield per step and per head of the stable population, when p is set so that λ = 1."""
-    model, leading, star = study.model, leading_growth(study), starred(study, p)
+    model, leading, star = study.model, dominant_growth(study), starred(study, p)
     threshold, kind = derived_of(study, f"threshold({p})")
 
     def formula() -> Expression | None:
@@ -132,7 +131,7 @@ def sustainable_yield(study: Study, p: sympy.Symbol) -> Formula:
         math("Y"),
         formula,
         numeric,
-        partial(text.yield_steps, p, star, threshold),
+        partial(text.sustainable_steps, p, star, threshold),
         (*kind.hypotheses, *map(there, leading.hypotheses)),
         witness=is_steady,
     )

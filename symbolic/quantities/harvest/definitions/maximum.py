@@ -10,12 +10,13 @@ import sympy
 from symbolic.algebra.inequalities import margin_of
 from symbolic.algebra.tidy import oriented
 from symbolic.engine.checking import Pairs
-from symbolic.engine.kinds import Formula
+from symbolic.engine.kinds import AtOwnValues, Formula
 from symbolic.engine.register import Trait, quantity
 from symbolic.engine.result import Result
+from symbolic.engine.scopes import harvestable, with_control, with_yield
 from symbolic.engine.study import Study, derived_of
 from symbolic.errors import Undefined
-from symbolic.models.dynamics import dynamics_of
+from symbolic.models.dynamics import control_of, dynamics_of
 from symbolic.models.systems import System
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression, Real, Value
@@ -23,7 +24,6 @@ from symbolic.numerics.rules import rule_values
 from symbolic.numerics.site import Site, at_site, parameter_values
 from symbolic.prose.blocks import Block
 from symbolic.prose.text import Math, math
-from symbolic.quantities.dynamics.facts import AtOwnValues
 from symbolic.quantities.harvest.definitions.optimum import (
     best_at,
     entries_of,
@@ -40,14 +40,10 @@ from symbolic.quantities.harvest.facts import (
     Optimum,
     Shape,
     catch_of,
-    control_of,
-    harvestable,
     harvested_variables,
     is_quota,
     steady,
     stock_of,
-    with_control,
-    with_yield,
 )
 from symbolic.quantities.harvest.formulas.curves import composed_catch, curve_simplifier
 from symbolic.quantities.harvest.formulas.forms import shortest_form
@@ -76,12 +72,7 @@ def _featured_yield(study: Study) -> list[str]:
 
 
 @quantity(
-    "equilibrium_yield",
-    "harvest",
-    with_yield,
-    at="count",
-    featured=_featured_yield,
-    headline="Yield at the equilibrium",
+    "equilibrium_yield", scope=with_yield, at="count", featured=_featured_yield, headline="Yield at the equilibrium"
 )
 def equilibrium_yield(study: Study, at: int | None = None) -> Formula:
     """The yield of the model's [harvest] at the positive equilibrium. `at` picks another, as for `equilibrium`."""
@@ -176,7 +167,7 @@ def _stocks(study: Study) -> list[str]:
     return [f"msy_stock({variable})" for variable in several] if several[1:] else ["msy_stock"]
 
 
-@quantity("msy", "harvest", harvestable, headline="Maximum sustainable yield")
+@quantity("msy", scope=harvestable, headline="Maximum sustainable yield")
 def msy(study: Study) -> Formula:
     """The maximum sustainable yield: of the model's [harvest], or else of taking the surplus at a steady stock."""
     optimum = optimum_of(study)
@@ -191,7 +182,7 @@ def msy(study: Study) -> Formula:
     return _at_optimum(study, label, lambda arc: arc.catch, lambda _, point: point.amount, steps, witness)
 
 
-@quantity("msy_effort", "harvest", with_control, headline="Control at the maximum yield", traits=Trait.VALUE_OF_CONTROL)
+@quantity("msy_effort", scope=with_control, headline="Control at the maximum yield", traits=Trait.VALUE_OF_CONTROL)
 def msy_effort(study: Study) -> Formula:
     """The value of the harvest's control, be it an effort, a rate or a quota, at which the yield is greatest."""
     label = text.at_best(control_of(study.model))
@@ -200,9 +191,8 @@ def msy_effort(study: Study) -> Formula:
 
 @quantity(
     "msy_stock",
-    "harvest",
-    harvestable,
     "variable?",
+    scope=harvestable,
     featured=_stocks,
     headline="Stock at the maximum yield",
     traits=Trait.STATE,

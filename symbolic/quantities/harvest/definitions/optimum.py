@@ -14,7 +14,7 @@ from symbolic.engine.hypotheses import Hypothesis, provided
 from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.errors import Undefined
-from symbolic.models.dynamics import dynamics_of
+from symbolic.models.dynamics import control_of, dynamics_of
 from symbolic.models.systems import System
 from symbolic.notation.evaluation import is_real
 from symbolic.notation.expressions import equal
@@ -23,17 +23,7 @@ from symbolic.notation.types import Expression, Real
 from symbolic.numerics.agreement import shared_digits
 from symbolic.numerics.rules import rule_values
 from symbolic.numerics.site import Site
-from symbolic.quantities.harvest.facts import (
-    Arc,
-    Best,
-    Candidate,
-    Catch,
-    Curve,
-    Optimum,
-    Shape,
-    control_of,
-    stock_of,
-)
+from symbolic.quantities.harvest.facts import Arc, Best, Candidate, Catch, Curve, Optimum, Shape, stock_of
 from symbolic.quantities.harvest.formulas.curves import curve_through, own_curves
 from symbolic.quantities.harvest.formulas.optimum import Landscape
 from symbolic.quantities.harvest.numeric.surplus import greatest_surplus

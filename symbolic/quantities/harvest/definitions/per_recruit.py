@@ -10,17 +10,18 @@ import sympy
 from symbolic.engine.hypotheses import Hypothesis
 from symbolic.engine.kinds import Formula
 from symbolic.engine.register import quantity
+from symbolic.engine.scopes import harvested_cohorts
 from symbolic.engine.study import Study
 from symbolic.errors import Undefined
-from symbolic.models.dynamics import dynamics_of
+from symbolic.models.dynamics import control_of, dynamics_of
 from symbolic.notation.types import Real
 from symbolic.numerics.rules import rule_values
 from symbolic.numerics.site import Site
 from symbolic.prose.text import math
 from symbolic.quantities.equilibria.text.finding import DECLINING, EVERYONE_DIES
-from symbolic.quantities.harvest.facts import catch_of, cohorts, control_of, harvested_cohorts
+from symbolic.quantities.harvest.facts import catch_of
 from symbolic.quantities.harvest.formulas.cohorts import catch_weights, recruit_yield, spawning_ratio
-from symbolic.quantities.harvest.numeric.cohorts import spawning, stays
+from symbolic.quantities.harvest.numeric.surplus import spawning, stays
 from symbolic.quantities.harvest.text import cohorts as text
 
 
@@ -38,8 +39,7 @@ def _needs(study: Study) -> tuple[str, ...]:
 
 @quantity(
     "yield_per_recruit",
-    "harvest",
-    harvested_cohorts,
+    scope=harvested_cohorts,
     featured=lambda study: ["yield_per_recruit"] if _is_fishery(study) else [],
     headline="Yield per recruit",
 )
@@ -60,8 +60,6 @@ def yield_per_recruit(study: Study) -> Formula:
 
 @quantity(
     "spawning_potential_ratio",
-    "harvest",
-    cohorts,
     "parameter?",
     featured=lambda study: ["spawning_potential_ratio"] if _is_fishery(study) else [],
     headline="Spawning potential ratio",

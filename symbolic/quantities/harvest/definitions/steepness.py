@@ -16,18 +16,18 @@ from symbolic.engine.result import Kind, Result
 from symbolic.engine.setting import Setting
 from symbolic.engine.study import Study, derived_of
 from symbolic.errors import InputError
+from symbolic.models.dynamics import control_of
 from symbolic.models.systems import Map
 from symbolic.notation.evaluation import to_mpf
 from symbolic.notation.types import Expression, Point, Real, Value
 from symbolic.numerics.site import Site
 from symbolic.prose.text import math
-from symbolic.quantities.harvest.facts import control_of, with_law
 from symbolic.quantities.harvest.formulas.cohorts import law_by_steepness, steepness_symbols
 from symbolic.quantities.harvest.formulas.curves import curve_simplifier, law_of
 from symbolic.quantities.harvest.formulas.forms import shortest_form
-from symbolic.quantities.harvest.numeric.cohorts import law_parameters, steepness_at
+from symbolic.quantities.harvest.numeric.surplus import law_parameters, steepness_at
 from symbolic.quantities.harvest.text import cohorts as text
-from symbolic.quantities.phrases import fits
+from symbolic.quantities.shared.phrases import fits
 
 
 def _recruits(study: Study) -> tuple[Result, Kind]:
@@ -51,9 +51,7 @@ def _by_composed_law(study: Study, site: Site, recruits: Real, moved: Point | No
     return [study.evaluate(law, site, {**(moved or {}), stock: whole / part}) / recruits for part in (1, 5)]
 
 
-@quantity(
-    "steepness", "equilibria", with_law, featured=lambda study: [] if isinstance(study.model, Map) else ["steepness"]
-)
+@quantity("steepness", featured=lambda study: [] if isinstance(study.model, Map) else ["steepness"])
 def steepness(study: Study) -> Formula:
     """h, the share of the equilibrium recruitment that a fifth of the equilibrium stock gives."""
     (law, stock, spawners), (recruits, kind) = law_of(study), _recruits(study)
@@ -101,10 +99,9 @@ def _featured(study: Study) -> list[str]:
 
 @quantity(
     "from_steepness",
-    "equilibria",
-    with_law,
     "parameter",
     "parameter",
+    title="Parameters from the steepness",
     steepness="number",
     unfished="number",
     featured=_featured,

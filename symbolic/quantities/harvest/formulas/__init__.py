@@ -1,1 +1,1 @@
-"""The symbolic route to yields."""
+"""The symbolic route."""

@@ -1,24 +1,29 @@
-"""What one recruit yields and spawns, and a recruitment law in terms of its steepness."""
+"""What one recruit yields, and the harvest that a linear life cycle can bear."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import sympy
 
-from symbolic.algebra.elimination import dot, solve_balance
+from symbolic.algebra.elimination import dot, eigenvector, solve_balance
 from symbolic.algebra.ring import is_identically_zero
 from symbolic.algebra.systems import solve_system
+from symbolic.algebra.thresholds import determinant_at_one
+from symbolic.algebra.tidy import factored
 from symbolic.engine.setting import once
 from symbolic.engine.study import Study
-from symbolic.errors import Singular, Undefined
+from symbolic.errors import Singular, TooLarge, Undefined
 from symbolic.notation.expressions import size
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression
-from symbolic.quantities.dynamics.formulas.rules import simplifier
 from symbolic.quantities.harvest.facts import catch_of
 from symbolic.quantities.harvest.formulas.curves import law_of
 from symbolic.quantities.harvest.formulas.forms import shortest_form
+from symbolic.quantities.solutions_and_cycles.formulas.rules import simplifier
 
 _LONGEST = 60
+_LONGEST_SURFACE = 50
 
 
 @once
@@ -89,3 +94,25 @@ def law_by_steepness(study: Study, first: sympy.Symbol, second: sympy.Symbol) ->
     solutions = solve_system([whole - 1, fifth / share - 1], (first, second), simplify)
     found = [one.values for one in solutions if not one.open]
     return sympy.Tuple(found[0][first], found[0][second]) if len(found) == 1 else None
+
+
+def surface(study: Study, numbers: Mapping[sympy.Symbol, Expression]) -> Expression:
+    """det(A − I), with some parameters at their values."""
+    model, order = study.model, len(study.model.stages)
+    entries = {link: model.expand(entry).xreplace(numbers) for link, entry in model.entries().items()}
+    try:
+        return factored((-1) ** order * determinant_at_one(entries, range(order)), lambda _: None)
+    except TooLarge:
+        raise TooLarge("the determinant is too long; renewal_equation at λ = 1 is the same surface") from None
+
+
+def yield_per_head(study: Study, parameter: sympy.Symbol, value: Expression, anchor: int) -> Expression:
+    """Of the eigenvector for λ = 1, which the stage `anchor` feeds, with the parameter at the value that gives it."""
+    model, workspace = study.model, study.workspace
+    entries = {link: model.expand(entry).xreplace({parameter: value}) for link, entry in model.entries().items()}
+    shape = eigenvector(workspace, entries, sympy.S.One, anchor, workspace.letter("u", "z")).values
+    total = workspace.define(workspace.letter("U", "Z"), sympy.Add(*shape.values()))
+    shares = {variable: shape.get(stage, 0) / total for stage, variable in enumerate(model.variables)}
+    named = workspace.shortened(catch_of(model).xreplace({parameter: value, **shares}), 1)
+    closed = workspace.closed(named, _LONGEST_SURFACE)
+    return named if closed is None else min(workspace.tidy(closed), named, key=workspace.length)

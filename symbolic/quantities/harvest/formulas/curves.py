@@ -10,15 +10,17 @@ from symbolic.algebra.pieces import pieces
 from symbolic.algebra.simplifier import Simplifier
 from symbolic.algebra.systems import solve_system
 from symbolic.algebra.tidy import gathered
+from symbolic.engine.scopes import with_law
 from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.errors import TooLarge
+from symbolic.models.dynamics import control_of
 from symbolic.models.systems import System
 from symbolic.notation.types import Expression
-from symbolic.quantities.dynamics.formulas.rules import dynamics, season_ends, simplifier
 from symbolic.quantities.equilibria.formulas.recruitment import per_recruit, spawners_symbol
-from symbolic.quantities.harvest.facts import Arc, Curve, catch_of, control_of, harvested_variables, steady, with_law
+from symbolic.quantities.harvest.facts import Arc, Curve, catch_of, harvested_variables, steady
 from symbolic.quantities.harvest.formulas.forms import shortest_form
+from symbolic.quantities.solutions_and_cycles.formulas.rules import dynamics, season_ends, simplifier
 
 _MOST_VARIABLES = 5
 _LONGEST_PER_RECRUIT = 60

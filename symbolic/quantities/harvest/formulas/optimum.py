@@ -13,22 +13,12 @@ from symbolic.algebra.simplifier import Simplifier
 from symbolic.algebra.workspace import differentiate, name_part
 from symbolic.engine.study import Study
 from symbolic.errors import Undefined
+from symbolic.models.dynamics import control_of
 from symbolic.notation.evaluation import evaluate, to_mpf
 from symbolic.notation.expressions import size
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression, Point, Real
-from symbolic.quantities.dynamics.formulas.rules import dynamics
-from symbolic.quantities.harvest.facts import (
-    Arc,
-    Best,
-    Candidate,
-    Catch,
-    Curve,
-    Optimum,
-    Shape,
-    control_of,
-    control_range,
-)
+from symbolic.quantities.harvest.facts import Arc, Best, Candidate, Catch, Curve, Optimum, Shape, control_range
 from symbolic.quantities.harvest.formulas.curves import composed_catch, curve_simplifier
 from symbolic.quantities.harvest.formulas.forms import (
     has_fractional_power,
@@ -37,6 +27,7 @@ from symbolic.quantities.harvest.formulas.forms import (
     through_radical,
     without_lambert,
 )
+from symbolic.quantities.solutions_and_cycles.formulas.rules import dynamics
 
 _LONGEST = 150
 _LONGEST_MARGIN = 80  # Past this, a condition is better said in words.

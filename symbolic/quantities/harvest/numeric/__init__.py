@@ -1,1 +1,1 @@
-"""Yields from the model alone."""
+"""The numerical route, from the model alone."""

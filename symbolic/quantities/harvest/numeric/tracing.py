@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from symbolic.errors import Undefined
-from symbolic.models.dynamics import Dynamics, dynamics_of
+from symbolic.models.dynamics import Dynamics, control_of, dynamics_of
 from symbolic.models.life_cycle import LifeCycle
 from symbolic.notation.evaluation import to_mpf
 from symbolic.notation.precision import mp
@@ -19,7 +19,7 @@ from symbolic.numerics.equilibria import find_equilibria, polished
 from symbolic.numerics.roots import newton
 from symbolic.numerics.rules import float_rules, float_step, rule_values
 from symbolic.numerics.site import Site, at_site
-from symbolic.quantities.harvest.facts import Best, Catch, NoMaximum, Shape, catch_of, control_of, control_range
+from symbolic.quantities.harvest.facts import Best, Catch, NoMaximum, Shape, catch_of, control_range
 from symbolic.quantities.harvest.numeric.summit import Height, rough_summit, summit
 
 _FARTHEST = 22  # How far any logarithm is followed once the yield has ceased to rise.

@@ -1,1 +1,1 @@
-"""Words for yields."""
+"""The wording."""

@@ -1,4 +1,4 @@
-"""Words for steepness, and for what one recruit yields and spawns."""
+"""Words for the yield per recruit, and for harvesting a linear life cycle."""
 
 from __future__ import annotations
 
@@ -8,10 +8,13 @@ import sympy
 
 from symbolic.engine.result import Result
 from symbolic.models.life_cycle import LifeCycle
+from symbolic.notation.expressions import size
 from symbolic.prose.blocks import Block, Heading, display, equations, paragraph
 from symbolic.prose.citations import Method
-from symbolic.prose.text import introduced
-from symbolic.quantities.phrases import fits, shows, stated, undefined
+from symbolic.prose.text import introduced, listing, say
+from symbolic.quantities.shared.phrases import fits, rounded, shows, stated, undefined
+
+NOT_NEGATIVE = say("the change leaves no rate negative")
 
 
 def as_fished(control: sympy.Symbol) -> str:
@@ -80,3 +83,46 @@ def ratio_steps(control: sympy.Symbol, result: Result) -> Iterator[Block]:
 def has_descendants(model: LifeCycle) -> bool:
     """Whether what is counted per recruit includes its offspring, as where a stocked population also breeds."""
     return bool(model.recruitment and model.breeds)
+
+
+def surface_steps(parameters: Sequence[sympy.Symbol], result: Result) -> Iterator[Block]:
+    if result.shown is None:
+        return
+    yield shows(result)
+    yield paragraph(
+        "A harvest can go on for ever if it leaves $\\lambda = 1$. With # the identity matrix, such schemes lie on a"
+        " surface#:",
+        introduced("I", "identity matrix"),
+        say(" in #, the other parameters being at their values", listing(parameters)) if parameters else (),
+    )
+    factors = sorted(sympy.Mul.make_args(result.shown), key=size)
+    is_long = any(number.p > 10**6 for number in result.shown.atoms(sympy.Rational))
+    if is_long:
+        numbers = [factor for factor in factors if factor.is_number]
+        others = [factor for factor in factors[:-1] if not factor.is_number]
+        factors = [*others, rounded(sympy.expand(sympy.Mul(*numbers, factors[-1])))]
+    yield display(sympy.S.Zero, result.label, sympy.Mul(*factors), key="harvest-surface")
+    yield paragraph(
+        "#Only the part on which 1 is the dominant eigenvalue counts.#",
+        "The coefficients are rounded to six digits. " if is_long else "",
+        () if result.value is None else say(" At the model's values the determinant is #.", result.value),
+    )
+
+
+def sustainable_steps(
+    parameter: sympy.Symbol, star: sympy.Symbol, threshold: Result, result: Result
+) -> Iterator[Block]:
+    if fits(threshold):
+        yield shows(threshold)
+        yield paragraph(
+            "The value # of # at which $\\lambda = 1$ is", introduced(star, f"threshold of {parameter}"), parameter
+        )
+        yield display(star, threshold.shown, threshold.value, key="scheme")
+    if result.shown is not None or result.value is not None:
+        yield paragraph(
+            "A population in the proportions of the eigenvector for $\\lambda = 1$ then stays as it is. Per head and"
+            " per step, its yield # is",
+            introduced(result.label, "sustainable yield"),
+        )
+        yield stated(result)
+    yield from undefined(result, "The sustainable yield")

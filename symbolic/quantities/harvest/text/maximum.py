@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 import sympy
 
 from symbolic.engine.result import Result
+from symbolic.models.dynamics import control_of
 from symbolic.models.model import Model
 from symbolic.models.systems import System
 from symbolic.notation.expressions import size
@@ -14,8 +15,8 @@ from symbolic.notation.types import Expression
 from symbolic.prose.blocks import Block, Heading, display, equations, paragraph
 from symbolic.prose.text import Math, Text, introduced, listing, math, say
 from symbolic.quantities.equilibria.text.finding import worked
-from symbolic.quantities.harvest.facts import Arc, Curve, Optimum, Shape, control_of, is_quota
-from symbolic.quantities.phrases import curled, fits, shows
+from symbolic.quantities.harvest.facts import Arc, Curve, Optimum, Shape, is_quota
+from symbolic.quantities.shared.phrases import curled, fits, shows
 
 YIELD = math("Y")
 HIGHEST = say("no other turning point, corner or end of the range gives a higher yield")

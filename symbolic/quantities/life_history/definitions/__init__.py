@@ -1,1 +1,1 @@
-"""The quantities of a life history."""
+"""The quantities, each of which joins a formula, its numerical route and its wording."""

@@ -11,7 +11,6 @@ from symbolic.engine.hypotheses import Hypothesis
 from symbolic.engine.kinds import Formula
 from symbolic.engine.register import Trait, quantity
 from symbolic.engine.result import Result
-from symbolic.engine.scopes import split
 from symbolic.engine.study import Study, derived_of
 from symbolic.errors import Undefined
 from symbolic.notation.layout import LAMBDA
@@ -21,13 +20,13 @@ from symbolic.numerics import growth, life_history
 from symbolic.numerics.site import Site
 from symbolic.prose.blocks import Block
 from symbolic.prose.text import math, say
-from symbolic.quantities.leading import leading_growth
+from symbolic.quantities.asymptotic_growth.formulas.dominant_root import dominant_growth
 from symbolic.quantities.life_history import numeric
 from symbolic.quantities.life_history.facts import MORTALITY, Discounted
 from symbolic.quantities.life_history.formulas import generations as formulas
 from symbolic.quantities.life_history.formulas.lifetime import newborn_stages
 from symbolic.quantities.life_history.text import generations as text
-from symbolic.quantities.short import Attempt, Short
+from symbolic.quantities.shared.formulas import Attempt, Short
 
 
 def named_offspring(study: Study) -> Expression:
@@ -40,12 +39,12 @@ def named_offspring(study: Study) -> Expression:
 
 def of_one_class(study: Study) -> tuple[Hypothesis, ...]:
     """The hypotheses of anything that takes λ and R0 together."""
-    leading = leading_growth(study)
+    leading = dominant_growth(study)
     together = Hypothesis(say("the same class of stages sets $\\lambda$ and $R_{0}$"), numeric.has_one_class)
     return (*leading.hypotheses, *derived_of(study, "R0")[1].hypotheses, *([together] if leading.hypotheses else []))
 
 
-@quantity("generation_time", "life-history", split, headline="Generation time", traits=Trait.FOLLOWS_STEPS)
+@quantity("generation_time", headline="Generation time", traits=Trait.FOLLOWS_STEPS)
 def generation_time(study: Study) -> Formula:
     """The mean age of the parents in the stable population, λ v·w/(vFw)."""
     attempt = Attempt(study, lambda: formulas.parents_mean_age(study), numeric.is_turnover)
@@ -57,7 +56,7 @@ def generation_time(study: Study) -> Formula:
     def steps(result: Result) -> Iterator[Block]:
         way = None
         if product is not None:
-            is_partial = not set(leading_growth(study).stages).issuperset(newborn_stages(study))
+            is_partial = not set(dominant_growth(study).stages).issuperset(newborn_stages(study))
             way = Discounted(product, formulas.named_generation_time(study), is_partial)
         return text.parents_mean_age(result, way)
 
@@ -66,7 +65,7 @@ def generation_time(study: Study) -> Formula:
         attempt.formula,
         life_history.generation_time,
         steps,
-        (*leading_growth(study).hypotheses, *attempt.hypotheses),
+        (*dominant_growth(study).hypotheses, *attempt.hypotheses),
         needs=("stable_distribution", "reproductive_value")
         if product is None and not study.model.has_steps
         else ("lambda",),
@@ -74,7 +73,7 @@ def generation_time(study: Study) -> Formula:
     )
 
 
-@quantity("generation_time_R0", "life-history", split, traits=Trait.FOLLOWS_STEPS)
+@quantity("generation_time_R0", title="Generation time from the net reproductive rate", traits=Trait.FOLLOWS_STEPS)
 def generation_time_by_R0(study: Study) -> Formula:
     """The time in which the population grows by a factor R0: ln R0/ln λ, or its limit if λ = 1.
 
@@ -83,7 +82,7 @@ def generation_time_by_R0(study: Study) -> Formula:
     is_limit = study.given is not None and growth.is_stationary(study.given)
 
     def formula() -> Short | None:
-        if not leading_growth(study).is_written or (study.given and not numeric.has_one_class(study.given)):
+        if not dominant_growth(study).is_written or (study.given and not numeric.has_one_class(study.given)):
             return None
         if formulas.breeds_at_one_age(study):
             return formulas.parents_mean_age(study)
@@ -124,7 +123,7 @@ def unless_mixed(study: Study, function: Callable[[Site], Value]) -> Callable[[S
     return numeric
 
 
-@quantity("generation_time_cohort", "life-history", split, traits=Trait.FOLLOWS_STEPS)
+@quantity("generation_time_cohort", title="Cohort generation time", traits=Trait.FOLLOWS_STEPS)
 def cohort_generation_time(study: Study) -> Formula:
     """The mean age at which a cohort breeds. Ages count from 1, and newborns are spread as F w."""
     is_spread = len(newborn_stages(study)) > 1
@@ -135,7 +134,7 @@ def cohort_generation_time(study: Study) -> Formula:
         attempt.formula,
         life_history.cohort_generation_time,
         lambda result: text.cohort(result, is_spread=is_spread),
-        (MORTALITY, *(leading_growth(study).hypotheses if is_spread else ()), *attempt.hypotheses),
+        (MORTALITY, *(dominant_growth(study).hypotheses if is_spread else ()), *attempt.hypotheses),
         needs=("lambda",) if is_spread else (),
         witness=attempt.witness,
     )

@@ -12,7 +12,6 @@ from symbolic.engine.entries import Vector
 from symbolic.engine.kinds import Formula
 from symbolic.engine.register import Trait, quantity
 from symbolic.engine.result import Result
-from symbolic.engine.scopes import split
 from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.errors import TooLarge, Undefined
@@ -22,26 +21,26 @@ from symbolic.numerics import growth, life_history
 from symbolic.numerics.site import Site, matrix_entries
 from symbolic.prose.blocks import Block
 from symbolic.prose.text import math
-from symbolic.quantities.growth.definitions.rate import each_alone
-from symbolic.quantities.leading import Leading, leading_growth
+from symbolic.quantities.asymptotic_growth.definitions.rate import each_alone
+from symbolic.quantities.asymptotic_growth.formulas.dominant_root import DominantRoot, dominant_growth
+from symbolic.quantities.life_cycle_graph.formulas import structure_at_values
 from symbolic.quantities.life_history import numeric
 from symbolic.quantities.life_history.facts import MORTALITY, Lifetimes
 from symbolic.quantities.life_history.formulas import lifetime as formulas
 from symbolic.quantities.life_history.text import lifetime as text
-from symbolic.quantities.short import Attempt, Short, shortest
-from symbolic.quantities.structure.formulas import structure_at_values
+from symbolic.quantities.shared.formulas import Attempt, Short, shortest
 
 _LARGEST_MATRIX = 120
 
 
 @once
-def leading_generation(study: Study) -> Leading | None:
+def leading_generation(study: Study) -> DominantRoot | None:
     """None where F has rank 1 or less, since R0 is then simply the trace."""
     if (entries := formulas.named_generation(study)) is None:
         return None
     workspace, graph = study.workspace, Structure(len(study.model.stages), entries)
     symbol, letter = workspace.symbol("R_0"), workspace.letter("b", "z")
-    return Leading(study, entries, graph, symbol, life_history.next_generation, (), letter)
+    return DominantRoot(study, entries, graph, symbol, life_history.next_generation, (), letter)
 
 
 def _offspring(study: Study) -> Short:
@@ -63,9 +62,7 @@ def _way(study: Study, result: Result) -> Lifetimes | None:
     return Lifetimes(study.workspace.letter("ell", "l"), times, leading.entries if leading else None, equation)
 
 
-@quantity(
-    "R0", "life-history", split, headline="Net reproductive rate", traits=Trait.DOMINANT_ROOT | Trait.FOLLOWS_STEPS
-)
+@quantity("R0", headline="Net reproductive rate", traits=Trait.DOMINANT_ROOT | Trait.FOLLOWS_STEPS)
 def net_reproductive_rate(study: Study) -> Formula:
     """Offspring per lifetime: the dominant eigenvalue of F (I − U)⁻¹."""
     attempt = Attempt(study, lambda: _offspring(study))
@@ -85,7 +82,7 @@ def net_reproductive_rate(study: Study) -> Formula:
             raise Undefined("R0 is a multiple eigenvalue of F (I − U)⁻¹")
 
     def steps(result: Result) -> Iterator[Block]:
-        is_irreducible = leading_growth(study).graph.is_irreducible
+        is_irreducible = dominant_growth(study).graph.is_irreducible
         way = _way(study, result)
         decides = is_irreducible or (bool(way and way.times) and not study.model.is_density_dependent)
         yield from text.net_reproductive_rate(result, way, is_irreducible=is_irreducible, decides=decides)
@@ -105,7 +102,7 @@ def net_reproductive_rate(study: Study) -> Formula:
     )
 
 
-@quantity("fundamental_matrix", "life-history", split, featured=False)
+@quantity("fundamental_matrix", featured=False)
 def fundamental_matrix(study: Study) -> Formula:
     """(I − U)⁻¹. Entry (i, j) is the number of steps that a member of stage j can expect to spend in stage i."""
     order = len(study.model.stages)
@@ -129,7 +126,7 @@ def fundamental_matrix(study: Study) -> Formula:
     )
 
 
-@quantity("life_expectancy", "life-history", split)
+@quantity("life_expectancy")
 def life_expectancy(study: Study) -> Formula:
     """The steps that a member of each stage can expect to live, this one included: the column sums of (I − U)⁻¹."""
     letter = study.workspace.letter("eta", "E")

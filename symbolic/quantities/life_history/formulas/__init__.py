@@ -1,1 +1,1 @@
-"""The symbolic route to lifetime quantities and generation times."""
+"""The symbolic route."""

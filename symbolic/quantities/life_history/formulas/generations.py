@@ -14,14 +14,14 @@ from symbolic.engine.study import Study
 from symbolic.errors import Singular, TooLarge
 from symbolic.notation.layout import LAMBDA
 from symbolic.notation.types import Expression
-from symbolic.quantities.leading import leading_growth, scalar_product
+from symbolic.quantities.asymptotic_growth.formulas.dominant_root import dominant_growth, scalar_product
 from symbolic.quantities.life_history.formulas.lifetime import (
     fertile_survival,
     has_rank_one,
     newborn_stages,
     time_spent,
 )
-from symbolic.quantities.short import Short, as_it_is, best_of, shortener, shortest
+from symbolic.quantities.shared.formulas import Short, as_it_is, best_of, shortener, shortest
 
 _MOST_STAGES = 40
 _LONGEST_PRODUCT = 80
@@ -66,14 +66,14 @@ def moving_bases(product: Expression) -> list[Expression]:
 
 @once
 def discounted_offspring(study: Study) -> Expression | None:
-    leading = leading_growth(study)
+    leading = dominant_growth(study)
     product = _discounted(study, leading.stages) if leading.is_written else None
     return product if product is not None and is_regular(study, product) else None
 
 
 @once
 def growth_root(study: Study) -> Root:
-    assert leading_growth(study).right
+    assert dominant_growth(study).right
     product = discounted_offspring(study)
     return Root(shortener(study), LAMBDA, [] if product is None else [product])
 
@@ -86,12 +86,12 @@ def decay_rate(study: Study, product: Expression) -> Short:
 
 
 def stable_births(study: Study) -> dict[int, Expression]:
-    return apply(study.model.entries("reproduction", growth=LAMBDA), leading_growth(study).right.values)
+    return apply(study.model.entries("reproduction", growth=LAMBDA), dominant_growth(study).right.values)
 
 
 def by_eigenvectors(study: Study) -> Expression:
     """λ v·w/(v·Fw)."""
-    return LAMBDA * scalar_product(study) / dot(leading_growth(study).left.values, stable_births(study))
+    return LAMBDA * scalar_product(study) / dot(dominant_growth(study).left.values, stable_births(study))
 
 
 @once
@@ -132,7 +132,7 @@ def cohort_by_stages(study: Study) -> Expression:
 def cohort_mean_age(study: Study) -> Short | None:
     """With one stage of newborns it is how fast the discounted offspring fall, at λ = 1."""
     found = []
-    is_single = len(newborn_stages(study)) == 1 and leading_growth(study).is_written
+    is_single = len(newborn_stages(study)) == 1 and dominant_growth(study).is_written
     if is_single and (product := _discounted(study, range(len(study.model.stages)))) is not None:
         with contextlib.suppress(TooLarge):
             forms = [form.xreplace({LAMBDA: sympy.S.One}) for form in growth_root(study).decay_rates(product)]

@@ -1,1 +1,1 @@
-"""The wording of a life history."""
+"""The wording."""

@@ -11,7 +11,7 @@ from symbolic.prose.blocks import Block, Command, Heading, display, paragraph
 from symbolic.prose.citations import Method
 from symbolic.prose.text import introduced, math, say
 from symbolic.quantities.life_history.facts import Discounted
-from symbolic.quantities.phrases import fits, scalar_steps, shows, stated, undefined
+from symbolic.quantities.shared.phrases import fits, scalar_steps, shows, stated, undefined
 
 DECAY = math(r"-\frac{\partial \ln G}{\partial \ln \lambda}")
 RENEWAL = introduced("G", "right side of the renewal equation")

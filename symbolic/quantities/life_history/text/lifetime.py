@@ -11,9 +11,9 @@ from symbolic.engine.study import Study
 from symbolic.prose.blocks import Block, Command, Heading, display, paragraph, table
 from symbolic.prose.citations import Method
 from symbolic.prose.text import Reference, counted, introduced, listing, say
-from symbolic.quantities.growth.text.rate import at_stages, detours, entry, stage_lines
+from symbolic.quantities.asymptotic_growth.text.rate import at_stages, detours, entry, stage_lines
 from symbolic.quantities.life_history.facts import MORTALITY, Lifetimes
-from symbolic.quantities.phrases import cut, fits, shows, stage_names, stage_set, stated, undefined, whose_growth
+from symbolic.quantities.shared.phrases import cut, fits, shows, stage_names, stage_set, stated, undefined, whose_growth
 
 _MOST_NAMED_ENTRIES = 36
 

@@ -1,3 +1,0 @@
-"""Age-based measures from a life cycle of stages."""
-
-DEFINITIONS = ("definitions",)

@@ -1,0 +1,1 @@
+"""The growth rate λ, its characteristic polynomial and its eigenvectors."""

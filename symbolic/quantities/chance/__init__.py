@@ -1,3 +1,0 @@
-"""Random maps and demographic chance."""
-
-DEFINITIONS = ("definitions",)

@@ -1,3 +1,0 @@
-"""A result that the user builds from other results."""
-
-DEFINITIONS = ("definitions",)

@@ -1,3 +1,0 @@
-"""Why the growth rate differs between environments."""
-
-DEFINITIONS = ("definitions",)

@@ -1,3 +1,0 @@
-"""The model itself."""
-
-DEFINITIONS = ("definitions",)

@@ -1,1 +1,0 @@
-"""The model in words, as a derivation opens with it."""

@@ -1,3 +1,0 @@
-"""The rules of a map or flow, and their solutions."""
-
-DEFINITIONS = ("definitions",)

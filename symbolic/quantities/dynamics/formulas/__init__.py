@@ -1,1 +1,0 @@
-"""The symbolic route to a model's rules, their solutions and what they conserve."""

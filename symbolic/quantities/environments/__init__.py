@@ -1,3 +1,0 @@
-"""Life cycles in varying environments."""
-
-DEFINITIONS = ("definitions.means", "definitions.stochastic_growth", "definitions.extinction", "definitions.seasons")

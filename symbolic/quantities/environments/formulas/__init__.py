@@ -1,1 +1,0 @@
-"""The symbolic route for varying environments."""

@@ -1,1 +1,0 @@
-"""The numerical route for varying environments."""

@@ -1,3 +1,0 @@
-"""Whether a population forgets its start."""
-
-DEFINITIONS = ("definitions",)

@@ -1,0 +1,1 @@
+"""Parameters fitted to an observed distribution, and the standard error of λ."""

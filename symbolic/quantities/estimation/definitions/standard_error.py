@@ -1,0 +1,54 @@
+"""How the errors of the parameters carry over to λ."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import sympy
+
+from symbolic.engine.kinds import Formula
+from symbolic.engine.register import quantity
+from symbolic.engine.scopes import with_errors
+from symbolic.engine.study import Study
+from symbolic.errors import Undefined
+from symbolic.models.model import Model
+from symbolic.notation.types import Real
+from symbolic.numerics.site import Site
+from symbolic.prose.text import math
+from symbolic.quantities.asymptotic_growth.formulas.dominant_root import dominant_growth, require_in_matrix
+from symbolic.quantities.asymptotic_growth.second_method import Built
+from symbolic.quantities.estimation import formulas, numeric, text
+
+
+def _errors(model: Model) -> dict[sympy.Symbol, sympy.Rational]:
+    return {one.symbol: sympy.Rational(one.se) for one in model.parameters if one.se is not None}
+
+
+@quantity(
+    "lambda_standard_error",
+    featured=lambda study: [] if with_errors(study.model) else ["lambda_standard_error"],
+    headline="Standard error of the growth rate",
+)
+def lambda_standard_error(study: Study) -> Formula:
+    """The standard error of λ to first order, from the parameters' `se`, if their errors are independent."""
+    errors = _errors(study.model)
+    if reason := with_errors(study.model):
+        raise Undefined(reason)
+    for symbol in errors:
+        require_in_matrix(study, symbol)
+    built = Built(study, partial(formulas.standard_error, study, errors), dominant_growth(study), by_weights=True)
+    parts = Built(study, partial(formulas.slopes, study, errors), dominant_growth(study))
+
+    def slopes(site: Site) -> list[Real]:
+        return [numeric.slope(site, symbol) for symbol in errors]
+
+    return Formula(
+        math(r"\operatorname{SE}(\lambda)"),
+        built.formula,
+        lambda site: numeric.standard_error(site, errors),
+        lambda result: text.error_steps(result, errors, slopes(study.given) if study.given and result.value else []),
+        dominant_growth(study).hypotheses,
+        solve=built.solve,
+        witness=lambda site, _: (parts.solve(site), slopes(site)),
+        needs=("lambda",),
+    )

@@ -1,3 +1,0 @@
-"""Parameters fitted to an observed distribution."""
-
-DEFINITIONS = ("definitions",)

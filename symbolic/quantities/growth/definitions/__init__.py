@@ -1,1 +1,0 @@
-"""The quantities of long-term growth."""

@@ -1,0 +1,1 @@
+"""The matrix of a life cycle, and what its graph alone decides: irreducibility, primitivity and period."""

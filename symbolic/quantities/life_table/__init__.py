@@ -1,3 +1,0 @@
-"""What a life table estimates, beside the exact growth rate."""
-
-DEFINITIONS = ("definitions",)

@@ -1,1 +1,0 @@
-"""The quantities of cycles and of the long run."""

@@ -1,1 +1,0 @@
-"""Orbits followed, and cycles sought, from the model alone."""

@@ -1,1 +1,0 @@
-"""Sensitivities, elasticities and thresholds."""

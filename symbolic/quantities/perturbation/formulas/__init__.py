@@ -1,1 +1,0 @@
-"""The symbolic route to derivatives and thresholds."""

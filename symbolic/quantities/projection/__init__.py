@@ -1,3 +1,0 @@
-"""The population step by step."""
-
-DEFINITIONS = ("definitions.steps", "definitions.long_run")

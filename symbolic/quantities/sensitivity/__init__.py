@@ -1,0 +1,1 @@
+"""How λ and other numbers respond to the parameters: derivatives, thresholds, loops and LTREs."""

@@ -1,0 +1,1 @@
+"""What several chapters use, and the results that a user builds from other results."""

@@ -1,3 +1,0 @@
-"""Where the growth rate, and its uncertainty, come from."""
-
-DEFINITIONS = ("definitions",)

@@ -1,0 +1,1 @@
+"""Random environments, seasons, random maps and demographic chance."""

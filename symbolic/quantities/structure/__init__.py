@@ -1,3 +1,0 @@
-"""What the graph of a life cycle decides."""
-
-DEFINITIONS = ("definitions",)

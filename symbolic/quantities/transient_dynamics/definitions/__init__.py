@@ -1,0 +1,1 @@
+"""The quantities, each of which joins a formula, its numerical route and its wording."""

@@ -1,0 +1,178 @@
+"""How fast the start is forgotten: Hilbert's distance, Birkhoff's coefficient, and ergodic sets."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import sympy
+
+from symbolic.algebra.ergodic_sets import Ergodicity
+from symbolic.engine.checking import Pairs
+from symbolic.engine.hypotheses import Hypothesis
+from symbolic.engine.kinds import Fact, Formula
+from symbolic.engine.register import Trait, quantity
+from symbolic.engine.result import Result
+from symbolic.engine.scopes import varying
+from symbolic.engine.study import Study
+from symbolic.errors import InputError, Undefined
+from symbolic.notation.precision import mp
+from symbolic.notation.types import Expression, Real, Value
+from symbolic.numerics import growth
+from symbolic.numerics.linear import flint_precision
+from symbolic.numerics.site import Site, at_site
+from symbolic.prose.blocks import Block
+from symbolic.prose.text import Math, math, say
+from symbolic.quantities.asymptotic_growth.formulas.dominant_root import dominant_growth
+from symbolic.quantities.asymptotic_growth.formulas.eigenvectors import Eigensystem
+from symbolic.quantities.asymptotic_growth.second_method import Built, ball_matrix
+from symbolic.quantities.life_cycle_graph.formulas import general_structure
+from symbolic.quantities.stochasticity.formulas.matrices import environment_entries
+from symbolic.quantities.transient_dynamics import formulas, numeric, text
+
+_MOST_STEPS, _MOST_STAGES = 10_000, 80
+
+
+def _featured_distance(study: Study) -> list[str]:
+    """A start that lacks a stage of an irreducible life cycle is infinitely far from its stable distribution."""
+    if not (study.model.initial and study.given and len(study.model.stages) > 1):
+        return []
+    return ["hilbert_distance"] if all(study.model.initial) or not general_structure(study).is_irreducible else []
+
+
+@quantity("hilbert_distance", "vector?", "vector?", title="Hilbert’s distance", featured=_featured_distance)
+def hilbert_distance(study: Study, x: sympy.Tuple | None = None, y: sympy.Tuple | None = None) -> Formula:
+    """ln(max(x_i/y_i)/min(x_i/y_i)). By default x is the initial population and y the stable distribution."""
+    if x is None and study.model.initial is None:
+        raise Undefined("the model has no initial population; give two vectors, as in hilbert_distance([1, 2], [3, 1])")
+    first, label = x or sympy.Tuple(*map(sympy.Rational, study.model.initial)), math("d_{H}")
+
+    def value(site: Site) -> Real:
+        second = list(map(site.value, y)) if y else growth.stable_distribution(site)
+        return numeric.hilbert_distance(list(map(site.value, first)), second)
+
+    def to_stable(system: Eigensystem) -> Expression:
+        kept = [stage for stage, entry in enumerate(first) if entry != 0]
+        return formulas.hilbert_distance([first[one] for one in kept], [system.right.get(one, 0) for one in kept])
+
+    if y:
+        return Formula(label, lambda: formulas.hilbert_distance(first, y), value)
+    built, steps = Built(study, to_stable, dominant_growth(study)), None if x else text.hilbert_steps
+    return Formula(label, built.formula, value, steps, dominant_growth(study).hypotheses, solve=built.solve)
+
+
+def _featured_coefficient(study: Study) -> list[str]:
+    is_wanted = study.given and 1 < len(study.model.stages) <= 12 and general_structure(study).is_primitive
+    return ["birkhoff_coefficient"] if is_wanted else []
+
+
+@quantity("birkhoff_coefficient", "count?", title="Birkhoff’s coefficient", featured=_featured_coefficient)
+def birkhoff_coefficient(study: Study, k: int | None = None) -> Formula:
+    """The factor by which A^k at least shrinks Hilbert distances; by default for the first positive power."""
+    graph, size = general_structure(study), len(study.model.stages)
+    exponent = (graph.index if graph.is_primitive else 1) if k is None else k
+    if not 1 <= exponent <= _MOST_STEPS or size > _MOST_STAGES:
+        raise InputError(f"k runs from 1 to {_MOST_STEPS:,}, for up to {_MOST_STAGES} stages.")
+
+    @at_site
+    def power(site: Site) -> list[list[Real]]:
+        with flint_precision(mp.prec + 40):
+            matrix = ball_matrix(study, study.model.entries(), size, site)
+            return [[mp.mpf(entry.mid()) for entry in row] for row in (matrix**exponent).tolist()]
+
+    @at_site
+    def least(site: Site) -> formulas.CrossRatio:
+        return formulas.least_cross_ratio(power(site))
+
+    chosen, name = least(study.reference), math("A") if exponent == 1 else math("A^{#}", exponent)
+    rows, columns = ((0, 1), (0, 1)) if size == 2 else chosen[1:]
+
+    def formula() -> Expression:
+        if not chosen.value:
+            return sympy.S.One
+        return formulas.contraction(
+            study, exponent, formulas.cross_ratio(study, exponent, rows, columns), is_least=size != 2
+        )
+
+    def is_least(site: Site) -> bool:
+        corners = [[power(site)[row][column] for column in columns] for row in rows]
+        above, below = corners[0][0] * corners[1][1], corners[1][0] * corners[0][1]
+        return bool(least(site).value) and mp.almosteq(above, least(site).value * below, 1e6 * mp.eps, 0)
+
+    hypotheses: tuple[Hypothesis, ...] = ()
+    if not chosen.value and graph.is_primitive and exponent >= graph.index:
+        hypotheses = (Hypothesis(say("# has an entry that is 0", name), lambda site: not least(site).value),)
+    elif chosen.value and size > 2:
+        places = [place + 1 for place in (*rows, *columns)]
+        words = say("rows # and # with columns # and # give the least cross ratio of #", *places, name)
+        hypotheses = (Hypothesis(words, is_least),)
+    return Formula(
+        math(r"\tau_{B}") if k is None else math(r"\tau_{B}(#)", name),
+        formula,
+        lambda site: numeric.birkhoff_coefficient(site, exponent),
+        lambda result: text.coefficient_steps(result, exponent, is_positive=bool(chosen.value)),
+        hypotheses,
+        solve=lambda site: (1 - mp.sqrt(least(site).value)) / (1 + mp.sqrt(least(site).value)),
+    )
+
+
+def _ergodicity(study: Study, site: Site | None = None) -> Ergodicity:
+    """At a site, or else at those values that the model has."""
+    value_of = study.model.value_of if site is None else site.value
+    patterns = tuple(
+        tuple(link for link, entry in entries.items() if value_of(entry) != 0) for entries in environment_entries(study)
+    )
+    return formulas.ergodicity_of(study, patterns)
+
+
+def _evidence(study: Study) -> str:
+    found = _ergodicity(study)
+    return text.evidence(found.length, [study.model.environments.names[place] for place in found.word])
+
+
+def _about_the_set(
+    study: Study, label: Math, read: Callable[[int | None], Value], steps: Callable[[Result], Iterator[Block]] | None
+) -> Fact:
+    """`read` makes the answer of the least length at which every product is positive."""
+
+    def witness(site: Site, _: Value) -> Pairs:
+        word = _ergodicity(study, site).word
+        return [bool(word) and numeric.turns_positive(site, word)], [False]
+
+    return Fact(
+        label,
+        None,
+        lambda site: read(numeric.positive_length(site)),
+        steps,
+        note=_evidence(study),
+        solve=lambda site: read(_ergodicity(study, site).length),
+        witness=witness,
+        exact=lambda: read(_ergodicity(study).length),
+    )
+
+
+@quantity(
+    "ergodic",
+    scope=varying,
+    title="Ergodicity",
+    headline="The environments form an ergodic set",
+    traits=Trait.FOLLOWS_ENVIRONMENTS,
+    usual=lambda study: bool(study.model.environments.chain),
+)
+def ergodic(study: Study) -> Fact:
+    """Whether every long enough product of the environments' matrices is positive."""
+    return _about_the_set(study, math(r"\text{ergodic}"), bool, partial(text.ergodic_steps, reason=_evidence(study)))
+
+
+@quantity(
+    "ergodic_length",
+    scope=varying,
+    title="Length of a positive product",
+    featured=False,
+    traits=Trait.FOLLOWS_ENVIRONMENTS,
+)
+def ergodic_length(study: Study) -> Fact:
+    """The least length at which every product of the environments' matrices is positive."""
+    if not _ergodicity(study).length:
+        raise Undefined(f"the set is not ergodic. {_evidence(study)}".removesuffix("."))
+    return _about_the_set(study, math("g"), lambda length: length, None)

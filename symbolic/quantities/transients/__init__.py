@@ -1,3 +1,0 @@
-"""Growth before the stable distribution is reached."""
-
-DEFINITIONS = ("definitions",)
