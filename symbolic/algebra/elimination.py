@@ -37,7 +37,9 @@ def solve_balance(
     tag: str = "",
     without: Collection[int] = (),
 ) -> Balance:
-    """Solve shift·x_i = Σ_j m_ij x_j + source_i on the stages that the source reaches, leaving out `without`.
+    """The solution of a sparse linear system, with a named line for each stage.
+
+    Solve shift·x_i = Σ_j m_ij x_j + source_i on the stages that the source reaches, leaving out `without`.
 
     Stages are taken in the order of the graph, so each x_i uses only earlier ones. Where stages feed one another
     they are first eliminated one by one, the least connected first.
@@ -156,7 +158,10 @@ class Eigenvector(NamedTuple):
 def eigenvector(
     workspace: Workspace, entries: Entries, eigenvalue: Expression, anchor: int, letter: str, tag: str = ""
 ) -> Eigenvector:
-    """Set one stage to 1 and follow the graph. The balance of that stage, left over, is the renewal equation."""
+    """The eigenvector that has 1 at one stage, and the renewal equation of its eigenvalue.
+
+    Set one stage to 1 and follow the graph. The balance of that stage, left over, is the renewal equation.
+    """
     source = {row: entry for (row, column), entry in entries.items() if column == anchor}
     balance = solve_balance(workspace, entries, eigenvalue, source, letter, tag, without=(anchor,))
     values = {anchor: sympy.S.One, **balance.values}
@@ -175,8 +180,10 @@ def apply(entries: Entries, vector: Mapping[int, Expression]) -> dict[int, Expre
 
 
 def dot(first: Mapping[int, Expression], second: Mapping[int, Expression]) -> Expression:
+    """The scalar product of two sparse vectors."""
     return sympy.Add(*(entry * second[stage] for stage, entry in first.items() if stage in second))
 
 
 def as_vector(values: Mapping[int, Expression], length: int) -> sympy.Tuple:
+    """A sparse vector with its zeros written out."""
     return sympy.Tuple(*(values.get(stage, sympy.S.Zero) for stage in range(length)))

@@ -15,12 +15,12 @@ from symbolic.errors import Singular, TooLarge
 from symbolic.notation.expressions import size
 from symbolic.notation.types import Condition, Expression
 
-_MOST_CONDITIONS = 12
-_LONGEST_EXPANDED = 60
+_MOST_CONDITIONS = 12  # Each is tested against all the others, so the effort grows with their square.
+_LONGEST_EXPANDED = 60  # A margin that is multiplied out past this length reads worse than its brackets.
 
 
 def where_positive(expression: Expression, simplify: Simplifier) -> Condition:
-    """sympy's true, false, or one inequality.
+    """The condition under which an expression is positive: sympy's true, false, or one inequality.
 
     Factors of known sign are dropped, and a lone logarithm, power or square root is undone.
     """
@@ -180,6 +180,7 @@ def balanced(expression: Expression) -> tuple[Expression, ...]:
 
 
 def margin_of(inequality: Condition) -> Expression:
+    """The greater side less the lesser, which is positive exactly where the inequality holds."""
     return inequality.gts - inequality.lts
 
 
@@ -255,7 +256,10 @@ def _by_pairs(conditions: list[Condition], simplify: Simplifier) -> list[Conditi
 def without_implied(
     conditions: Sequence[Condition], simplify: Simplifier, keep: Condition | None = None
 ) -> list[Condition]:
-    """Drop the longest first. One that may not be real implies nothing, since another may be what makes it so."""
+    """The conditions less those that the others are proved to imply.
+
+    Drop the longest first. One that may not be real implies nothing, since another may be what makes it so.
+    """
     kept = list(dict.fromkeys(conditions))
     for condition in sorted(kept, key=size, reverse=True)[:_MOST_CONDITIONS]:
         is_real = _is_real(condition, simplify)
@@ -270,7 +274,7 @@ def _is_real(condition: Condition, simplify: Simplifier) -> bool:
 
 
 def weakened(conditions: Sequence[Condition], closed: Sequence[Expression], simplify: Simplifier) -> list[Condition]:
-    """With ≥ in each inequality whose boundary is one at which a margin in `closed`, which may be 0, changes sign."""
+    """The conditions, with ≥ in each whose boundary is one at which a margin in `closed` changes sign."""
     kinds, found = {">": sympy.Ge, "<": sympy.Le}, []
     for condition in conditions:
         others = simplify.assuming(margin_of(one) for one in conditions if one != condition)

@@ -58,7 +58,7 @@ def per_capita(rule: Expression, variable: sympy.Symbol, simplify: Simplifier) -
 
 
 def solve_equation(left: Expression, right: Expression, unknown: sympy.Symbol, simplify: Simplifier) -> Solved | None:
-    """By undoing operations, factoring, a substitution, Lambert's W or dividing. None if none of them applies."""
+    """The roots of an equation and the steps to them, or None if none of the school methods applies."""
     if right.has(unknown):
         left, right = (left - right, sympy.S.Zero) if left.has(unknown) else (right, left)
     if not left.has(unknown):

@@ -14,7 +14,7 @@ from symbolic.algebra.ring import Polynomial, Ring
 from symbolic.errors import TooLarge
 from symbolic.notation.types import Expression
 
-_BITS = 200
+_BITS = 200  # Some 60 digits, so that Newton's method starts well inside its basin.
 _MOST_COUPLED = 4  # Unknowns in which no equation is linear.
 _MOST_TERMS = 400  # Of a polynomial that goes into a resultant.
 Point = dict[sympy.Symbol, flint.fmpq]
@@ -26,6 +26,7 @@ def is_rational(case: Reduced) -> bool:
 
 
 def constants_of(case: Reduced) -> list[Expression]:
+    """The generators of a case that are no unknowns: its parameters, and parts made of them."""
     return [one for one in _generators_of(case) if one not in case.open]
 
 

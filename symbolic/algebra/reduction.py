@@ -17,7 +17,7 @@ from symbolic.errors import Singular, TooLarge
 from symbolic.models.signs import Bounds
 from symbolic.notation.types import Expression
 
-_MOST_CASES = 200
+_MOST_CASES = 200  # Each factor that can vanish doubles the cases, so this stops an elimination that branches wildly.
 
 
 class Step(NamedTuple):
@@ -29,6 +29,7 @@ class Step(NamedTuple):
     below: Polynomial
 
     def formula(self, sign: Sign) -> Expression:
+        """The unknown's formula, with each factor turned so that `sign` finds it positive."""
         return factored_quotient(self.ring, self.above, self.below, sign)
 
 
@@ -48,8 +49,9 @@ class Reduced(NamedTuple):
 
 
 class Reducer:
-    """`bounds` gives the range of a parameter, of an unknown, or of a part such as exp(−x).
+    """Solves equations in positive unknowns as far as linear steps go.
 
+    bounds   gives the range of a parameter, of an unknown, or of a part such as exp(−x)
     numbers  feedback numbers with their formulas. They are further unknowns, and are eliminated last
     sums     names in the equations, with the sums that they stand for
     late     unknowns that are better kept than others
@@ -86,6 +88,7 @@ class Reducer:
             return []
 
     def continued(self, case: Reduced) -> list[Reduced]:
+        """The cases that are left when every further step has been taken from one."""
         try:
             return list(self._cases(case))
         except OverflowError:
@@ -100,7 +103,7 @@ class Reducer:
             return None
 
     def written_out(self, ring: Ring, polynomial: Polynomial) -> Polynomial:
-        """With its sums in place of their names, times a positive number if they have divisors."""
+        """A polynomial with its sums in place of their names, times a positive number if they have divisors."""
         for place in _places(polynomial):
             body = self.sums.get(ring.generators[place])
             if body is not None and set(Ring([body], quotients=True).generators) <= set(ring.generators):

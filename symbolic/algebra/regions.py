@@ -17,7 +17,7 @@ from symbolic.models.signs import Bounds
 from symbolic.notation.expressions import size
 from symbolic.notation.types import Expression
 
-_LONGEST = 1_500
+_LONGEST = 1_500  # These limits keep one failed proof to a fraction of a second, since a derivation tries hundreds.
 _LONGEST_RADICAL = 100
 _LONGEST_WITH_LEMMAS = 400
 _MOST_TERMS = 2_000
@@ -38,7 +38,7 @@ def is_impossible(margins: Iterable[Expression], simplify: Simplifier) -> bool:
 
 
 def proved_sign(expression: Expression, simplify: Simplifier) -> int | None:
-    """As Simplifier.sign, with more effort. The expression may still be 0 at exceptional values."""
+    """The sign of an expression if it can be proved, though it may still be 0 at exceptional values."""
     if (sign := simplify.sign(expression)) is not None:
         return sign
     return next((sign for sign in (1, -1) if is_impossible([-sign * expression], simplify)), None)
@@ -142,6 +142,7 @@ def _signed(above: Polynomial, below: Polynomial, positive: Sequence[bool]) -> P
 
 
 def range_of(generator: Expression, simplify: Simplifier) -> Bounds:
+    """The least and greatest value of a symbol or other part, as far as the ranges and facts show them."""
     if generator.is_number and generator.is_real:
         low = Fraction(int(sympy.floor(generator * 10**9)), 10**9)
         return low, low + Fraction(1, 10**9)
@@ -150,7 +151,7 @@ def range_of(generator: Expression, simplify: Simplifier) -> Bounds:
 
 
 def within_range(polynomials: list[Polynomial], place: int, bounds: Bounds) -> list[Polynomial]:
-    """With one unknown written through a positive one, so that it runs over its range."""
+    """The polynomials with one unknown written through a positive one, so that it runs over its range."""
     if bounds == (0, None):
         return polynomials
     low, high = (None if end is None else flint.fmpq(end.numerator, end.denominator) for end in bounds)

@@ -45,7 +45,7 @@ def _generators(expression: Expression, quotients: bool) -> Iterator[Expression]
 
 
 class Ring:
-    """Polynomials in the symbols of some expressions. Polynomial other part, such as exp(x), counts as one more symbol.
+    """Polynomials in the symbols of some expressions. Any other part, such as exp(x), counts as one more symbol.
 
     Without `quotients`, so does 1/(1 − s). The symbols in `first` come first.
     """
@@ -60,13 +60,14 @@ class Ring:
         self.one = self.context.constant(1)
 
     def polynomial(self, expression: Expression) -> Polynomial:
+        """An expression that has no divisor, as a polynomial."""
         known = self._known.get(expression)
         if known is None:
             self._known[expression] = known = self.quotient(expression)[0]
         return known
 
     def quotient(self, expression: Expression) -> tuple[Polynomial, Polynomial]:
-        """Numerator and denominator, with no common factor."""
+        """An expression's numerator and denominator, with no common factor."""
         if expression in self._known:
             return self._known[expression], self.one
         if expression.is_Rational:
@@ -94,6 +95,7 @@ class Ring:
         return above, below
 
     def expression(self, polynomial: Polynomial) -> Expression:
+        """A polynomial as a sympy sum of terms. Raises TooLarge if there are too many to print."""
         if len(polynomial) > limits.PRINTED_TERMS:
             raise TooLarge(f"it has more than {limits.PRINTED_TERMS:,} terms when expanded")
         return sympy.Add(

@@ -26,13 +26,14 @@ class Simplifier:
         self._narrower: dict[tuple[Expression, ...], Simplifier] = {}
 
     def assuming(self, facts: Iterable[Expression]) -> Simplifier:
+        """A simplifier that also takes these expressions to be positive."""
         new = tuple(fact for fact in dict.fromkeys(facts) if fact not in self.facts)
         if new and new not in self._narrower:
             self._narrower[new] = Simplifier(self.workspace, self.model, (*self.facts, *new))
         return self._narrower.get(new, self)
 
     def written_out(self, expression: Expression, longest: int) -> Expression | None:
-        """With every definition put in and nothing simplified, or None if that is longer than `longest`."""
+        """An expression with every definition put in, or None if that is longer than `longest`."""
         bodies: dict[sympy.Symbol, Expression] = {}
         for symbol in self.workspace.needed(expression):
             bodies[symbol] = self.workspace.definitions[symbol].xreplace(bodies)
@@ -42,6 +43,7 @@ class Simplifier:
         return whole if size(whole) <= longest else None
 
     def positive_symbols(self, *expressions: Expression) -> frozenset[sympy.Symbol]:
+        """The symbols of some expressions that are known to be positive."""
         return frozenset(symbol for symbol in sympy.Tuple(*expressions).free_symbols if self.sign(symbol) == 1)
 
     def __call__(self, expression: Expression) -> Expression:
@@ -96,6 +98,7 @@ class Simplifier:
         return self._exponential(arguments[0]) if isinstance(expression, sympy.exp) else expression.func(*arguments)
 
     def power(self, base: Expression, exponent: Expression) -> Expression:
+        """base^exponent, with powers of powers and roots of squares undone where the signs allow it."""
         if base == 0 and self.sign(exponent) == 1:
             return base
         inner, inner_exponent = base.as_base_exp()
@@ -120,6 +123,7 @@ class Simplifier:
         return sympy.Pow(base, exponent, evaluate=not is_long or exponent.is_Integer)
 
     def logarithm(self, argument: Expression) -> Expression:
+        """The logarithm of an expression, with a power or a reciprocal taken outside."""
         base, exponent = argument.as_base_exp()
         if exponent != 1 and not argument.is_Rational and self.sign(base) == 1:
             return exponent * sympy.log(base)

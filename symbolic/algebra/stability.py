@@ -15,7 +15,7 @@ from symbolic.models.crossings import Crossing
 from symbolic.models.graph import strong_components
 from symbolic.notation.types import Entries, Expression
 
-_LARGEST_BLOCK = 12
+_LARGEST_BLOCK = 12  # The coefficients of a larger one would fill pages.
 
 
 class Margin(NamedTuple):
@@ -49,7 +49,7 @@ def block_coefficients(jacobian: Entries, order: int, simplify: Simplifier) -> l
 
 
 def jury(coefficients: Sequence[Expression], name: Callable[[str, Expression], Expression]) -> list[Margin]:
-    """All roots lie inside the unit circle exactly when every margin is positive."""
+    """Margins that are all positive exactly when a polynomial's roots lie inside the unit circle."""
     row = [sympy.S.One, *coefficients]
     margins = [
         Margin(sympy.Add(*row), Crossing.REAL),
@@ -69,7 +69,7 @@ def jury(coefficients: Sequence[Expression], name: Callable[[str, Expression], E
 
 
 def routh_hurwitz(coefficients: Sequence[Expression], name: Callable[[str, Expression], Expression]) -> list[Margin]:
-    """All roots have negative real parts exactly when every margin is positive: the first column of Routh's table."""
+    """The first column of Routh's table, which is positive exactly when every root has a negative real part."""
     upper, lower = [sympy.S.One, *coefficients[1::2]], list(coefficients[::2])
     margins = [Margin(coefficients[-1], Crossing.REAL)]
     for level in range(1, len(coefficients)):

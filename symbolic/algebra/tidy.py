@@ -13,7 +13,7 @@ from symbolic.notation.layout import LAMBDA
 from symbolic.notation.types import Expression
 
 Sign = Callable[[Expression], int | None]
-_LARGEST_TO_FACTOR = 3_000
+_LARGEST_TO_FACTOR = 3_000  # Terms. Factoring cannot be interrupted, and nobody would read the factors of a longer one.
 
 
 def gathered(expression: Expression) -> Expression:
@@ -86,7 +86,10 @@ def _written(ring: Ring, factor: Polynomial, sign: Sign, group: bool) -> Express
 def factored_quotient(
     ring: Ring, above: Polynomial, below: Polynomial, sign: Sign, *, group: bool = True, turn: bool = True
 ) -> Expression:
-    """Each factor is positive by `sign`, except that one may `turn` to take in a leading minus."""
+    """A quotient of polynomials as a product of their irreducible factors.
+
+    Each factor is positive by `sign`, except that one may `turn` to take in a leading minus.
+    """
     common = above.gcd(below)
     (top, upper), (bottom, lower) = (_factors(ring, side / common, sign) for side in (above, below))
     number, parts = top / bottom, []
@@ -98,17 +101,18 @@ def factored_quotient(
 
 
 def factored_polynomial(ring: Ring, polynomial: Polynomial, sign: Sign) -> Expression:
+    """A polynomial as a product of irreducible factors, each turned so that `sign` finds it positive."""
     return factored_quotient(ring, polynomial, ring.one, sign)
 
 
 def factored(expression: Expression, sign: Sign) -> Expression:
-    """As one quotient of factored polynomials."""
+    """An expression as one quotient of factored polynomials."""
     ring = Ring([expression], quotients=True)
     return factored_quotient(ring, *ring.quotient(expression), sign)
 
 
 def oriented(expression: Expression, sign: Sign) -> Expression:
-    """Each bracket turned so that it is positive: K(1 − qE/r), not −K(qE/r − 1)."""
+    """An expression with each bracket turned so that it is positive: K(1 − qE/r), not −K(qE/r − 1)."""
     if expression.is_Add:
         return sympy.Add(*(oriented(term, sign) for term in expression.args))
     if not (expression.is_Mul or expression.is_Pow):

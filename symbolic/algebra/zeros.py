@@ -13,11 +13,12 @@ _UNDEFINED = (sympy.zoo, sympy.nan, sympy.oo, -sympy.oo)
 
 
 def has_value(expression: Expression) -> bool:
+    """Whether an expression is free of infinities, NaN and powers of 0."""
     return not expression.has(*_UNDEFINED) and all(power.base != 0 for power in expression.atoms(sympy.Pow))
 
 
 def value_at(expression: Expression, state: dict[sympy.Symbol, Expression], simplify: Simplifier) -> Expression | None:
-    """None if it divides by 0 or takes the logarithm of 0, even in a part that is then multiplied by 0."""
+    """An expression at a state, or None if any part of it divides by 0 or takes the logarithm of 0."""
     for part in expression.atoms(sympy.log, sympy.Pow):
         is_risky = isinstance(part, sympy.log) or (part.exp.is_negative or simplify.sign(part.exp) != 1)
         if is_risky and part.args[0].has(*state) and part.args[0].xreplace(state) == 0:

@@ -40,6 +40,7 @@ class Document:
 
     @cached_property
     def every_result(self) -> tuple[Result, ...]:
+        """The printed results, and those for constant rates that a derivation of random ones leaves out."""
         return tuple(dict.fromkeys((*self.results, *self.unprinted())))
 
 
@@ -49,7 +50,7 @@ def build_document(
     source: Sequence[str] = ("MODEL",),
     requests: Sequence[str] | None = None,
 ) -> Document:
-    """Some `topics`, or only the results of some `requests`, or else all that the model calls for.
+    """The derivation of some `topics`, or of the results of some `requests`, or of all that the model calls for.
 
     `source` is how the command line names the model, for the commands that print what is left out.
     """

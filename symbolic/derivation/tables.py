@@ -88,6 +88,7 @@ def summary(study: Study, results: Sequence[Result], keys: Collection[str]) -> l
 
 
 def warning(study: Study, results: Sequence[Result]) -> list[Block]:
+    """A paragraph that names the results whose checks did not pass, if there are any."""
     doubtful = [title_of(study, [result]) for result in results if not result.check.holds]
     if not doubtful:
         return []
@@ -107,6 +108,7 @@ def _is_exact(result: Result) -> bool:
 
 
 def checks(study: Study, results: Sequence[Result]) -> list[Block]:
+    """The last section, which says how each printed result was checked and how it fared."""
     groups: dict[tuple[object, ...], list[Result]] = {}
     for result in results:
         request = result.request

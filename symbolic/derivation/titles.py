@@ -13,6 +13,7 @@ _PROPER = ("Jacobian", "Lyapunov")
 
 
 def heading_of(study: Study, request: Request) -> str:
+    """The title of a request's quantity."""
     return study.quantity(request).title
 
 
@@ -21,7 +22,7 @@ def _argument(argument: Argument) -> Piece:
 
 
 def title_of(study: Study, results: Sequence[Result], *, with_arguments: bool = True) -> Text:
-    """For results that differ at most in their arguments, or in the equilibrium that they are about."""
+    """The title of some results that differ at most in their arguments, or in the equilibrium that they are about."""
     request = results[0].request
     if request.arguments and isinstance(request.arguments[0], Combination):
         return as_text(results[0].label)
@@ -46,7 +47,7 @@ def title_of(study: Study, results: Sequence[Result], *, with_arguments: bool = 
 
 
 def name_of(study: Study, result: Result) -> Text:
-    """As it stands within a sentence: "the damping ratio"."""
+    """A result's title as it stands within a sentence: "the damping ratio"."""
     title, *rest = title_of(study, [result], with_arguments=False)
     if not isinstance(title, str):
         return (title, *rest)

@@ -68,12 +68,15 @@ class Scan:
 
     @property
     def points(self) -> list[float]:
+        """The values that the parameter is tried at, in increasing order."""
         return scan_points(self.study, self.site, self.parameter)
 
     def at(self, value: Real) -> Site:
+        """The site with the parameter at a value. Raises Undefined if that is out of range."""
         return moved_to(self.study, self.site, self.parameter, to_fraction(value), is_scouting=True)
 
     def roughly_at(self, value: Real) -> Site:
+        """The same site with fewer digits, for a search."""
         return moved_to(self.study, self._rough, self.parameter, to_fraction(value), is_scouting=True)
 
     def nearest_zero(self, function: Callable[[Site], Real]) -> tuple[Real, float] | None:

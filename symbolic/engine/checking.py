@@ -15,8 +15,8 @@ from symbolic.numerics.agreement import Agreement, NoFormulaValue, agreement, fl
 from symbolic.numerics.sampling import describe
 from symbolic.numerics.site import Site
 
-SAMPLES = 3
-TRIES = 60
+SAMPLES = 3  # A wrong formula that agrees to 45 digits at three random points is as good as impossible.
+TRIES = 60  # Sites that are drawn in search of those at which the hypotheses hold.
 Pairs = tuple[list[Value], list[Value]]
 
 
@@ -39,6 +39,7 @@ class Routes(NamedTuple):
 
 
 def compare(setting: Setting, routes: Routes) -> Outcome:
+    """The value of a result, and how its two routes agreed at the model's values and at seeded sites."""
     value, reason, remark, sampled = None, None, "", 0
     digits: list[int] = []
 

@@ -35,6 +35,7 @@ _REGISTER: dict[str, Drawing] = {}
 
 
 def figure(name: str, scope: Scope, after: str) -> Callable[[Draw], Draw]:
+    """A decorator that registers a figure, for models of a scope, to follow the steps of the quantities `after`."""
     return lambda draw: _REGISTER.setdefault(name, Drawing(draw, scope, after)).draw
 
 
@@ -66,6 +67,7 @@ def plot_of(study: Study, kind: str, parameter: str | None = None) -> Drawn:
 
 
 def figures_after(study: Study, quantity: str) -> Iterator[Figure]:
+    """The figures that follow a quantity's steps in this model's derivation."""
     for name, drawing in () if getattr(study.model, "has_steps", False) else drawings(study.model).items():
         if quantity in drawing.after.split() and study.given and drawing.scope(study.model) is None:
             yield Figure(partial(plot_of, study, name), f"plot-{name}")

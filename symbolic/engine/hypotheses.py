@@ -27,9 +27,11 @@ class Hypothesis:
 
     @property
     def is_inherent(self) -> bool:
+        """Whether the quantity has no value at all without it, so that it needs no test."""
         return self.test is None
 
     def holds(self, site: Site) -> bool:
+        """Whether it is met at a site."""
         return self.test is None or self.test(site)
 
 

@@ -41,6 +41,8 @@ class Compared(Kind):
     witness: Callable[[Site, Value], Pairs] | None = None
 
     def check(self, setting: Setting, printed: Expression | None) -> Outcome:
+        """The value, and how the printed formula fares against the numerical route."""
+
         def pairs(site: Site, number: Value) -> Pairs:
             return self.pairs(setting, printed, site, number)
 
@@ -50,6 +52,7 @@ class Compared(Kind):
         return compare(setting, Routes(self.numeric, second, self.holds, general, further))
 
     def has_second_route(self, printed: Expression | None) -> bool:
+        """Whether there is anything to compare the numerical value with."""
         return printed is not None or bool(self.solve or self.witness)
 
     def read(self, setting: Setting, printed: Expression, site: Site, number: Value) -> Value:
@@ -57,6 +60,7 @@ class Compared(Kind):
         return setting.evaluate(printed, site)
 
     def pairs(self, setting: Setting, printed: Expression | None, site: Site, number: Value) -> Pairs:
+        """What the symbolic route gives at a site and what the numerical route does, as two lists."""
         if printed is not None:
             own = self.read(setting, printed, site, number)
         else:
@@ -65,7 +69,7 @@ class Compared(Kind):
         return [own, *left], [number, *right]
 
     def general(self, setting: Setting, printed: Expression | None) -> Value:
-        """A formula has a value if it happens not to need the parameters that have none."""
+        """The value where some parameters have none, if the formula does not need them; otherwise None."""
         known = setting.model.values
         if printed is None or self.free or not setting.workspace.inputs(printed) <= known.keys():
             return None
@@ -85,6 +89,7 @@ class Formula(Compared):
     entry: Callable[[int, int], Expression] | None = None
 
     def require_smooth(self, site: Site) -> None:
+        """Raise Undefined if the quantity has no derivative at a site."""
         if self.smooth:
             self.smooth(site)
 
@@ -97,9 +102,11 @@ class Equation(Formula):
     unknown: sympy.Symbol
 
     def read(self, setting: Setting, printed: Expression, site: Site, number: Value) -> Value:
+        """The root of the printed equation that lies nearest to the numerical value."""
         return root_of(setting.workspace, printed, self.unknown, site, number)
 
     def general(self, setting: Setting, printed: Expression | None) -> Value:
+        """None, since a root needs every value."""
         return None
 
 
@@ -120,9 +127,11 @@ class Fact(Compared):
 
     @property
     def is_exact(self) -> bool:
+        """Whether exact reasoning gives the answer at the model's values."""
         return self.exact is not None
 
     def pairs(self, setting: Setting, printed: Expression | None, site: Site, number: Value) -> Pairs:
+        """The two answers at a site, and at the first site also those beside and far inside the boundaries."""
         if self.exact and site.values == setting.model.values and self._differs(self.exact(), printed):
             return [self.exact()], [number]
         own, confirmed = super().pairs(setting, printed, site, number)
@@ -140,6 +149,7 @@ class Fact(Compared):
         return printed is None or self.formula is None or self.formula() != answer
 
     def general(self, setting: Setting, printed: Expression | None) -> Value:
+        """The exact answer if there is one, or else the formula's."""
         return self.exact() if self.exact else super().general(setting, printed)
 
 
@@ -155,6 +165,7 @@ class Function(Compared):
     at: Callable[[Site, Point], Value]
 
     def pairs(self, setting: Setting, printed: Expression | None, site: Site, number: Value) -> Pairs:
+        """The formula and the numerical route at each of the points."""
         left, right = self.witness(site, number) if self.witness else ([], [])
         points = [] if printed is None else self.points(site)
         own = [setting.evaluate(printed, site, point) for point in points]
@@ -166,6 +177,7 @@ class Roots(Compared):
     """Every solution of some equations, as a list whose order is no part of the result."""
 
     def pairs(self, setting: Setting, printed: Expression | None, site: Site, number: Value) -> Pairs:
+        """The two lists of roots, matched so that their order does not count."""
         (own, *left), confirmed = super().pairs(setting, printed, site, number)
         return [matched(own, number), *left], confirmed
 
@@ -189,6 +201,7 @@ class Estimate(Kind):
     confirm: Callable[[Site], tuple[Value, Value] | None]
 
     def check(self, setting: Setting, printed: Expression | None) -> Outcome:
+        """The simulated value with its interval, which fails if the second method is far from it."""
         import numpy as np
 
         try:
@@ -217,4 +230,5 @@ class AtOwnValues(Formula):
     """A result that is checked at the model's own values only, since it has no formula that others could test."""
 
     def holds(self, site: Site) -> bool:
+        """Whether a site is the model's own."""
         return bool(site.values == site.model.values)

@@ -89,10 +89,12 @@ class Quantity(NamedTuple):
 
     @property
     def summary(self) -> str:
+        """The first paragraph of its docstring, which is its row in the reference."""
         return " ".join((inspect.getdoc(self.define) or "").split("\n\n")[0].split())
 
     @property
     def signature(self) -> str:
+        """How it is asked for, as in `sensitivity(p, q, of=...)`."""
         names = list(inspect.signature(self.define).parameters)[1:]
         parts = [
             f"{name}=..." if name in self.options else "..." if sort.endswith("*") else name

@@ -53,6 +53,7 @@ class Kind(ABC):
     free: tuple[sympy.Symbol, ...] = ()
 
     def holds(self, site: Site) -> bool:
+        """Whether all its hypotheses are met at a site."""
         return all(hypothesis.holds(site) for hypothesis in self.hypotheses)
 
     def require_smooth(self, site: Site) -> None:  # noqa: B027
@@ -95,6 +96,7 @@ class Result(Generic[AnySetting]):
 
     @property
     def name(self) -> str:
+        """The request as it would be typed."""
         return str(self.request)
 
     @cached_property
@@ -117,6 +119,7 @@ class Result(Generic[AnySetting]):
     @cached_property
     @exclusive
     def outcome(self) -> Outcome:
+        """The value with its check, which runs when this is first asked for."""
         if self.derived is None:
             return Outcome.undefined(self._reason)
         self.study.progress(self.name)
@@ -133,6 +136,7 @@ class Result(Generic[AnySetting]):
 
     @property
     def formula(self) -> Expression:
+        """The formula in sympy, with a vector as a matrix; None if there is none."""
         if isinstance(self.shown, sympy.Tuple) and len(self.shown):
             return sympy.ImmutableMatrix([list(row) if isinstance(row, sympy.Tuple) else [row] for row in self.shown])
         return self.shown
@@ -140,6 +144,7 @@ class Result(Generic[AnySetting]):
     @property
     @exclusive
     def equations(self) -> list[Expression]:
+        """The equations that define λ, or another root with no closed form."""
         if self.derived is None or self.check.status is Status.UNDEFINED:
             return []
         own = list(self.derived.equations())
@@ -150,6 +155,7 @@ class Result(Generic[AnySetting]):
     @property
     @exclusive
     def definitions(self) -> list[tuple[sympy.Symbol, Expression]]:
+        """The (symbol, expression) pairs that the formula rests on, each using only earlier ones."""
         workspace = self.study.workspace
         used = sympy.Tuple(*self.equations, *([] if self.shown is None else [self.shown]))
         return [(symbol, workspace.definitions[symbol]) for symbol in workspace.needed(used)]
@@ -157,27 +163,33 @@ class Result(Generic[AnySetting]):
     @property
     @exclusive
     def latex(self) -> str | None:
+        """The formula in LaTeX; None if there is none."""
         return None if self.shown is None else self.study.notation.latex(self.shown)
 
     @property
     def value(self) -> Value:
+        """The value at the model's values; None if `reason` says why not."""
         return handed_over(self.outcome.value)
 
     @property
     def interval(self) -> Value:
+        """Half the width of a simulated value's 95% confidence interval; otherwise None."""
         return handed_over(self.outcome.interval)
 
     @property
     def check(self) -> Check:
+        """How the formula fared against the numerical route."""
         return self.outcome.check
 
     @property
     def reason(self) -> str | None:
+        """Why there is no value; None if there is one."""
         return self.outcome.reason
 
     @property
     @exclusive
     def note(self) -> str:
+        """Anything else that a reader should know, in sentences."""
         if self.derived is None:
             return ""
         remark, own = self.outcome.remark, self.derived.note
@@ -192,15 +204,17 @@ class Result(Generic[AnySetting]):
     @property
     @exclusive
     def hypotheses(self) -> list[str]:
+        """What the formula needs beyond the parameters' ranges, in words."""
         return [plain_text(hypothesis.text, self.study.notation) for hypothesis in self.provisos]
 
     @property
     def label(self) -> Math | Expression:
+        """The symbol that a document gives it."""
         return self.derived.label if self.derived else None
 
     @exclusive
     def meaningful_digits(self, wanted: int) -> int:
-        """Never more than the check confirmed, or than two places below a simulated value's interval."""
+        """How many digits to print: no more than were confirmed, or than two below a simulated interval."""
         if self.interval and not isinstance(self.value, list) and self.value:
             places = mp.floor(mp.log10(abs(self.value))) - mp.floor(mp.log10(self.interval))
             return max(1, min(wanted, 2 + int(places)))

@@ -50,6 +50,7 @@ class Setting:
         self._samples: list[Site] = []
 
     def lack_of_values(self) -> LacksValues:
+        """The error that names the parameters that have no value."""
         names = self.missing if len(self.missing) <= 6 else [*self.missing[:6], "..."]
         return LacksValues(f"no value is given for {', '.join(names)}")
 
@@ -74,6 +75,7 @@ class Setting:
         return itertools.chain([self.given] if self.given else [], self.samples())
 
     def site_where(self, test: Callable[[Site], object], tries: int = 60) -> Site | None:
+        """The first of the sites at which a test is true, or None if none of so many is."""
         for site in itertools.islice(self.sites(), tries):
             try:
                 with site.precision():
@@ -85,7 +87,7 @@ class Setting:
 
     @functools.cached_property
     def reference(self) -> Site:
-        """Where choices between branches are made."""
+        """The site at which choices between branches are made: the model's own, or else the first sample."""
         site = next(self.sites(), None)
         if site is None:
             raise Undefined("no values were found in the parameters' ranges that make every rate positive")
@@ -117,7 +119,7 @@ AnySetting = TypeVar("AnySetting", bound=Setting)
 def once(
     function: Callable[Concatenate[AnySetting, Arguments], Answer],
 ) -> Callable[Concatenate[AnySetting, Arguments], Answer]:
-    """Work a function of a study out only once."""
+    """A decorator that works a function of a study out only once for the same arguments."""
 
     @functools.wraps(function)
     def remembered(setting: AnySetting, /, *arguments: Hashable) -> Answer:

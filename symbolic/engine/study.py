@@ -22,6 +22,8 @@ from symbolic.notation.precision import exclusive
 
 
 class Study(Setting):
+    """A model with its results, each of which is worked out once, when it is first asked for."""
+
     @exclusive
     def __init__(self, model: Any, digits: int = 50, pinned: Collection[sympy.Symbol] = (), seed: int = 1) -> None:
         super().__init__(model, digits, pinned, seed)
@@ -29,6 +31,7 @@ class Study(Setting):
 
     @exclusive
     def result(self, request: Request | str) -> Result[Study]:
+        """The result of a request, such as "sensitivity(f, of=R0)"."""
         if isinstance(request, str):
             with located(quoted(request)):
                 return self.result(read_result(request, self.model))
@@ -37,6 +40,7 @@ class Study(Setting):
         return self.memory[request]
 
     def quantity(self, request: Request) -> Quantity:
+        """The definition that answers a request for this kind of model."""
         found = find_quantity(request.name, self.model)
         assert found
         return found
@@ -108,7 +112,7 @@ class Study(Setting):
 
 
 def derived_of(study: Study, request: Request | str) -> tuple[Result[Study], Kind]:
-    """Another quantity to build on. Raises Undefined if the model does not have it."""
+    """Another result to build on, with its kind. Raises Undefined if the model does not have it."""
     result = study.result(request)
     if result.derived is None:
         raise LacksValues(result.reason) if result.outcome.lacks_values else Undefined(result.reason)

@@ -53,6 +53,7 @@ class Compartments(NamedTuple):
 
 @functools.lru_cache(maxsize=16)
 def compartments(model: System) -> Compartments:
+    """How a model divides into infected and others, and its rules into new infections and transfers."""
     system, infected = dynamics_of(model), model.infected
     if system.seasons:
         raise Undefined("new infections cannot be told from transfers in a [within_season] equation")
@@ -154,6 +155,7 @@ def total_parameter(model: System) -> sympy.Symbol | None:
 
 
 def initial_totals(model: System) -> tuple[Expression, ...] | None:
+    """The size of each closed population, from a parameter N or the initial numbers; None if neither gives it."""
     return _counted_totals(model) if (total := total_parameter(model)) is None else (total,)
 
 

@@ -22,7 +22,7 @@ STEP = 0.05  # In the parameter's position. Whatever happens within a narrower w
 _VARIABLE_STEP = 0.2  # In the logarithm of a variable.
 _SHORTEST = 4e-5  # The share of a full step below which the curve has given out.
 _FEWEST, _MOST = 24, 384  # Points that are corrected at once.
-_MOST_STRETCHES = 60
+_MOST_STRETCHES = 60  # Enough for many times the range that is searched, with room to slow down at corners.
 _LARGEST = 200  # Logarithm of a variable, so that products of a few do not overflow.
 
 
@@ -35,10 +35,12 @@ class Axis(NamedTuple):
 
     @classmethod
     def within(cls, bounds: Sequence[Fraction | None], own: Fraction) -> Axis:
+        """The axis of a parameter with these bounds and this value."""
         low, high = (None if end is None else float(end) for end in bounds)
         return cls(low, high, float(own))
 
     def value(self, position: np.ndarray) -> np.ndarray:
+        """The parameter's value at each position."""
         if self.low is not None and self.high is not None:
             return self.low + (self.high - self.low) / (1 + np.exp(-position))
         if self.low is not None or self.high is not None:
@@ -46,7 +48,7 @@ class Axis(NamedTuple):
         return self.own + (abs(self.own) or 1) * np.sinh(position)
 
     def position(self, value: float) -> float:
-        """Infinite at an end of the range."""
+        """The position of a value, which is infinite at an end of the range."""
         if self.low is None and self.high is None:
             return math.asinh((value - self.own) / (abs(self.own) or 1))
         above = 1 if self.low is None else value - self.low
@@ -74,16 +76,18 @@ class Continuation:
         self._steps = np.append(np.full(len(self.logarithms), _VARIABLE_STEP), STEP)
 
     def states(self, points: np.ndarray) -> np.ndarray:
+        """Every variable at each point, with 0 for the absent ones."""
         states = np.zeros((len(self.present), *points.shape[1:]))
         states[self.present] = np.exp(points[:-1])
         return states
 
     def values(self, points: np.ndarray) -> dict[sympy.Symbol, np.ndarray]:
-        """Those of every variable and of the parameter."""
+        """The values of every variable and of the parameter at each point, by symbol."""
         variables = dict(zip(self.system.variables, self.states(points), strict=True))
         return {**variables, self.parameter: self.axis.value(points[-1])}
 
     def rules(self, states: np.ndarray, positions: np.ndarray) -> np.ndarray:
+        """The model's rules at some states, with the parameter at the given positions."""
         return self._rules(states, {self.parameter: self.axis.value(positions)})
 
     def _per_head(self, points: np.ndarray) -> np.ndarray:

@@ -123,6 +123,7 @@ def with_more_births(site: Site) -> Site:
 
 @at_site
 def elasticity_to_births(site: Site) -> Real:
+    """The elasticity of λ to a change of every fecundity in the same proportion."""
     return along(growth.growth_rate, site, _more_births(site)) / growth.growth_rate(site)
 
 

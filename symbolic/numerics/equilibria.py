@@ -38,6 +38,7 @@ class Neutral(Undefined):
 
 
 def changes_at(site: Site, dynamics: Dynamics, state: Sequence[Real]) -> State:
+    """How much each variable changes at a state, in one step or per unit of time."""
     found = rule_values(site, dynamics, state)
     return found if dynamics.is_flow else [new - old for new, old in zip(found, state, strict=True)]
 
@@ -53,6 +54,7 @@ def corner_gaps(dynamics: Dynamics) -> list[Expression]:
 
 
 def is_same(first: Sequence[Real], second: Sequence[Real], tolerance: Real = 1e-20) -> bool:
+    """Whether two states agree in every entry, to a relative tolerance."""
     return all(abs(one - other) <= tolerance * abs(other) for one, other in zip(first, second, strict=True))
 
 
@@ -142,7 +144,7 @@ def _starts(rules: Callable[[np.ndarray], np.ndarray], order: int) -> tuple[np.n
 
 
 def searched(site: Site, dynamics: Dynamics) -> Iterator[State]:
-    """Damped Newton steps in the logarithms from many starts at once, on each face."""
+    """Rough equilibria on each face, by Newton's method in the logarithms from many seeded starts."""
     order, rules = len(dynamics.variables), float_rules(site, dynamics)
     points, present = _starts(rules, order)
 
@@ -210,13 +212,14 @@ def _is_singular(site: Site, dynamics: Dynamics, state: State) -> bool:
 
 
 def state_order(state: Sequence[Real]) -> tuple[int, list[bool], State]:
+    """The key that lists equilibria: by how many variables are present, by which, and then by size."""
     with mp.workdps(20):
         return (sum(map(bool, state)), [not entry for entry in state], [+entry for entry in state])
 
 
 @at_site
 def jacobian(site: Site, dynamics: Dynamics, state: tuple[Real, ...]) -> list[list[Real]]:
-    """By one-sided differences at a higher precision, since a variable at 0 cannot go lower."""
+    """The Jacobian at a state, by one-sided differences, since a variable at 0 cannot go lower."""
 
     def column(place: int, decades: int) -> list[Real]:
         return state_slopes(site, dynamics, state, place, decades=decades)
@@ -245,15 +248,17 @@ def jacobian(site: Site, dynamics: Dynamics, state: tuple[Real, ...]) -> list[li
 
 
 def instability(site: Site, dynamics: Dynamics, state: Sequence[Real]) -> Real:
-    """Negative if stable: the largest modulus less 1 for a map, and the largest real part for a flow."""
+    """The largest modulus less 1 for a map, or the largest real part for a flow, which is negative if stable."""
     return leading_margin(eigenvalues_of(jacobian(site, dynamics, tuple(state))), dynamics.is_flow)
 
 
 def leading_margin(values: Sequence[Scalar], is_flow: bool) -> Real:
+    """The same measure of instability, from the eigenvalues."""
     return max(map(mp.re, values)) if is_flow else max(map(abs, values)) - 1
 
 
 def is_stable(site: Site, dynamics: Dynamics, state: Sequence[Real]) -> bool:
+    """Whether an equilibrium is linearly stable. Raises Neutral or NoSlope where linearisation cannot tell."""
     try:
         margin = instability(site, dynamics, state)
     except NoSlope:

@@ -14,10 +14,12 @@ from symbolic.numerics.roots import newton
 from symbolic.numerics.rules import float_rules, rule_values
 from symbolic.numerics.site import Site, at_site
 
-_MOST_STEPS = 20_000
+_MOST_STEPS = 20_000  # Enough where the damping ratio is as low as 1.003.
 
 
 class Steady(NamedTuple):
+    """A growth rate, and the shares of the stages that one step leaves as they are."""
+
     rate: Real
     shares: list[Real]
 
@@ -43,6 +45,7 @@ def _settled(site: Site) -> list[Real]:
 
 @at_site
 def steady_growth(site: Site) -> Steady:
+    """The growth rate and shares that an even start settles on."""
     system, start = dynamics_of(site.model), steady_growth(site.near).shares if site.near else _settled(site)
     present = [place for place, share in enumerate(start) if share]
 

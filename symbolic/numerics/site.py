@@ -17,8 +17,8 @@ from symbolic.notation.evaluation import to_mpf, value_at
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression, Real, Value
 
-GUARD_DIGITS = 15
-_MANY = 1_000
+GUARD_DIGITS = 15  # Lost to rounding in a long formula without touching the digits that are compared.
+_MANY = 1_000  # Parameters, past which converting them is a noticeable part of the work.
 Arguments = ParamSpec("Arguments")
 Outcome = TypeVar("Outcome")
 
@@ -44,17 +44,21 @@ class Site:
         self.memory: dict[Hashable, Any] = {}
 
     def precision(self) -> AbstractContextManager[None]:
+        """A context in which mpmath works to this site's digits, and some more."""
         return mp.workdps(self.digits + GUARD_DIGITS)
 
     def with_digits(self, digits: int) -> Site:
+        """The same point at another precision."""
         if digits != self.digits and digits not in self.memory:
             self.memory[digits] = Site(self.model, self.values, digits, self, self.scaling)
         return self.memory.get(digits, self)
 
     def with_values(self, values: Mapping[sympy.Symbol, Fraction], *, is_near: bool = True) -> Site:
+        """The site with some parameters changed. It `is_near` if this one's results are good starts for it."""
         return Site(self.model, {**self.values, **values}, self.digits, self if is_near else None, self.scaling)
 
     def with_scaling(self, scaling: Mapping[tuple[Link, str], Fraction]) -> Site:
+        """The site with some rates multiplied by factors."""
         return Site(self.model, self.values, self.digits, self, scaling)
 
     def value(self, expression: Expression) -> Value:
@@ -65,7 +69,7 @@ class Site:
 def at_site(
     function: Callable[Concatenate[Site, Arguments], Outcome],
 ) -> Callable[Concatenate[Site, Arguments], Outcome]:
-    """Run a function of a site at the site's precision, and only once."""
+    """A decorator that runs a function of a site at the site's precision, and only once."""
 
     @functools.wraps(function)
     def remembered(site: Site, /, *arguments: Hashable) -> Outcome:
@@ -90,6 +94,7 @@ def _value(site: Site, expression: Expression) -> Value:
 
 @at_site
 def parameter_values(site: Site) -> dict[sympy.Symbol, Real]:
+    """The parameters as mpmath numbers."""
     if len(site.values) <= _MANY:
         return {symbol: to_mpf(value) for symbol, value in site.values.items()}
     return dict(zip(site.values, _to_the_last_bit(site.values.values()), strict=True))

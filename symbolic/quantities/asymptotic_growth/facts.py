@@ -9,6 +9,8 @@ from symbolic.notation.types import Expression
 
 
 class Trend(Enum):
+    """Whether λ is above 1, below it, or equal to it."""
+
     GROWS = auto()
     SHRINKS = auto()
     STEADY = auto()

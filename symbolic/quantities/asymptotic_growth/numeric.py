@@ -31,12 +31,13 @@ def _whole_matrix(site: Site) -> tuple[Entries, int]:
 
 @at_site
 def determinant_at(site: Site, probe: Scalar) -> Scalar:
+    """det(λI − A) at one value of λ."""
     return determinant(*_whole_matrix(site), probe)
 
 
 @at_site
 def coefficients(site: Site) -> list[Real] | None:
-    """Of the characteristic polynomial. They are listed only at the model's own values."""
+    """The characteristic polynomial's coefficients, highest first; None except at the model's own values."""
     model = site.model
     if site.values != model.values or _whole_matrix(site)[1] > spectrum.LARGEST_SPECTRUM:
         return None
@@ -47,6 +48,7 @@ def coefficients(site: Site) -> list[Real] | None:
 
 
 def gains(site: Site, loops: Sequence[Sequence[int]]) -> list[Real]:
+    """The product of the entries round each of some loops."""
     entries = matrix_entries(site)
     return [mp.fprod(entries.get((loop[at], loop[at - 1]), 0) for at in range(len(loop))) for loop in loops]
 
@@ -59,12 +61,14 @@ def _count(links: tuple[Link, ...]) -> int:
 
 
 def loop_count(site: Site) -> int:
+    """The number of loops, as networkx counts them."""
     if (count := _count(tuple(matrix_entries(site)))) > limits.LOOPS:
         raise TooLarge(f"the life cycle has more than {limits.LOOPS:,} loops")
     return count
 
 
 def trend(site: Site) -> Trend:
+    """Whether the population grows, shrinks or stays level."""
     if growth.is_stationary(site):
         return Trend.STEADY
     return Trend.GROWS if growth.growth_rate(site) > 1 else Trend.SHRINKS
@@ -81,12 +85,13 @@ def settles(site: Site) -> bool:
 
 
 def renewing_rate(site: Site) -> Real:
+    """λ. Raises Undefined if it is 0, and so is the root of no renewal equation."""
     growth.dominant(site).require_growth()
     return growth.growth_rate(site)
 
 
 def enclosure(site: Site, rate: Real) -> Pairs:
-    """A class's root lies between the least and the greatest of (Aw)ᵢ/wᵢ, for any positive w whatever."""
+    """Collatz and Wielandt's bounds on λ, the least and greatest (Aw)ᵢ/wᵢ, each paired with `rate`."""
     leading, bounds = growth.dominant(site), []
     for stages, pair in leading.pairs.items():
         block = leading.entries if len(leading.pairs) == 1 else restricted(leading.entries, stages)
@@ -96,12 +101,14 @@ def enclosure(site: Site, rate: Real) -> Pairs:
 
 
 def is_stable(site: Site, shares: list[Real]) -> Pairs:
+    """The two sides of A w = λ w and of Σ w = 1. They agree if `shares` is the stable distribution."""
     rate = growth.growth_rate(site)
     following = multiply(growth.dominant(site).entries, shares)
     return [*following, mp.fsum(shares)], [*(rate * share for share in shares), mp.mpf(1)]
 
 
 def is_worth(site: Site, values: list[Real]) -> Pairs:
+    """The two sides of v A = λ v and of its scaling. They agree if `values` are the reproductive values."""
     rate = growth.growth_rate(site)
     following = multiply(transposed(dict(growth.dominant(site).entries)), values)
     return [*following, next(filter(None, values))], [*(rate * value for value in values), mp.mpf(1)]

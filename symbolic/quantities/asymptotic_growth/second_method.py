@@ -20,8 +20,8 @@ from symbolic.numerics.site import Site
 from symbolic.quantities.asymptotic_growth.formulas.dominant_root import DominantRoot
 from symbolic.quantities.asymptotic_growth.formulas.eigenvectors import Cofactors, Eigensystem
 
-_MOST_SQUARINGS = 80
-_MOST_COFACTORS = 3
+_MOST_SQUARINGS = 80  # That is 2^80 steps, enough for any damping ratio that 50 digits can tell from 1.
+_MOST_COFACTORS = 3  # The order up to which people expand cofactors by hand.
 
 
 def ball_matrix(study: Study, entries: Entries, size: int, site: Site) -> flint.arb_mat:
@@ -116,14 +116,17 @@ class Built:
 
     @property
     def is_written(self) -> bool:
+        """Whether there is a formula, which there is not if too many stages feed one another."""
         return not isinstance(self._written, TooLarge)
 
     def formula(self) -> Expression:
+        """The formula. Raises TooLarge if there is none."""
         if isinstance(self._written, TooLarge):
             raise self._written
         return self._written
 
     def solve(self, site: Site) -> Value:
+        """The value at a site, of the formula or else of the same expression in eigenvectors found by squaring."""
         if not isinstance(self._written, TooLarge):
             return self.study.evaluate(self._written, site)
         expression, systems = self._unwritten

@@ -24,7 +24,7 @@ from symbolic.quantities.solutions_and_cycles.formulas.conserved import conserve
 from symbolic.quantities.solutions_and_cycles.formulas.forms import square_root
 from symbolic.quantities.solutions_and_cycles.formulas.rules import simplifier
 
-_MOST_INFECTED = 12
+_MOST_INFECTED = 12  # V is inverted in symbols, whose number of terms grows steeply with its order.
 
 
 class FreeState(NamedTuple):
@@ -59,7 +59,7 @@ def _simplifier(study: Study) -> Simplifier:
 
 @once
 def free_states(study: Study) -> list[FreeState]:
-    """Those that have a closed form, other than an empty world."""
+    """The equilibria without infection that have a closed form, other than an empty world."""
     simplify, (settled, rest) = _simplifier(study), without_infection(study.model, population_totals(study))
     faces, _ = faces_of(dict(zip(rest.variables, rest.changes, strict=True)), simplify)
     solutions = [
@@ -97,6 +97,7 @@ def _is_surely_stable(slopes: Sequence[Sequence[Expression]], is_flow: bool, sim
 
 @once
 def generations(study: Study, state: FreeState) -> Generations:
+    """F, V and F V⁻¹ at a state without infection, with the conditions under which the method applies."""
     parts, model = compartments(study.model), study.model
     if len(parts.infected) > _MOST_INFECTED:
         raise TooLarge(f"it is written out for up to {_MOST_INFECTED} infected variables")
@@ -173,7 +174,7 @@ def class_polynomials(study: Study, found: Generations, unknown: sympy.Symbol) -
 
 
 def largest_root(study: Study, polynomial: Expression, unknown: sympy.Symbol) -> Expression | None:
-    """Of the polynomial of one class, if it is a binomial or a quadratic in some power of the unknown."""
+    """The largest root of one class's polynomial, if it is a binomial or a quadratic in some power; else None."""
     simplify, parts = _simplifier(study), sympy.collect(polynomial, unknown, evaluate=False)
     if polynomial.diff(unknown) == 1:
         return unknown - polynomial
@@ -190,7 +191,7 @@ def largest_root(study: Study, polynomial: Expression, unknown: sympy.Symbol) ->
 
 @once
 def final_relation(study: Study) -> Relation:
-    """For an outbreak whose one class of susceptibles is never refilled."""
+    """The conserved quantity of an outbreak whose one class of susceptibles is never refilled."""
     parts, simplify = compartments(study.model), simplifier(study)
     catching = [one for group in parts.closed for one in group.resting if one not in group.removed]
     if len(catching) == 1 and not any(parts.quiet.values()):

@@ -57,16 +57,19 @@ def _slopes(site: Site, totals: Totals, formulas: Sequence[Expression]) -> Rows:
 
 @at_site
 def infection_slopes(site: Site, totals: Totals) -> Rows:
+    """F, the derivatives of the new infections by the infected variables."""
     return _slopes(site, totals, compartments(site.model).gains)
 
 
 @at_site
 def transfer_slopes(site: Site, totals: Totals) -> Rows:
+    """V, the derivatives of all other losses from the infected variables."""
     return _slopes(site, totals, compartments(site.model).transfers)
 
 
 @at_site
 def next_generation(site: Site, totals: Totals) -> Rows:
+    """F V⁻¹. Raises Undefined if it is infinite or has a negative entry."""
     infections, transfers = (mp.matrix(rows(site, totals)) for rows in (infection_slopes, transfer_slopes))
     if min(map(mp.re, eigenvalues_of(transfers.tolist()))) <= 0:
         raise Undefined("the infected do not dwindle even without new infections, so the next generation is infinite")
@@ -78,6 +81,7 @@ def next_generation(site: Site, totals: Totals) -> Rows:
 
 @at_site
 def reproduction_number(site: Site, totals: Totals) -> Real:
+    """The dominant eigenvalue of F V⁻¹."""
     rows = next_generation(site, totals)
     kept = [place for place, row in enumerate(rows) if any(row)]
     return abs(eigenvalues_of([[rows[row][column] for column in kept] for row in kept])[0]) if kept else mp.mpf(0)

@@ -17,14 +17,16 @@ from symbolic.quantities.shared.phrases import curled, fits, shows, stated, unde
 STABLE_WITHOUT = say("the disease-free equilibrium is stable while there is no infection")
 R0 = math("R_{0}")
 INFECTIONS, TRANSFERS = math("F"), math("V")
-_LARGEST_PRINTED = 6
+_LARGEST_PRINTED = 6  # Infected classes. A larger next-generation matrix does not fit across a page.
 
 
 def numbers(population: Population, total: Expression | Math) -> Text:
+    """The clause that gives the size of a closed population."""
     return say("the population # numbers #", sympy.Add(*population.members), total)
 
 
 def free_state_steps(parts: Compartments, totals: Sequence[Expression], result: Result) -> Iterator[Block]:
+    """The passage on the disease-free equilibrium."""
     yield Heading("The basic reproduction number", "reproduction-number")
     if result.shown is None and result.value is None:
         yield from undefined(result, "The disease-free equilibrium")
@@ -58,10 +60,12 @@ def free_state_steps(parts: Compartments, totals: Sequence[Expression], result: 
 
 
 def no_number(reason: str) -> Block:
+    """The sentence on why there is no R0."""
     return paragraph("No basic reproduction number is given, because #.", curled(reason))
 
 
 def split_steps(parts: Compartments, infections: Result, transfers: Result) -> Iterator[Block]:
+    """The passage on which terms are new infections, with F and V."""
     if infections.shown is None and infections.value is None:
         return
     yield shows(infections, transfers)
@@ -91,6 +95,7 @@ def _entries(result: Result) -> Expression:
 
 
 def matrix_steps(parts: Compartments, result: Result) -> Iterator[Block]:
+    """The passage on the next-generation matrix, if that is small."""
     if 1 < len(parts.infected) <= _LARGEST_PRINTED and (fits(result, 250) or result.value is not None):
         yield shows(result)
         yield paragraph(
@@ -101,6 +106,7 @@ def matrix_steps(parts: Compartments, result: Result) -> Iterator[Block]:
 
 
 def number_steps(parts: Compartments, result: Result) -> Iterator[Block]:
+    """The passage on R0 and what it means at the model's values."""
     if result.shown is None and result.value is None:
         yield from undefined(result, "The basic reproduction number")
         return
@@ -130,10 +136,12 @@ def _verdict(parts: Compartments, result: Result) -> Text:
 
 
 def at_end(variable: sympy.Symbol) -> Math:
+    """The symbol for a variable's value once the outbreak is over."""
     return math(r"#(\infty)", variable)
 
 
 def final_steps(relation: Relation, start: Sequence[Expression], right: Expression, result: Result) -> Iterator[Block]:
+    """The passage on the final size relation and its root."""
     if result.shown is None:
         return
     susceptible, level, threshold = relation
@@ -164,7 +172,10 @@ def final_steps(relation: Relation, start: Sequence[Expression], right: Expressi
 
 
 def size_steps(most: Expression, share: Expression, susceptible: sympy.Symbol, result: Result) -> Iterator[Block]:
-    """`most` is the size if no one escapes, and `share` is the new cases for each one who leaves the susceptible."""
+    """The passage on how many are ever infected.
+
+    `most` is the size if no one escapes, and `share` is the new cases for each one who leaves the susceptible.
+    """
     if result.shown is not None:
         escaped = at_end(susceptible) if share == 1 else math(r"\left(#\right) #", share, at_end(susceptible))
         yield shows(result)
@@ -177,6 +188,7 @@ def size_steps(most: Expression, share: Expression, susceptible: sympy.Symbol, r
 
 
 def peak_steps(relation: Relation, infected: sympy.Symbol, result: Result) -> Iterator[Block]:
+    """The passage on the peak of an outbreak."""
     if result.shown is not None:
         provisos = [one.text for one in result.provisos]
         yield paragraph(

@@ -45,6 +45,7 @@ class Total(NamedTuple):
     dropped: int
 
     def sum_of(self, variables: Sequence[Expression]) -> Expression:
+        """The weighted sum of some values of the variables."""
         return sympy.Add(*(weight * variable for weight, variable in zip(self.weights, variables, strict=True)))
 
     def rest(self, variables: Sequence[Expression]) -> Expression:
@@ -56,11 +57,16 @@ class Move(Protocol):
     """What is done to an equation, and the equation that results."""
 
     @property
-    def action(self) -> str: ...
+    def action(self) -> str:
+        """What is done, in words."""
+
     @property
-    def left(self) -> Expression: ...
+    def left(self) -> Expression:
+        """The left side afterwards."""
+
     @property
-    def right(self) -> Expression: ...
+    def right(self) -> Expression:
+        """The right side afterwards."""
 
 
 class Count(NamedTuple):
@@ -75,6 +81,7 @@ class Count(NamedTuple):
     signs: Sequence[int | None] = ()
 
     def polynomial(self, unknown: Expression) -> Expression:
+        """The polynomial with these coefficients."""
         return sympy.Add(*(one * unknown**power for power, one in enumerate(self.coefficients)))
 
 
@@ -96,6 +103,8 @@ class Scalar(NamedTuple):
 
 
 class Approach(Enum):
+    """How the equations of an equilibrium are reduced."""
+
     ONE_VARIABLE = auto()
     SYSTEM = auto()
     RECRUITMENT = auto()  # One equation in the recruits.
@@ -159,6 +168,8 @@ class Criterion(NamedTuple):
 
 
 class Bifurcation(StrEnum):
+    """The kinds of bifurcation that are told apart."""
+
     TRANSCRITICAL = "transcritical"
     PITCHFORK = "pitchfork"
     FOLD = "fold"

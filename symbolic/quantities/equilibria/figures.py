@@ -29,6 +29,7 @@ _DISCARDED, _KEPT = 780, 120
 
 
 def equilibrium_marks(study: Study, place: Callable[[np.ndarray], Sequence[float]]) -> list[Series]:
+    """The equilibria as points, with a style for each verdict on their stability."""
     site, atlas = study.own_values(), atlas_of(study)
     groups: dict[str, list[Sequence[float]]] = {"Stable": [], "Unstable": [], "Undecided": []}
     for state in atlas.numeric(site):

@@ -15,8 +15,8 @@ from symbolic.errors import TooLarge
 from symbolic.notation.types import Entries, Expression
 from symbolic.quantities.life_cycle_graph.facts import Connected, Divided, Mixing, Periodic, Primitive, Reach
 
-LARGEST_PRINTED_POWER = 12
-_PRINTED_TERMS = 60
+LARGEST_PRINTED_POWER = 12  # The order of the largest matrix that fits across a page.
+_PRINTED_TERMS = 60  # About half a page.
 
 
 @once
@@ -52,6 +52,7 @@ def _structure_with(study: Study, known: frozenset[sympy.Symbol]) -> Structure:
 
 
 def structure_at_values(study: Study) -> Structure:
+    """The graph at the model's values, without the rates that are 0 there."""
     return _structure_with(study, frozenset(study.model.values))
 
 
@@ -61,12 +62,13 @@ def sampled_structure(study: Study) -> Structure:
 
 
 def undecided_rates(study: Study) -> list[Expression]:
-    """Those whose sign the ranges do not settle."""
+    """The rates whose sign the ranges do not settle."""
     return [rate for rate in dict.fromkeys(study.model.entries().values()) if study.signs.of(rate) is None]
 
 
 @once
 def reach(study: Study, graph: Structure) -> Reach:
+    """Whether every stage leads to every other, and how soon; or else the classes."""
     if graph.is_irreducible:
         return Connected(graph.first_full(with_identity=True))
     looped = [stages for stages in graph.classes if graph.has_loop(stages)]
@@ -75,6 +77,7 @@ def reach(study: Study, graph: Structure) -> Reach:
 
 @once
 def mixing(study: Study, graph: Structure) -> Mixing:
+    """Whether a graph is reducible, periodic or primitive, with what a derivation shows as the evidence."""
     if isinstance(parts := reach(study, graph), Divided):
         return parts
     if not graph.is_primitive:
@@ -104,7 +107,7 @@ def printed_power(study: Study) -> list[tuple[int, int]]:
 
 
 def power_entries(study: Study, exponent: int, column: int, rows: Iterable[int], most: int) -> list[Expression]:
-    """Of A^k. A difference such as 1 − g stays whole, so that every term is seen to be positive."""
+    """Some entries of a column of A^k. A difference such as 1 − g stays whole, so that each term is positive."""
     entries = study.model.entries()
     factors = (factor.as_base_exp()[0] for entry in entries.values() for factor in sympy.Mul.make_args(entry))
     whole = {
@@ -124,7 +127,7 @@ def power_entries(study: Study, exponent: int, column: int, rows: Iterable[int],
 
 
 def rank_with(study: Study, known: Collection[sympy.Symbol]) -> int:
-    """With the model's values for some parameters, and for all but special values of the others."""
+    """The rank with the model's values for some parameters, and for all but special values of the others."""
     entries = entries_with(study, known)
     if all(entry.is_Symbol for entry in entries.values()) and len(set(entries.values())) == len(entries):
         return Structure(len(study.model.stages), entries).matching_size()

@@ -39,6 +39,7 @@ class Pattern:
         self.matrix[self.rows, self.columns] = 1
 
     def power(self, exponent: int, *, with_identity: bool = False) -> np.ndarray:
+        """Where a power of A, or of I + A, is positive."""
         product = np.eye(self.size, dtype=np.float32)
         square = np.sign(self.matrix + product) if with_identity else self.matrix
         while exponent:
@@ -49,14 +50,17 @@ class Pattern:
 
     @cached_property
     def reach(self) -> np.ndarray:
+        """Whether stage j leads to stage i, for each entry (i, j)."""
         return self.power(2 ** self.size.bit_length(), with_identity=True)
 
     @property
     def is_irreducible(self) -> bool:
+        """Whether every stage leads to every stage."""
         return bool(self.reach.all() and self.links)
 
     @cached_property
     def classes(self) -> list[tuple[int, ...]]:
+        """The groups of stages within which all lead to one another."""
         return sorted({tuple(np.flatnonzero(row).tolist()) for row in self.reach & self.reach.T})
 
     @cached_property
@@ -83,15 +87,18 @@ class Pattern:
 
     @property
     def is_primitive(self) -> bool:
+        """Whether some power of A is positive."""
         return self._index is not None
 
     @property
     def index(self) -> int:
+        """The least exponent for which the power of A is positive."""
         if self._index is None:
             raise Undefined("the life cycle is not primitive: no power of its matrix is positive")
         return self._index
 
     def bears_out(self, fact: Reach | Mixing) -> bool:
+        """Whether the powers of the matrix show all that a fact asserts."""
         if isinstance(fact, Connected):
             return bool(self.power(fact.steps, with_identity=True).all())
         if isinstance(fact, Divided):
@@ -113,10 +120,12 @@ _pattern = lru_cache(maxsize=4)(Pattern)
 
 @at_site
 def pattern(site: Site) -> Pattern:
+    """Where the matrix is positive at a site."""
     return _pattern(len(site.model.stages), tuple(sorted(matrix_entries(site))))
 
 
 def confirmed(site: Site, fact: Reach | Mixing) -> Pairs:
+    """Two lists that agree if the powers of the matrix bear out a fact."""
     return [True], [pattern(site).bears_out(fact)]
 
 

@@ -39,19 +39,25 @@ def _no_better_than(outcome: Outcome, parts: tuple[Result, ...]) -> Outcome:
 
 @dataclass(frozen=True)
 class Combined(Formula):
+    """A formula of results, whose check is no better than those of its parts."""
+
     _: KW_ONLY
     parts: tuple[Result, ...]
 
     def check(self, setting: Setting, printed: Expression | None) -> Outcome:
+        """Its own outcome, or else that of a part which did worse."""
         return _no_better_than(super().check(setting, printed), self.parts)
 
 
 @dataclass(frozen=True)
 class CombinedEstimate(Estimate):
+    """The same where a part is simulated."""
+
     _: KW_ONLY
     parts: tuple[Result, ...]
 
     def check(self, setting: Setting, printed: Expression | None) -> Outcome:
+        """Its own outcome, or else that of a part which did worse."""
         return _no_better_than(super().check(setting, printed), self.parts)
 
 

@@ -12,7 +12,7 @@ from symbolic.errors import InputError
 from symbolic.models.life_cycle import LifeCycle
 from symbolic.models.model import Model
 
-DEFAULT_STEPS = 1_000_000
+DEFAULT_STEPS = 1_000_000  # About three digits of a stochastic growth rate, in a fifth of a second.
 
 
 def followed_cycle(model: Model) -> tuple[int, ...]:
@@ -26,22 +26,25 @@ def counted_labels(model: Model) -> tuple[str, ...]:
 
 
 def shown_labels(model: Model) -> Sequence[str | sympy.Symbol]:
-    """A stage goes by its name, and a variable by its symbol, which follows the author's notation."""
+    """What a table calls each variable: a stage by its name, and any other by its symbol."""
     labels = counted_labels(model)
     return labels if isinstance(model, LifeCycle) else model.variables[: len(labels)]
 
 
 def step_count(steps: int | None) -> int:
+    """The length of a simulation: the one asked for if it is allowed, or else the usual one."""
     if steps is not None and not 1_000 <= steps <= limits.SIMULATED_STEPS:
         raise InputError(f"steps must be from 1,000 to {limits.SIMULATED_STEPS:,}.")
     return steps or DEFAULT_STEPS
 
 
 class Extreme(StrEnum):
+    """Which end of a set of numbers is meant."""
+
     LEAST = "min"
     GREATEST = "max"
 
 
 def own_variables(model: Model) -> tuple[sympy.Symbol, ...]:
-    """Without the copies that carry a delay."""
+    """The model's variables, without the copies that carry a delay."""
     return getattr(model, "own_variables", model.variables)

@@ -11,6 +11,7 @@ from symbolic.notation.types import Floats, Value
 
 
 def value_of(study: Study, request: str) -> Value:
+    """The value of a request. Raises Undefined if it has none."""
     result = study.result(request)
     if result.value is None:
         raise Undefined(result.reason)
@@ -18,6 +19,7 @@ def value_of(study: Study, request: str) -> Value:
 
 
 def floats(values: Value) -> Floats:
+    """Numbers, or nested lists of them, as an array of floats."""
     return np.array(values, dtype=float)
 
 

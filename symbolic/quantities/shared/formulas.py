@@ -21,9 +21,9 @@ from symbolic.notation.types import Expression, Value
 from symbolic.prose.text import listing, say
 
 _UNTIDY = 0.4  # What a formula as it was derived must gain over a rearranged one.
-_LONGEST_VECTOR = 20
-_MOST_SHORTENED = 12
-_EASY_LENGTH = 30
+_LONGEST_VECTOR = 20  # The entries of a longer one share their intermediates, which is shorter than to shorten each.
+_MOST_SHORTENED = 12  # Entries. The same holds for more.
+_EASY_LENGTH = 30  # A formula up to this length fits on a line, and needs no named parts.
 
 
 class Short(NamedTuple):
@@ -36,6 +36,8 @@ class Short(NamedTuple):
 
 @once
 def shortener(study: Study) -> Shortener:
+    """The study's shortener, which asks the numerical route only which factors vanish."""
+
     def roots(implicit: Implicit, factors: list[Expression]) -> list[int]:
         for site in itertools.islice(study.sites(), 12):
             try:
@@ -62,6 +64,7 @@ def shortener(study: Study) -> Shortener:
 
 
 def with_divisors(study: Study, expression: Expression, divisors: Iterable[Expression]) -> Short:
+    """A formula with the hypothesis that these divisors are not 0."""
     places = {parameter.symbol: place for place, parameter in enumerate(study.model.parameters)}
     ordered = tuple(sorted(set(divisors), key=lambda one: (places.get(one, len(places)), str(one))))
     if not ordered:
@@ -72,10 +75,12 @@ def with_divisors(study: Study, expression: Expression, divisors: Iterable[Expre
 
 
 def as_it_is(study: Study, expression: Expression, handicap: float = 0) -> Shortened:
+    """An expression as one of the forms to choose from, with a handicap added to its length."""
     return Shortened(expression, (), study.workspace.length(expression) + handicap)
 
 
 def best_of(study: Study, *forms: Shortened | None) -> Short:
+    """The form with the least cost, and the hypothesis that it needs."""
     best = min(filter(None, forms), key=lambda form: form.cost)
     return with_divisors(study, best.expression, best.divisors)
 
@@ -101,6 +106,7 @@ def shortest(
 
 
 def joined(study: Study, entries: Sequence[Short]) -> Short:
+    """Several formulas as one vector, with all their divisors."""
     vector = sympy.Tuple(*(entry.expression for entry in entries))
     return with_divisors(study, vector, (divisor for entry in entries for divisor in entry.divisors))
 
@@ -131,6 +137,7 @@ class Attempt:
             self.witness = lambda site, value: ([study.evaluate(long, site)], [value])
 
     def formula(self) -> Expression | None:
+        """The formula, or None. Raises again whatever kept it from being built."""
         if self.failure:
             raise self.failure
         return self.short and self.short.expression
@@ -155,7 +162,7 @@ def plainly_short(study: Study, expression: Expression) -> Expression:
 
 
 def each_short(study: Study, expressions: Sequence[Expression]) -> sympy.Tuple:
-    """Entries that are left as they are may share their intermediates, so the whole must come out shorter."""
+    """A vector with each entry shortened, unless the whole is shorter with the intermediates that they share."""
     whole = sympy.Tuple(*expressions)
     if sum(entry != 0 for entry in whole) > _MOST_SHORTENED:
         return whole

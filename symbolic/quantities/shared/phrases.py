@@ -19,8 +19,8 @@ from symbolic.prose.plain_text import plain_form
 from symbolic.prose.text import Literal, Math, Number, Side, Text, introduced, listing, math, say
 
 Row = TypeVar("Row")
-MOST_LINES = 80
-MOST_ROWS = 70
+MOST_LINES = 80  # About two pages of display.
+MOST_ROWS = 70  # About a page and a half of table.
 ENTRY_ELASTICITIES = say(
     "elasticities # of the growth rate # to the entries",
     introduced("e_{ij}", "elasticity to an entry"),
@@ -29,7 +29,7 @@ ENTRY_ELASTICITIES = say(
 
 
 def stated(result: Result, *middle: Side, end: str = ".") -> Equations:
-    """label = formula = value."""
+    """The display label = formula = value of a result."""
     if result.outcome.remark and result.shown is not None:  # The formula does not give the value at the model's values.
         value = math(r"# \quad\text{at the model's values}", result.value)
         return equations([(result.label, *middle, result.shown), (result.label, value)], result.name, end)
@@ -37,16 +37,17 @@ def stated(result: Result, *middle: Side, end: str = ".") -> Equations:
 
 
 def shows(*results: Result) -> Shows:
-    """Yield this wherever results are printed, or a sentence rests on them. `stated` needs none."""
+    """The mark that results are printed here, or that a sentence rests on them. `stated` needs none."""
     return Shows(tuple(result.name for result in results))
 
 
 def fits(result: Result, most: int = 150) -> bool:
+    """Whether a result has a formula with at most so many names and numbers."""
     return result.shown is not None and size(result.shown) <= most
 
 
 def undefined(result: Result, subject: str | Text) -> Iterator[Block]:
-    """Say why a result has no value, unless it merely lacks the parameters' values."""
+    """A sentence on why a result has no value, unless it merely lacks the parameters' values."""
     is_function = isinstance(result.derived, Function) and result.shown is not None
     if result.reason and not result.outcome.lacks_values and not is_function:
         place = "" if result.shown is None else " at the model's values"
@@ -94,15 +95,17 @@ def stage_index(study: Study, stage: int) -> Math:
 
 
 def stage_names(study: Study, stages: Sequence[int]) -> Text:
+    """Some stages by name, as a list in a sentence."""
     return listing(spoken(study)[stage] for stage in stages)
 
 
 def stage_set(study: Study, stages: Sequence[int]) -> Text:
+    """Some stages by name, in braces."""
     return say("{#}", listing((spoken(study)[stage] for stage in stages), ", "))
 
 
 def path(study: Study, stages: Sequence[int]) -> str:
-    """By the stages' names, or by their numbers where names would make long paths unwieldy."""
+    """A walk with arrows between its stages, which go by number where names would make it unwieldy."""
     names = study.model.stages
     is_wordy = len(stages) > 2 and sum(map(len, names)) > 70 and max(map(len, names)) > 8
     return " → ".join(str(stage + 1) if is_wordy else names[stage] for stage in stages)
@@ -116,7 +119,7 @@ def cut(rows: list[Row], what: str, *requests: str) -> tuple[list[Row], list[Com
 
 
 def rounded(polynomial: Expression) -> Expression:
-    """With each term's coefficient rounded to six digits."""
+    """A polynomial with each coefficient rounded to six digits."""
     terms = (term.as_coeff_Mul() for term in sympy.Add.make_args(polynomial))
     return sympy.Add(*(sympy.Rational(str(sympy.Float(number, 30).n(6))) * rest for number, rest in terms))
 
@@ -138,12 +141,14 @@ def with_interval(result: Result) -> Math | Number:
 
 
 def largest_of(values: Sequence[Real], names: Sequence[str | Math]) -> Text:
+    """A sentence that names the largest of some values, or all that tie for it."""
     top = max(values) * (1 - 1e-12)
     leaders = [name for name, value in zip(names, values, strict=True) if value >= top]
     return say("The largest # #.", "are those of" if leaders[1:] else "is that of", listing(leaders))
 
 
 def general_and_own(result: Result, general: Math) -> Iterator[Block]:
+    """A display of the general formula, with the model's own if that is short, and the value."""
     if fits(result, 90) and len(result.definitions) <= 12:
         yield stated(result, general)
         return

@@ -18,6 +18,7 @@ from symbolic.quantities.shared.phrases import fits, shows, stated, undefined, w
 
 
 def label_of(study: Study, expression: Expression, parts: Mapping[sympy.Symbol, Result]) -> Math:
+    """A formula of results, with each in the symbol that a derivation gives it."""
     return math("#", expression.xreplace({symbol: _printed(study, part) for symbol, part in parts.items()}))
 
 
@@ -38,6 +39,7 @@ def _value(result: Result) -> Side | None:
 
 
 def steps(result: Result, parts: Mapping[sympy.Symbol, Result]) -> Iterator[Block]:
+    """The passage on a formula of results: any parts that have no steps of their own, and then the whole."""
     if result.shown is not None or result.value is not None:
         yield shows(result, *parts.values())
         if unstated := [part for part in parts.values() if not (part.derived and part.derived.steps)]:

@@ -40,4 +40,5 @@ def unanswered(label: Math, reason: Undefined, steps: Callable[[Result], Iterabl
 
 
 def require_simple(site: Site) -> None:
+    """Raise Undefined if λ is a multiple root at a site, so that it has no derivative."""
     growth.dominant(site).require_simple()

@@ -29,10 +29,12 @@ _TRAITS = Trait.CHARACTERISTIC_POLYNOMIAL | Trait.FOLLOWS_STEPS
 
 
 def at_probes(study: Study, formula: Expression, site: Site) -> list[Value]:
+    """A formula's values at the values of λ at which polynomials are compared."""
     return [study.evaluate(formula, site, {LAMBDA: probe}) for probe in numeric.probes(site)]
 
 
 def determinants(site: Site) -> list[Value]:
+    """The numerical det(λI − A) at the same values of λ."""
     return [numeric.determinant_at(site, probe) for probe in numeric.probes(site)]
 
 

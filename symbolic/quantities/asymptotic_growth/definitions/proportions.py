@@ -30,7 +30,7 @@ from symbolic.numerics.site import Site
 from symbolic.prose.text import math
 from symbolic.quantities.asymptotic_growth.text import proportions as text
 
-_LONGEST = 60
+_LONGEST = 60  # The roots of a longer equation are no easier to read than it is.
 
 
 class _Solved(NamedTuple):

@@ -111,6 +111,8 @@ def growth_rate(study: Study) -> Formula:
 def each_alone(
     study: Study, vector: Callable[[Study], sympy.Tuple], hypotheses: tuple[Hypothesis, ...]
 ) -> Callable[[int], tuple[Expression, tuple[Hypothesis, ...]]]:
+    """A function that gives one entry of a vector in its own shortest form, with its hypotheses."""
+
     def alone(stage: int) -> tuple[Expression, tuple[Hypothesis, ...]]:
         short = shortest(study, vector(study)[stage])
         return short.expression, (*hypotheses, *short.hypotheses)

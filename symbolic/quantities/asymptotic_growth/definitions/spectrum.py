@@ -33,7 +33,7 @@ from symbolic.quantities.asymptotic_growth.text import polynomial as text
 from symbolic.quantities.life_cycle_graph.formulas import general_structure
 from symbolic.quantities.shared.formulas import Short, shortest
 
-_LARGEST_FEATURED = 100
+_LARGEST_FEATURED = 100  # Stages. The whole spectrum of more would take most of a derivation's time.
 
 
 @once

@@ -28,12 +28,12 @@ from symbolic.quantities.life_cycle_graph.formulas import general_structure
 from symbolic.quantities.shared.formulas import shortener, shortest
 from symbolic.quantities.shared.phrases import stage_set
 
-_MOST_STAYS = 40
+_MOST_STAYS = 40  # The bounds λ > a_ii that a proof of sign may use. Each slows every proof.
 _MOST_QUICK_ENTRIES = 20  # For each stage.
 
 
 class DominantRoot:
-    """The root is that of the class of stages that grows fastest at the reference site.
+    """The dominant root of a matrix of formulas: that of the class which grows fastest at the reference site.
 
     Which class that is can depend on the parameters, so for a reducible matrix it is a hypothesis of the
     formulas. The numerical route is asked only which class to take.
@@ -69,6 +69,7 @@ class DominantRoot:
 
     @cached_property
     def right(self) -> Eigenvector:
+        """The right eigenvector. Working it out also defines the root by its renewal equation."""
         vector = eigenvector(self.study.workspace, self.entries, self.symbol, self.anchor, self.letter, self.tag)
         renewal = self.study.workspace.shortened(vector.renewal)
         self.study.workspace.add_unknowns(
@@ -111,6 +112,7 @@ class DominantRoot:
 
     @cached_property
     def left(self) -> Eigenvector:
+        """The left eigenvector, from the graph with its arrows reversed."""
         workspace = self.study.workspace
         anchor = self._anchor(left=True) if self.right else 0
         return eigenvector(
@@ -119,15 +121,18 @@ class DominantRoot:
 
     @property
     def equation(self) -> Expression:
+        """The renewal equation that defines the root."""
         assert self.right
         return self.study.workspace.unknowns[self.symbol].equations[0]
 
     @cached_property
     def anchor(self) -> int:
+        """The stage whose entry of the right eigenvector is 1: a newborn of the class, if it has one."""
         return self._anchor(left=False)
 
     @cached_property
     def stages(self) -> tuple[int, ...]:
+        """The class of stages whose root it is."""
         anchor = self.anchor
         return next(stages for stages in self.looped if anchor in stages)
 
@@ -137,6 +142,7 @@ class DominantRoot:
         return list(filter(set(self.stages).issuperset, self.entries))
 
     def holds(self, site: Site) -> bool:
+        """Whether that class is the one that grows fastest at a site."""
         return all(hypothesis.holds(site) for hypothesis in self.hypotheses)
 
     def _leading_classes(self, site: Site) -> list[tuple[int, ...]]:
@@ -269,6 +275,7 @@ class DominantRoot:
 
 @once
 def dominant_growth(study: Study) -> DominantRoot:
+    """The dominant root λ of the model's own matrix."""
     newborn = {row for row, _ in study.model.entries("reproduction")}
     graph = general_structure(study)
     entries = study.model.entries(growth=LAMBDA)
@@ -307,6 +314,7 @@ def only_in_environments(study: Study, parameter: sympy.Symbol) -> bool:
 
 
 def require_in_matrix(study: Study, parameter: sympy.Symbol) -> None:
+    """Raise Undefined, with a hint, if a parameter acts through the environments alone."""
     if only_in_environments(study, parameter):
         rate = "cycle_lambda" if study.model.environments.cycle else "lambda_of_mean"
         raise Undefined(f"{parameter} occurs only in the environments; try sensitivity({parameter}, of={rate})")

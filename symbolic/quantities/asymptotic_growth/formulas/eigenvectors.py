@@ -49,10 +49,12 @@ class Eigensystem:
 
     @cached_property
     def right(self) -> Mapping[int, Expression]:
+        """The entries of w, by stage."""
         return self.root.right.values
 
     @cached_property
     def left(self) -> Mapping[int, Expression]:
+        """The entries of v, by stage."""
         return self.root.left.values
 
     @cached_property
@@ -79,9 +81,11 @@ class Eigensystem:
 
     @cached_property
     def total(self) -> Expression:
+        """The sum of the entries of w."""
         return self.named(self.root.study.workspace.letter("W", "Y"), sympy.Add(*self.right.values()))
 
     def named(self, letter: str, body: Expression) -> Expression:
+        """A name for a long part, tagged with the matrix that it belongs to."""
         return self.root.study.workspace.define(letter + self.root.tag, body, above=3)
 
 
@@ -107,13 +111,16 @@ class Cofactors(Eigensystem):
         return {link: (-1) ** sum(link) * minor(others[link[0]], others[link[1]]) for link in links}
 
     def weight(self, link: Link) -> Expression:
+        """The cofactor of entry (i, j) of λI − A."""
         return self._weights[link]
 
     def worth(self, stage: int) -> Expression:
+        """The sum of a row of the cofactors."""
         return sympy.Add(*(self.weight((stage, other)) for other in range(self.root.graph.size)))
 
     @cached_property
     def product(self) -> Expression:
+        """The slope of det(λI − A), which is the sum of the diagonal cofactors."""
         workspace, slope = (
             self.root.study.workspace,
             self.weighted({(one, one): 1 for one in range(self.root.graph.size)}),
@@ -122,17 +129,20 @@ class Cofactors(Eigensystem):
 
 
 def forward_walk(study: Study) -> Walk:
+    """How following the graph gives the right eigenvector."""
     leading = dominant_growth(study)
     return Walk(leading.letter, leading.right.anchor, leading.right.values, leading.right.loops_remain)
 
 
 def backward_walk(study: Study) -> Walk:
+    """How following the graph backward gives the left eigenvector."""
     vector = dominant_growth(study).left
     return Walk(study.workspace.letter("v", "V"), vector.anchor, vector.values, vector.loops_remain)
 
 
 @once
 def stable_shares(study: Study) -> sympy.Tuple:
+    """The right eigenvector, scaled to have sum 1."""
     values = dominant_growth(study).right.values
     total = study.workspace.define(study.workspace.letter("W", "Z"), sympy.Add(*values.values()), above=3)
     return as_vector({stage: value / total for stage, value in values.items()}, len(study.model.stages))
@@ -140,11 +150,13 @@ def stable_shares(study: Study) -> sympy.Tuple:
 
 @once
 def relative_worth(study: Study) -> sympy.Tuple:
+    """The left eigenvector, scaled so that its first entry that is not 0 is 1."""
     values = dominant_growth(study).left.values
     return as_vector({stage: value / values[min(values)] for stage, value in values.items()}, len(study.model.stages))
 
 
 def renewal_shape(study: Study) -> Renewal:
+    """What shows that the renewal equation has just one root that counts."""
     leading = dominant_growth(study)
     others = [stage for stage in leading.stages if stage != leading.anchor]
     stays = list(dict.fromkeys(leading.entries[stage, stage] for stage in others if (stage, stage) in leading.entries))
@@ -165,12 +177,13 @@ def _routes(study: Study, leading: DominantRoot) -> int:
 
 
 def dominant_class(root: DominantRoot) -> set[int]:
+    """The stages of the class that sets a root. Raises Undefined if there is no loop."""
     if not root.looped:
         raise Undefined("λ = 0, because the life cycle has no loop")
     return set(root.stages)
 
 
 def within_dominant_class(system: Eigensystem, entries: Mapping[Link, Expression]) -> dict[Link, Expression]:
-    """Only the class that sets λ has elasticities."""
+    """The entries within the class that sets λ, which alone have elasticities."""
     inside = dominant_class(system.root)
     return {link: entry for link, entry in entries.items() if inside.issuperset(link)}

@@ -27,13 +27,16 @@ from symbolic.quantities.life_cycle_graph.formulas import general_structure
 from symbolic.quantities.shared.formulas import shortener, shortest
 
 Gain = TypeVar("Gain")
-PRINTED_TERMS = 60
-_PRINTED_LOOPS = 24
+PRINTED_TERMS = 60  # About half a page.
+_PRINTED_LOOPS = 24  # Rows of a table that fits on a page.
 
 
 @once
 def expanded_polynomial(study: Study) -> tuple[Ring, Polynomial]:
-    """With chains, it lacks the factor `_hidden_power`, and has powers of λ among its generators."""
+    """det(λI − A) as a polynomial, with its ring.
+
+    With chains, it lacks the factor `_hidden_power`, and has powers of λ among its generators.
+    """
     return characteristic_polynomial(study.model.entries(growth=LAMBDA), range(len(study.model.stages)))
 
 
@@ -43,6 +46,7 @@ def _hidden_power(study: Study) -> Expression:
 
 
 def multiplied_out(study: Study) -> Expression:
+    """det(λI − A) as a sum of terms."""
     ring, polynomial = expanded_polynomial(study)
     if not study.model.has_steps:
         return ring.expression(polynomial)
@@ -52,6 +56,7 @@ def multiplied_out(study: Study) -> Expression:
 
 @once
 def by_powers(study: Study) -> Expression:
+    """det(λI − A), collected by powers of λ."""
     return (
         multiplied_out(study) if study.model.has_steps else collected(*expanded_polynomial(study), study.typical_sign)
     )
@@ -92,7 +97,7 @@ def _by_sides(study: Study) -> Expression:
 
 @once
 def grouped(study: Study) -> Expression:
-    """Collected by powers of λ, unless grouping its terms is much shorter."""
+    """det(λI − A) by powers of λ, or with its terms grouped if that is much shorter."""
     workspace, forms = study.workspace, []
     count, is_looped = term_count(study), bool(dominant_growth(study).looped)
     if count is not None and count <= PRINTED_TERMS:
@@ -112,6 +117,7 @@ def grouped(study: Study) -> Expression:
 
 
 def term_count(study: Study) -> int | None:
+    """How many terms the polynomial has when it is multiplied out; None if they are too many to count."""
     try:
         return len(expanded_polynomial(study)[1])
     except TooLarge:
@@ -119,11 +125,12 @@ def term_count(study: Study) -> int | None:
 
 
 def has_few_terms(study: Study) -> bool:
+    """Whether the polynomial can be printed multiplied out."""
     return (term_count(study) or PRINTED_TERMS + 1) <= PRINTED_TERMS
 
 
 def is_short(study: Study) -> bool:
-    """Grouping is tried only where it has a fair chance of making the polynomial short."""
+    """Whether some form of the polynomial can be printed. Grouping is tried only where it has a fair chance."""
     may_group = len(study.model.stages) <= 12 and (term_count(study) or 0) <= 20 * PRINTED_TERMS
     try:
         return has_few_terms(study) or (may_group and length(grouped(study)) <= PRINTED_TERMS)
@@ -132,6 +139,7 @@ def is_short(study: Study) -> bool:
 
 
 def has_few_loops(study: Study) -> bool:
+    """Whether a table can list the loops."""
     graph = general_structure(study)
     try:
         return len(graph.links) - graph.size < _PRINTED_LOOPS and len(graph.loops) <= _PRINTED_LOOPS
@@ -140,6 +148,7 @@ def has_few_loops(study: Study) -> bool:
 
 
 def loop_gains(study: Study) -> sympy.Tuple:
+    """The product of the rates round each loop."""
     entries = study.model.entries()
     return sympy.Tuple(*(sympy.Mul(*map(entries.get, loop_links(loop))) for loop in general_structure(study).loops))
 
@@ -156,6 +165,7 @@ def loop_terms(loops: Sequence[Loop], gains: Sequence[Gain], most: int) -> dict[
 
 
 def loop_sum(study: Study, names: Sequence[sympy.Symbol]) -> Expression:
+    """det(λI − A) in names for the loops' products."""
     graph = general_structure(study)
     terms = loop_terms(graph.loops, names, 10_000).items()
     return sympy.Add(LAMBDA**graph.size, *(sympy.Add(*parts) * LAMBDA ** (graph.size - k) for k, parts in terms))
@@ -176,6 +186,7 @@ class Factor(NamedTuple):
 
 @once
 def factors(study: Study) -> list[Factor] | None:
+    """The irreducible factors of the characteristic polynomial; None if it is long, or one is above a cubic."""
     try:
         ring, polynomial = characteristic_polynomial(study.model.entries(), range(len(study.model.stages)), most=300)
     except TooLarge:
@@ -217,7 +228,7 @@ def _modulus(root: Expression, sign: int | None) -> Expression:
 
 
 def subdominant(study: Study, ordered: sympy.Tuple) -> Subdominant | None:
-    """From the eigenvalues in order of modulus. The other root of λ's own quadratic is their sum less λ."""
+    """The modulus of the second of some eigenvalues that stand in order of modulus; None if it is 0."""
     first, second, *others = ordered
     if second == 0:
         return None

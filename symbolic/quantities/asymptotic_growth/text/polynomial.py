@@ -23,11 +23,14 @@ _OPENING = say(
     introduced(LAMBDA, "growth rate"),
     DETERMINANT,
 )
-_PRINTED = 12
+_PRINTED = 12  # Eigenvalues in the table. The smaller ones have faded within a few steps.
 
 
 def polynomial(result: Result, by_powers: Expression | None) -> Iterator[Block]:
-    """`by_powers` is the same polynomial collected by powers of λ, where that is another form and short."""
+    """The passage on the characteristic polynomial.
+
+    `by_powers` is the same polynomial collected by powers of λ, where that is another form and short.
+    """
     study = result.study
     yield _HEADING
     yield shows(result)
@@ -51,6 +54,7 @@ def polynomial(result: Result, by_powers: Expression | None) -> Iterator[Block]:
 
 
 def long_polynomial(terms: int | None) -> Iterator[Block]:
+    """The passage that stands in for a polynomial that is too long to print."""
     yield _HEADING
     extent = f"has {terms:,} terms" if terms else "is too long to write down"
     yield Command(say("#. Multiplied out, that #.", _OPENING, extent), ("charpoly",))
@@ -59,7 +63,10 @@ def long_polynomial(terms: int | None) -> Iterator[Block]:
 def loops(
     result: Result, found: Sequence[Sequence[int]], names: Sequence[sympy.Symbol], total: Expression | None
 ) -> Iterator[Block]:
-    """`total` is the polynomial in the loops' names."""
+    """The passage that reads the polynomial off the loops, with their table.
+
+    `total` is the polynomial in the loops' names.
+    """
     study = result.study
     yield shows(result)
     if not found:
@@ -88,6 +95,7 @@ def loops(
 
 
 def loop_count(result: Result) -> Iterator[Block]:
+    """The sentence on how many loops there are, where they are too many to list."""
     opening = "Its terms are products of loops that share no stage"
     if result.shown is None:
         yield paragraph("#, and #.", opening, result.reason or "there are too many to count")
@@ -97,6 +105,7 @@ def loop_count(result: Result) -> Iterator[Block]:
 
 
 def eigenvalues(result: Result) -> Iterator[Block]:
+    """The passage on the eigenvalues, with a table of the largest."""
     order = len(result.study.model.stages)
     values, formulas = result.value or [None] * order, result.shown or [None] * order
     zeros = sum(value == 0 and formula in (None, 0) for value, formula in zip(values, formulas, strict=True))
@@ -124,6 +133,7 @@ def eigenvalues(result: Result) -> Iterator[Block]:
 
 
 def damping_ratio(result: Result, *, is_one: bool, is_of_cubic: bool) -> Iterator[Block]:
+    """The passage on the damping ratio."""
     ratio = introduced(result.label, "damping ratio")
     if result.value is not None or result.shown is not None:
         if is_one:

@@ -15,6 +15,7 @@ SETTLED = "The rates depend only on proportions. This is the growth at those tha
 
 
 def growth_steps(result: Result, equation: Condition | None) -> Iterator[Block]:
+    """The passage on the growth rate, with the equation that elimination leaves if there is one."""
     yield Heading("The growth rate", "growth-rate")
     yield paragraph(
         "The rates depend only on the proportions of the stages, so a population twice as large has the same ones."
@@ -35,6 +36,7 @@ def growth_steps(result: Result, equation: Condition | None) -> Iterator[Block]:
 
 
 def distribution_steps(result: Result) -> Iterator[Block]:
+    """The passage on the stable shares."""
     if result.value is not None or fits(result):
         yield paragraph("The shares of the stages are then")
         numbers = None if result.value is None else Number(result.value)

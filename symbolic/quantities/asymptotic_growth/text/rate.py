@@ -30,6 +30,7 @@ GROWTH_RATE = introduced(LAMBDA, "growth rate")
 
 
 def entry(letter: str, index: Math | str) -> Math:
+    """A letter with a subscript."""
     return math("#_{#}", sympy.Symbol(letter), math(index) if isinstance(index, str) else index)
 
 
@@ -55,6 +56,7 @@ def _walk_lines(study: Study, walk: Walk, key: str) -> Equations:
 
 
 def detours(study: Study, letter: str, values: Mapping[int, Expression]) -> Text:
+    """The sentences that explain the bars and tildes of stages that feed one another."""
     names = [symbol.name for symbol in study.workspace.needed(sympy.Tuple(*values.values()))]
     marks = [
         f" A {accent} marks {meaning} that includes the detours through stages already eliminated."
@@ -69,7 +71,10 @@ def _absent(study: Study, walk: Walk) -> Text:
 
 
 def renewal(result: Result, walk: Walk, closing: Expression | None) -> Iterator[Block]:
-    """`closing` is the right side of the anchor's own balance, if it is short."""
+    """The passage that follows the graph to the renewal equation.
+
+    `closing` is the right side of the anchor's own balance, if it is short.
+    """
     study, letter = result.study, sympy.Symbol(walk.letter)
     name = spoken(study)[walk.anchor]
     yield Heading("The renewal equation", "renewal")
@@ -112,12 +117,14 @@ def renewal(result: Result, walk: Walk, closing: Expression | None) -> Iterator[
 
 
 def extinction(result: Result, *, has_loops: bool) -> Iterator[Block]:
+    """The sentence for a growth rate of 0."""
     yield shows(result)
     where = " at the model's values" if has_loops else ""
     yield paragraph("No stage leads back to itself#, so the growth rate is $# = 0$. #", where, GROWTH_RATE, result.note)
 
 
 def root(result: Result, anchor: int, shape: Renewal, *, is_irreducible: bool) -> Iterator[Block]:
+    """The passage on why the renewal equation has one root that counts, and what it is."""
     study, name = result.study, spoken(result.study)[anchor]
     if shape.routes:
         terms, routes = counted(shape.routes, "term"), counted(shape.routes, "route")
@@ -145,6 +152,7 @@ def root(result: Result, anchor: int, shape: Renewal, *, is_irreducible: bool) -
 
 
 def numerical_root(result: Result) -> Iterator[Block]:
+    """The passage on a growth rate that has no equation."""
     if result.value is not None:
         yield paragraph(
             "The growth rate # is the dominant eigenvalue of $A$#. Too many stages feed one another for its equation"
@@ -157,6 +165,7 @@ def numerical_root(result: Result) -> Iterator[Block]:
 
 
 def long_run(result: Result, run: LongRun) -> Iterator[Block]:
+    """The sentences on what λ means for the population at the model's values."""
     study = result.study
     if run.trend is Trend.STEADY:
         change = say("neither grows nor shrinks")
@@ -193,6 +202,7 @@ def long_run(result: Result, run: LongRun) -> Iterator[Block]:
 
 
 def stable_distribution(result: Result, letter: str, *, is_approached: bool) -> Iterator[Block]:
+    """The passage on the stable distribution."""
     study = result.study
     yield Heading("Stable distribution and reproductive value", "eigenvectors")
     if result.shown is not None:
@@ -221,6 +231,7 @@ def stable_distribution(result: Result, letter: str, *, is_approached: bool) -> 
 
 
 def reproductive_value(result: Result, letter: str, walk: Walk | None) -> Iterator[Block]:
+    """The passage on the reproductive values, and the table of both eigenvectors."""
     study, symbol = result.study, sympy.Symbol(letter)
     if study.model.has_steps:
         yield Heading("Reproductive value", "eigenvectors")

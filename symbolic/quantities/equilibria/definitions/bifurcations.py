@@ -31,7 +31,7 @@ from symbolic.quantities.equilibria.numeric.sightings import DECADES
 from symbolic.quantities.equilibria.second_method.sweeps import Sweep, nearest
 from symbolic.quantities.equilibria.text import bifurcations as text
 
-_MOST_VARIABLES = 6
+_MOST_VARIABLES = 6  # With more, or with more parameters, the table would take most of a derivation's time.
 _MOST_PARAMETERS = 12
 _REACH = f"as far as {DECADES} decades to either side"
 Pick = Callable[[Site], Event | None]

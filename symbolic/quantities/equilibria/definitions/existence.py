@@ -26,6 +26,7 @@ from symbolic.quantities.solutions_and_cycles.formulas.rules import simplifier
 
 
 def existence_by_threshold(study: Study, branch: Branch) -> list[Condition]:
+    """A branch's conditions for existence, each in terms of R0 where that is shorter."""
     return [condition_by_threshold(study, condition) for condition in branch.conditions or ()]
 
 

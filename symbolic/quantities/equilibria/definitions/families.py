@@ -67,6 +67,7 @@ class _Families(Compared):
 
 
 def family_states(study: Study, found: NotIsolated) -> Kind:
+    """The kind of `equilibria` for a model whose equilibria fill lines or surfaces."""
     families = tuple(found.families)
     if any(family.remaining for family in families):
         raise found

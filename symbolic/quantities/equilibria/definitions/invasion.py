@@ -146,6 +146,7 @@ class Invasion:
         return min(found, key=lambda state: sum(abs(one - other) for one, other in zip(state, rough, strict=True)))
 
     def margin(self, site: Site) -> Real:
+        """A number that is positive exactly where the invaders spread."""
         with site.precision():
             return invasion_margin(site, self.atlas.space, self._state(site), self.invaders)
 
@@ -155,17 +156,19 @@ class Invasion:
         return there, side, state, null_direction(there, self.atlas.space, state, self.invaders)
 
     def numeric(self, site: Site) -> bool:
+        """Whether the branch is found, just beside the threshold, on the side where they cannot."""
         there, side, state, direction = self._at_threshold(site)
         return bool(side * parameter_shift(there, self.atlas.space, state, direction, self.parameter) < 0)
 
     def verdict(self, site: Site) -> bool:
-        """Far sites are slow, so only those that move one other parameter are tried, and only for a real condition."""
+        """The same answer at a further site. Raises Undefined at those that would be slow and add nothing."""
         moved = [one for one, value in site.values.items() if value != self.study.reference.values[one]]
         if len(moved) > 1 or (site.is_far and (moved == [self.parameter] or self.formula() is sympy.false)):
             raise Undefined("this site adds nothing")
         return self.numeric(site)
 
     def by_normal_form(self, site: Site) -> bool:
+        """Whether the bifurcation is backward, by the sign of the normal form's quadratic term."""
         there, _, state, direction = self._at_threshold(site)
         point = {**parameter_values(there), **dict(zip(self.study.model.variables, state, strict=True))}
         return normal_form(self.study, self.base).is_backward(point, direction)

@@ -33,8 +33,8 @@ from symbolic.quantities.equilibria.second_method.atlas import atlas_of, printed
 from symbolic.quantities.equilibria.text import jacobian as text
 from symbolic.quantities.solutions_and_cycles.formulas.rules import dynamics
 
-LARGEST_PRINTED = 8
-_LONGEST_GENERAL = 220
+LARGEST_PRINTED = 8  # Variables. A larger Jacobian does not fit across a page.
+_LONGEST_GENERAL = 220  # About half a page.
 
 
 def _from_jacobian(
@@ -157,6 +157,7 @@ def determinant(study: Study, at: int | None = None) -> Kind:
 
 @once
 def eigenvalue_symbol(study: Study) -> sympy.Symbol:
+    """The letter for an eigenvalue of the Jacobian."""
     return study.workspace.symbol(study.workspace.letter("z", "zeta", "xi"))
 
 

@@ -33,8 +33,8 @@ from symbolic.quantities.equilibria.second_method.atlas import Atlas, atlas_of, 
 from symbolic.quantities.equilibria.text import stability as text
 from symbolic.quantities.equilibria.text.finding import values_only
 
-_MOST_WORKED = 12
-_FEWEST_TRIED = 8
+_MOST_WORKED = 12  # Equilibria that get a section each. Of more, only the stable ones do.
+_FEWEST_TRIED = 8  # Sites. Fewer are no evidence worth a sentence.
 _PLAIN_CONDITION = 12  # A reader sees at once whether one this short can fail.
 
 

@@ -43,6 +43,7 @@ class OnTotal(Kind):
     setting: OnTotals
 
     def check(self, setting: Setting, printed: Expression | None) -> Outcome:
+        """The outcome of the same result with trial amounts for the conserved totals."""
         return self.inner.check(self.setting, printed)
 
 
@@ -75,6 +76,8 @@ def isolated(study: Study) -> Atlas | None:
 def on_totals(
     define: Callable[Concatenate[Study, Arguments], Kind],
 ) -> Callable[Concatenate[Study, Arguments], Kind]:
+    """A decorator for a definition, so that it works where a conserved total has no given amount."""
+
     @functools.wraps(define)
     def defined(study: Study, /, *arguments: Arguments.args, **options: Arguments.kwargs) -> Kind:
         inner = subject(study)

@@ -23,7 +23,7 @@ from symbolic.quantities.equilibria.facts import Chain, Coverage, Working
 
 @dataclass(eq=False)
 class Branch:
-    """`values` has a formula for each variable. Some may rest on `unknowns`, which solve `equations`.
+    """One equilibrium as formulas, a value for each variable. Some may rest on `unknowns`, which solve `equations`.
 
     conditions  when it exists; None where that has no formula
     readings    the unknowns as formulas in the variables, so that a numerical equilibrium gives a start for them
@@ -66,18 +66,20 @@ class Branch:
 
     @cached_property
     def assuming_it_exists(self) -> Simplifier:
+        """A simplifier that takes its conditions to hold, and its variables to be positive."""
         present = [value for value in self.values if value != 0 and size(value) < 40]
         present = present[:6] if self.conditions is None or self.driver is not None else []
         margins = map(margin_of, self.conditions or ())
         return self.simplify.assuming([*margins, *self.unknowns, *self.stars.values(), *present])
 
     def named(self, symbol: Expression, body: Expression) -> Expression:
-        """Take note of what Workspace.define gave for a body."""
+        """The symbol that Workspace.define gave for a body, after taking note of it."""
         if symbol != body:
             self.names[symbol] = self.unnamed(body)
         return symbol
 
     def unnamed(self, expression: Expression) -> Expression:
+        """An expression with this branch's names written out."""
         return expression.xreplace(self.names)
 
 
@@ -95,10 +97,11 @@ class Search:
     coverage: Coverage = Coverage.ALL
 
     def limit_to(self, coverage: Coverage) -> None:
+        """Take note that the list is no more surely whole than this."""
         self.coverage = min(self.coverage, coverage)
 
     def add(self, branch: Branch | None) -> None:
-        """The same equilibrium can come from two pieces, but is kept twice only under different conditions."""
+        """Add a branch, unless the same one has come from another piece under the same conditions."""
         if branch and not any(
             one.values == branch.values and one.conditions in ([], branch.conditions) for one in self.members
         ):
@@ -106,7 +109,7 @@ class Search:
 
 
 def starred(study: Study, symbol: sympy.Symbol, number: int = 0) -> sympy.Symbol:
-    """x*, or x** for a second equilibrium."""
+    """The symbol for a variable's value at an equilibrium: x*, or x** for a second."""
     name, form = f"{name_part(symbol)}_star{number + 1 if number else ''}", study.notation.latex(symbol)
     if (
         sympy.Symbol(name) in study.notation.forms
@@ -125,7 +128,7 @@ def _unstarred(study: Study) -> dict[sympy.Symbol, sympy.Symbol]:
 
 
 def number_stars(study: Study, branches: Sequence[Branch]) -> None:
-    """Where several equilibria have symbols, each carries the number of its own, as in x₂*."""
+    """Give each starred symbol the number of its equilibrium, as in x₂*, if several have symbols."""
     plain, used = _unstarred(study), {}
     for number, branch in enumerate(branches, 1):
         own = (*branch.stars.values(), *branch.unknowns, *branch.sums.values())
@@ -140,7 +143,7 @@ def number_stars(study: Study, branches: Sequence[Branch]) -> None:
 
 @once
 def star_numbers(study: Study) -> Iterator[int]:
-    """Each equilibrium that has symbols takes the next, so that no symbol stands for two."""
+    """The numbers that equilibria take in turn for their symbols, so that no symbol stands for two."""
     return itertools.count()
 
 
@@ -158,12 +161,12 @@ def existence(
 
 
 def strictly(conditions: Sequence[Condition] | None) -> list[Condition]:
-    """Where two equilibria meet they still exist, but an eigenvalue lies on the boundary."""
+    """The conditions with > for ≥. Where two equilibria meet they exist, but an eigenvalue is on the boundary."""
     kinds = {">=": sympy.Gt, "<=": sympy.Lt}
     return [kinds[one.rel_op](*one.args, evaluate=False) if one.rel_op in kinds else one for one in conditions or ()]
 
 
 def fullest(branches: Sequence[Branch]) -> list[Branch]:
-    """Those at which the most variables are present."""
+    """The branches at which the most variables are present."""
     most = max((sum(map(bool, branch.values)) for branch in branches), default=0)
     return [branch for branch in branches if sum(map(bool, branch.values)) == most]

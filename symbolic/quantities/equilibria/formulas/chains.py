@@ -77,14 +77,17 @@ class Chained:
 
     @cached_property
     def conditions(self) -> list[Condition] | None:
+        """When a root gives an equilibrium; None if that is not known, or is never so."""
         return None if self._margins is None else all_positive(map(self._printed, self._margins), self.simplify)
 
     @property
     def is_impossible(self) -> bool:
+        """Whether it is proved that no root gives an equilibrium."""
         return self.count.most == 0 or (self._margins is not None and self.conditions is None)
 
     @property
     def coverage(self) -> Coverage:
+        """How surely all the roots are found."""
         if not self.found.case.open or self.count.most == 1:
             return Coverage.ALL
         return Coverage.ISOLATED if is_rational(self.found.case) else Coverage.SEARCHED
@@ -129,6 +132,7 @@ class Chained:
         }
 
     def branch(self, jacobian: Callable[[], Entries]) -> Branch:
+        """A branch for one more root, with symbols of its own."""
         study, found, case = self.study, self.found, self.found.case
         number, numbers = next(star_numbers(study)), found.feedback.numbers
         plain = {one: _feedback_symbol(study, index) for index, one in enumerate(numbers)}

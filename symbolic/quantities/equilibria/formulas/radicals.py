@@ -84,6 +84,7 @@ def _in_squares(
 
 
 def by_squaring(expression: Expression, unknown: sympy.Symbol, simplify: Simplifier) -> Solved | None:
+    """The roots of an equation that is a polynomial once its square root is isolated and squared; else None."""
     found = isolated_root(expression, [unknown], simplify)
     if found and (solved := _in_squares(expression, found[0], unknown, simplify)):
         return solved

@@ -28,12 +28,13 @@ def _recruits_balance(study: Study) -> Balance:
 
 
 def per_recruit(study: Study) -> dict[int, Expression]:
+    """The numbers in each stage that one recruit per step keeps up."""
     return _recruits_balance(study).values
 
 
 @once
 def decline_margins(study: Study, is_of_all: bool) -> list[Expression]:
-    """All are positive exactly when a life cycle that breeds would die out without its recruits.
+    """Margins that are all positive exactly when a life cycle that breeds would die out without its recruits.
 
     They are the pivots of I − A, among the stages that recruits reach or among all.
     """
@@ -48,6 +49,7 @@ def decline_margins(study: Study, is_of_all: bool) -> list[Expression]:
 
 @once
 def spawners_formula(study: Study) -> Expression:
+    """The spawners per recruit, in their shortest form."""
     plain = study.workspace.shortened(dot(study.model.recruitment.spawning, per_recruit(study)), 30)
     if not plain.has(sympy.exp) or study.workspace.has_intermediates(plain):
         return plain
@@ -59,4 +61,5 @@ def spawners_formula(study: Study) -> Expression:
 
 @once
 def spawners_symbol(study: Study) -> Expression:
+    """The name φ of the spawners per recruit."""
     return study.workspace.define(study.workspace.letter("phi", "Phi"), spawners_formula(study))

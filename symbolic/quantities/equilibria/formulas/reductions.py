@@ -43,6 +43,7 @@ class Reduction:
 
     @cached_property
     def simplify(self) -> Simplifier:
+        """A simplifier that takes the feedback numbers and the named sums to be positive."""
         return simplifier(self.study).assuming([*self.feedback.numbers, *self.reducer.sums])
 
     @cached_property
@@ -52,14 +53,17 @@ class Reduction:
 
     @property
     def is_family(self) -> bool:
+        """Whether too few equations remain, so that the equilibria are not isolated."""
         return len(self.case.remaining) < len(self.case.open)
 
     @property
     def terms(self) -> int:
+        """The most terms in any of its equations or steps."""
         sides = (side for step in self.case.steps for side in (step.above, step.below))
         return max(map(len, (*self.case.remaining, *sides)), default=0)
 
     def expression(self, polynomial: Polynomial) -> Expression:
+        """One of its polynomials as a product of factors."""
         return factored_polynomial(self.case.ring, polynomial, self.study.workspace.typical_sign)
 
     def formulas(self) -> State:
@@ -71,6 +75,7 @@ class Reduction:
         return {**dict.fromkeys(absent, sympy.S.Zero), **values}
 
     def family(self) -> Family:
+        """The family of states that it leaves."""
         state = self._with_absent(substituted_back(self.case, {}, self.simplify))
         return Family(state, self.case.open, tuple(map(self.expression, self.case.remaining)))
 

@@ -32,7 +32,7 @@ from symbolic.quantities.solutions_and_cycles.formulas.rules import dynamics, si
 
 Vector = dict[int, Expression]
 _LONGEST_NUMBER = 8  # A longer value of u stays a symbol in the Jacobian.
-_LONGEST_EQUATION = 300
+_LONGEST_EQUATION = 300  # Past a page, the equation is left in the named lines of its stages.
 
 
 class Feedback(NamedTuple):

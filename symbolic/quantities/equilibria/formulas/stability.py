@@ -32,10 +32,10 @@ from symbolic.quantities.equilibria.formulas.threshold import (
 from symbolic.quantities.solutions_and_cycles.formulas.rules import dynamics, simplifier
 
 _LONGEST_WRITTEN = 380  # Of a formula with its names written out, before it is simplified.
-_LONGEST_CONDITION = 30
+_LONGEST_CONDITION = 30  # A longer one is tried in the named parts too.
 _HEAVIEST = 100  # The length of the entries of a block of the Jacobian, times its order.
 _DEEPEST = 4  # The order of a block whose table of conditions can be read, where it rests on a root with no formula.
-_LONGEST_DISCRIMINANT = 50
+_LONGEST_DISCRIMINANT = 50  # A longer one is left as it comes, since simplifying it is slow and seldom helps.
 
 
 class Linearised:
@@ -46,14 +46,14 @@ class Linearised:
         self.simplify, self.is_flow = branch.assuming_it_exists, dynamics(study).is_flow
 
     def name(self, letters: tuple[str, ...], index: str, body: Expression, above: int) -> Expression:
-        """A symbol for a long part. The equilibrium's number is a superscript, apart from the part's own indices."""
+        """A symbol for a long part, or the part itself. The equilibrium's number is its superscript."""
         workspace = self.study.workspace
         letter = workspace.letter(*letters)
         latex = f"{letter}_{{{index.replace('_', ',')}}}^{{({self.tag[1:]})}}" if self.tag else None
         return self.branch.named(workspace.define(f"{letter}_{index}{self.tag}", body, latex, above=above), body)
 
     def cancelled(self, expression: Expression) -> Expression:
-        """With the value put in for each of the equilibrium's symbols that then cancels something."""
+        """An expression with the value put in for each starred symbol that then cancels something."""
         for star in self.branch.stars.values() if self.order <= 4 else ():
             if star in self.branch.names and expression.has(star) and size(self.branch.names[star]) <= 8:
                 expression = min(
@@ -62,7 +62,7 @@ class Linearised:
         return expression
 
     def shortest(self, expression: Expression) -> Expression:
-        """With its names written out where that leaves no more to read, and in terms of R0 where that leaves less."""
+        """An expression with its names written out, or in terms of R0, where that leaves less to read."""
         whole = self.branch.unnamed(expression)
         if whole != expression and size(whole) <= _LONGEST_WRITTEN:
             expression = min(self.simplify(whole), expression, key=lambda form: reading(self.study, form))
@@ -71,12 +71,13 @@ class Linearised:
 
 @once
 def raw_entries(study: Study, own: Linearised) -> Entries:
+    """The Jacobian's entries that are not 0, with no names for the long ones."""
     return own.branch.jacobian()
 
 
 @once
 def entries(study: Study, own: Linearised) -> Entries:
-    """With the long ones named."""
+    """The Jacobian's entries that are not 0, with the long ones named."""
     if own.order == 1:
         return {link: own.shortest(entry) for link, entry in raw_entries(study, own).items()}
     longest = 16 if own.order == 2 else 9
@@ -87,6 +88,7 @@ def entries(study: Study, own: Linearised) -> Entries:
 
 
 def matrix(study: Study, own: Linearised) -> Matrix:
+    """The Jacobian as it is printed."""
     whole = sympy.ImmutableMatrix(sympy.SparseMatrix(own.order, own.order, entries(study, own)))
     return whole if own.branch.chain else in_threshold(study, whole)
 
@@ -142,11 +144,13 @@ def blocks(study: Study, own: Linearised) -> list[list[Expression]]:
 
 
 def raw_trace(study: Study, own: Linearised) -> Expression:
+    """The trace of the Jacobian, in the equilibrium's own symbols."""
     raw = raw_entries(study, own)
     return own.simplify(sympy.Add(*(raw.get((place, place), 0) for place in range(own.order))))
 
 
 def raw_determinant(study: Study, own: Linearised) -> Expression:
+    """The determinant of the Jacobian, in the equilibrium's own symbols."""
     product = sympy.Mul(*((-1) ** len(block) * block[-1] for block in _coefficients(study, own)))
     return own.simplify(product)
 
@@ -203,6 +207,7 @@ def invasion(study: Study, own: Linearised, place: int) -> tuple[Entries, Expres
 
 
 def general_jacobian(study: Study, totals: Sequence[Total]) -> Matrix:
+    """The Jacobian at any state, in the variables that the conserved totals leave."""
     rules, simplify = reduced_rules(study, dynamics(study).rules, totals), simplifier(study)
     slopes = [[differentiate(rule, variable) for variable in rules] for rule in rules.values()]
     is_small, named = len(rules) <= MOST_SIMPLIFIED, study.model.with_definitions
@@ -212,6 +217,7 @@ def general_jacobian(study: Study, totals: Sequence[Total]) -> Matrix:
 
 @once
 def margins(study: Study, own: Linearised) -> list[Margin]:
+    """Formulas that are all positive exactly when the equilibrium is linearly stable."""
     branch = own.branch
     if branch.feedback:
         return [Margin(margin, Crossing.REAL) for margin in branch.feedback()]
@@ -234,6 +240,7 @@ def margins(study: Study, own: Linearised) -> list[Margin]:
 
 @once
 def deciding_test(study: Study, own: Linearised) -> Test:
+    """Which test a derivation uses for an equilibrium's stability."""
     if own.order == 1 and not own.branch.values[0] and own.branch.rules:
         try:
             raw_entries(study, own)
@@ -262,12 +269,16 @@ def _criterion(own: Linearised, margin: Margin) -> Criterion:
 
 @once
 def criteria(study: Study, own: Linearised) -> list[Criterion]:
+    """Each margin of stability, with the inequality that it comes to where the equilibrium exists."""
     return [_criterion(own, margin) for margin in margins(study, own)]
 
 
 @once
 def stable_conditions(study: Study, own: Linearised) -> list[Condition] | None:
-    """For existence and stability together; None for never. Raises Undefined if linearisation does not decide."""
+    """The conditions under which an equilibrium exists and is stable; None for never.
+
+    For existence and stability together; None for never. Raises Undefined if linearisation does not decide.
+    """
     branch = own.branch
     if deciding_test(study, own) is Test.NEAR_ZERO:
         (variable,), (rule,) = study.model.variables, branch.rules
@@ -304,7 +315,7 @@ def needs_more_survivors(study: Study, conditions: Sequence[Condition]) -> bool:
 
 
 def attracting(study: Study, family: Family) -> Condition:
-    """Where every eigenvalue is stable, other than those along a family of equilibria."""
+    """The condition under which every eigenvalue is stable, other than those along a family of equilibria."""
     system, simplify = dynamics(study), simplifier(study)
     slopes = general_jacobian(study, ()).applyfunc(study.model.expand).xreplace(family.fixed).applyfunc(simplify)
     if family.remaining or slopes.has(sympy.zoo, sympy.nan, sympy.Heaviside):

@@ -60,7 +60,10 @@ def _in_symbols(rules: dict[sympy.Symbol, Expression], state: State, branch: Bra
 
 
 def jacobian_at(study: Study, branch: Branch, totals: Sequence[Total] = ()) -> Entries:
-    """Where a variable is present, its per-capita growth is 1 (or 0 in a flow), which shortens its row."""
+    """The entries of the Jacobian at a branch.
+
+    Where a variable is present, its per-capita growth is 1 (or 0 in a flow), which shortens its row.
+    """
     system, simplify, entries = dynamics(study), branch.assuming_it_exists, {}
     if 0 in branch.guards:
         raise Undefined("this equilibrium lies on a corner of the rules")
@@ -237,6 +240,7 @@ class _Solver:
 
 
 def system_branches(study: Study, totals: Sequence[Total]) -> Search:
+    """The equilibria of any model, from its rules face by face."""
     solver, system = _Solver(study, totals), dynamics(study)
     first, *others = system.variables
     parts = pieces(system.rules, system.variables)

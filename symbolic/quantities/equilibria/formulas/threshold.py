@@ -20,8 +20,8 @@ from symbolic.quantities.equilibria.formulas.branches import Branch
 from symbolic.quantities.solutions_and_cycles.formulas.rules import simplifier
 
 _R0 = sympy.Symbol("R_0")
-_MOST_SWAPS = 5
-_LONGEST = 120
+_MOST_SWAPS = 5  # Parameters that are tried as the one for R0 to replace. Each costs a simplification.
+_LONGEST = 120  # A longer formula is slow to rewrite, and stays long.
 _PLAIN = 12  # A formula this short needs no other form.
 
 
@@ -93,6 +93,7 @@ def by_threshold(study: Study, expression: Expression) -> Expression:
 
 @once
 def condition_by_threshold(study: Study, condition: Condition) -> Condition:
+    """An inequality with R0 in place of a parameter if that is shorter, or else as it is."""
     simplify, swaps = _swaps(study)
     if not condition.is_Relational or "=" in condition.rel_op or not 2 < size(condition) <= 40 or condition.has(_R0):
         return condition
@@ -120,7 +121,7 @@ def reading(study: Study, expression: Expression) -> int:
 
 
 def worth_naming(study: Study, plain: Expression, named: Expression) -> Expression:
-    """R0 tells a reader more than its length, so its definition may cost a little more than it saves."""
+    """The form with R0 or the plain one. R0 tells a reader more than its length, so it may cost a little more."""
     if size(named) >= size(plain):
         return plain
     least = min(_printed(study, form) for form in (plain, _termwise(plain)))
@@ -139,7 +140,7 @@ def _termwise(expression: Expression) -> Expression:
 
 
 def in_threshold(study: Study, expression: Expression) -> Expression:
-    """A number, vector or matrix."""
+    """A number, vector or matrix in terms of R0, where that is worth its definition."""
     if isinstance(expression, sympy.Tuple):
         named = sympy.Tuple(*(by_threshold(study, entry) for entry in expression))
     elif expression.is_Matrix:
@@ -151,13 +152,14 @@ def in_threshold(study: Study, expression: Expression) -> Expression:
 
 
 def conditions_in_threshold(study: Study, conditions: list[Condition]) -> list[Condition]:
+    """Some inequalities in terms of R0, if together they gain enough to be worth its definition."""
     named = sympy.Tuple(*(condition_by_threshold(study, condition) for condition in conditions))
     plain = sympy.Tuple(*conditions)
     return list(named if size(named) + 4 <= size(plain) else worth_naming(study, plain, named))
 
 
 def least_to_read(study: Study, branch: Branch, expression: Expression) -> Expression:
-    """With every intermediate written out if, alone on the page, that is shorter than to define them."""
+    """An expression with every intermediate written out if, alone on the page, that is shorter."""
     whole = branch.simplify.written_out(expression, _LONGEST) if study.workspace.has_intermediates(expression) else None
     if whole is not None and reading(study, whole := branch.assuming_it_exists(whole)) < reading(study, expression):
         return whole

@@ -26,13 +26,13 @@ from symbolic.quantities.equilibria.facts import Bifurcation, Event
 from symbolic.quantities.equilibria.numeric.sightings import Lookout, Sighting
 from symbolic.quantities.equilibria.numeric.states import Space, determinant
 
-_CLOSE = 1e-15
+_CLOSE = 1e-15  # Far above the error of a refined value, and far below any real gap.
 _LARGEST_JOINT = 4  # Past this many variables, a bracket is quicker than Newton's method on all of them at once.
 
 
 @at_site
 def events(site: Site, space: Space, state: tuple[Real, ...], parameter: sympy.Symbol) -> list[Event]:
-    """Those that an equilibrium meets as a parameter moves, in increasing order."""
+    """The bifurcations that an equilibrium meets as a parameter moves, in increasing order."""
     with np.errstate(all="ignore"):
         sightings = list(Lookout(site, space, state, parameter).sightings())
     locator, found = _Locator(site, space, parameter), []
@@ -43,6 +43,7 @@ def events(site: Site, space: Space, state: tuple[Real, ...], parameter: sympy.S
 
 
 def distinct(found: Sequence[Event]) -> list[Event]:
+    """The events in increasing order, with those of one value and kind listed once."""
     kept: list[Event] = []
     for event in sorted(found, key=lambda event: event.value):
         if not kept or abs(event.value - kept[-1].value) > _CLOSE * abs(event.value) or event.kind != kept[-1].kind:

@@ -17,11 +17,11 @@ from symbolic.numerics.site import Site
 from symbolic.numerics.spectrum import eigenvalues_of
 from symbolic.quantities.equilibria.numeric.states import Space
 
-_SMALL = mp.mpf(10) ** -12
+_SMALL = mp.mpf(10) ** -12  # So few invaders that the terms after the first do not show.
 
 
 def invasion_margin(site: Site, space: Space, state: Sequence[Real], invaders: Sequence[int]) -> Real:
-    """Positive if some absent variables grow together when rare."""
+    """The growth of some absent variables together when rare, which is positive if they spread."""
     columns = (state_slopes(site, space.system, state, column, decades=site.digits + 15) for column in invaders)
     block = [[column[row] for row in invaders] for column in columns]
     return max(map(mp.re, eigenvalues_of(block))) - (not space.is_flow)

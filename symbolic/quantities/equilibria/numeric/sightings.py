@@ -17,7 +17,7 @@ from symbolic.numerics.floats import state_jacobians
 from symbolic.numerics.site import Site
 from symbolic.quantities.equilibria.numeric.states import Space
 
-DECADES = 5
+DECADES = 5  # Further from its own value, a parameter describes another population.
 _REACH = DECADES * math.log(10)
 _STALLED = 2e-6  # How far the parameter still moves while a variable's logarithm moves by 1, where the curve ends.
 _FINER = 47  # Points between two neighbours.
@@ -40,6 +40,7 @@ class Lookout:
         self.dropped = [float_function(space.formulas[total.dropped], self.curve.constants) for total in space.totals]
 
     def sightings(self) -> Iterator[Sighting]:
+        """Where the equilibrium ends, and then where its stability changes."""
         origin, reaches = self.curve.axis.position(self.curve.axis.own), {1: _REACH, -1: _REACH}
         if math.isinf(origin):  # From an end of the range, the walk starts just inside it.
             side = 1 if origin > 0 else -1

@@ -49,9 +49,11 @@ class Space:
             )
 
     def kept(self, state: Sequence[Real]) -> tuple[Real, ...]:
+        """A state without the variables that the totals give."""
         return tuple(state[place] for place in self.places)
 
     def whole(self, site: Site, kept: Sequence[Real]) -> State:
+        """A state with those variables put back."""
         if not self.totals:
             return list(kept)
         state = rule_values(site, self.reduced, kept, self.formulas)
@@ -59,6 +61,7 @@ class Space:
         return [entry if place in self.places else mp.chop(entry, noise) for place, entry in enumerate(state)]
 
     def equilibria(self, site: Site, hints: Sequence[State], *, search: bool) -> list[State]:
+        """The non-negative equilibria in order, from the hints and, if asked, from a search."""
         found = equilibria.find_equilibria(site, self.reduced, list(map(self.kept, hints)), search=search)
         states = [self.whole(site, state) for state in found]
         return sorted((state for state in states if self._is_at_rest(site, state)), key=equilibria.state_order)
@@ -71,23 +74,25 @@ class Space:
         )
 
     def jacobian(self, site: Site, state: Sequence[Real]) -> Rows:
+        """The Jacobian at a state, in the variables that the totals leave."""
         return equilibria.jacobian(site, self.reduced, self.kept(state))
 
     def is_stable(self, site: Site, state: Sequence[Real]) -> bool:
+        """Whether an equilibrium is linearly stable to disturbances that keep the totals."""
         return equilibria.is_stable(site, self.reduced, self.kept(state))
 
     def order(self, value: Scalar) -> tuple[Real, ...]:
-        """Sorts the leading eigenvalue first."""
+        """The key that sorts the leading eigenvalue first."""
         with mp.workdps(25):
             return (-mp.chop(+mp.re(value), 1e-25), -mp.im(value)) if self.is_flow else modulus_order(value)
 
     def in_order(self, values: Sequence[Scalar]) -> list[Scalar]:
-        """A real or imaginary part far below the accuracy of the differences is 0."""
+        """Eigenvalues with the leading one first, and with 0 for any part that is mere rounding."""
         noise = max(map(abs, values)) * mp.mpf(10) ** (20 - mp.dps)
         return sorted((mp.chop(value, noise) for value in values), key=self.order)
 
     def eigenvalues(self, rows: Rows) -> list[Scalar]:
-        """Block by block, so that one that is repeated in two blocks keeps its digits."""
+        """A matrix's eigenvalues in order, block by block, so that a repeated one keeps its digits."""
         links = [(row, column) for row, entries in enumerate(rows) for column, entry in enumerate(entries) if entry]
         blocks = strong_components(range(len(rows)), links)
         return self.in_order([value for block in blocks for value in eigenvalues_of(_part(rows, block))])
@@ -113,6 +118,7 @@ def _part(rows: Rows, block: Sequence[int]) -> Rows:
 
 
 def trace(rows: Rows) -> Real:
+    """The sum of a matrix's diagonal."""
     return mp.fsum(row[place] for place, row in enumerate(rows))
 
 
@@ -137,6 +143,7 @@ def planar_tests(rows: Rows, is_flow: bool) -> dict[Crossing, bool]:
 
 @at_site
 def numeric_per_recruit(site: Site) -> list[Real]:
+    """The numbers in each stage that one recruit per step keeps up."""
     source = {stage: site.value(share) for stage, share in site.model.recruitment.into.items()}
     reached = reachable(source, matrix_entries(site))
     entries = {link: entry for link, entry in matrix_entries(site).items() if link[1] in reached}
@@ -149,5 +156,6 @@ def numeric_per_recruit(site: Site) -> list[Real]:
 
 @at_site
 def numeric_spawners(site: Site) -> Real:
+    """The spawners per recruit."""
     numbers = numeric_per_recruit(site)
     return mp.fsum(site.value(weight) * numbers[stage] for stage, weight in site.model.recruitment.spawning.items())

@@ -120,15 +120,16 @@ class Atlas:
                 values[variable] = branch.named(star, value)
 
     def is_positive(self, state: Sequence[Expression | Real]) -> bool:
-        """In a life cycle, stages that nothing leads to may be empty."""
+        """Whether every variable is present; or in a life cycle any, since some stages may be out of reach."""
         present = [entry != 0 for entry in state]
         return any(present) if isinstance(self.study.model, LifeCycle) else all(present)
 
     def number(self, branch: Branch) -> int:
-        """An equation with no root at the reference site counts after all that are listed."""
+        """A branch's place in the list, from 1. An equation with no root at the reference site comes last."""
         return [*self.branches, *self.patterns].index(branch) + 1
 
     def title(self, branch: Branch) -> Text:
+        """What a derivation calls a branch."""
         return finding.title(self.number(branch), self._role(branch))
 
     def _role(self, branch: Branch) -> Role | None:
@@ -159,17 +160,22 @@ class Atlas:
         return self.roots[branch][0] if branch in self.roots else branch
 
     def linearised(self, branch: Branch) -> Linearised:
+        """A branch's Jacobian, with what is read from it."""
         if branch not in self._linearised:
             tag = "_0" if not any(branch.values) else "" if self.positive == [branch] else f"_{self.number(branch)}"
             self._linearised[branch] = Linearised(self.study, branch, len(self.space.places), tag)
         return self._linearised[branch]
 
     def numeric(self, site: Site, branch: Branch | None = None) -> list[State]:
-        """One of many sites in a scan may lack those on other faces than the positive one and that of `branch`."""
+        """The equilibria at a site, by the numerical route.
+
+        One of many sites in a scan may lack those on other faces than the positive one and that of `branch`.
+        """
         own = self.roots[branch][0] if branch in self.roots and site.is_scouting else None
         return _numeric(site, self, own)
 
     def matched(self, site: Site, pattern: Branch) -> list[State]:
+        """The states that the roots of a branch's equation give at a site, in order."""
         return _matched(site, self, pattern)
 
     def formula_state(self, site: Site, branch: Branch, fixed: Point | None = None) -> State | None:
@@ -208,6 +214,7 @@ class Atlas:
 
     @cached_property
     def coverage(self) -> Coverage:
+        """How surely the list is whole at the model's values."""
         site, own = self.study.given, self.search.coverage
         is_lost = (
             own is Coverage.ISOLATED
@@ -217,9 +224,11 @@ class Atlas:
         return Coverage.SEARCHED if is_lost else own
 
     def has_usual_roots(self, site: Site, pattern: Branch) -> bool:
+        """Whether an equation has as many roots at a site as at the reference, so that they can be paired."""
         return len(self.matched(site, pattern)) == max(len(self.matched(self.reference, pattern)), 1)
 
     def rough_state(self, site: Site, branch: Branch) -> State | None:
+        """Where the symbolic route puts a branch at a site; None if it does not exist there."""
         if branch not in self.roots:
             return self.formula_state(site, branch)
         pattern, number = self.roots[branch]
@@ -242,6 +251,7 @@ class Atlas:
         return min(on_face or found, key=distance, default=[mp.mpf(-1)] * len(rough))
 
     def the_positive(self, site: Site) -> State:
+        """The one positive equilibrium at a site. Raises Absent or Several if there is not just one."""
         found = {place: state for place, state in enumerate(self.numeric(site), 1) if self.is_positive(state)}
         if not found:
             raise Absent("there is no positive equilibrium")
@@ -253,6 +263,7 @@ class Atlas:
         return next(iter(found.values()))
 
     def choose(self, at: int | None) -> Choice:
+        """The equilibrium that `at` picks, or else the positive one."""
         if at is not None:
             if not 1 <= at <= len(self.branches):
                 raise InputError(f"at={at} is out of range: equilibria lists {len(self.branches)}, counted from 1.")
@@ -271,12 +282,12 @@ class Atlas:
         return not any(state and self.is_positive(state) and not (own and is_same(state, own)) for state in others)
 
     def conditions(self, branch: Branch) -> list[Condition] | None:
-        """Those of its existence, as they are printed."""
+        """A branch's conditions for existence as they are printed; None if they have no formula."""
         return branch.conditions and conditions_in_threshold(self.study, branch.conditions)
 
     @cached_property
     def standing(self) -> tuple[Hypothesis, ...]:
-        """A life cycle's formulas take its lifetime totals to be positive, which the ranges may not ensure."""
+        """The hypothesis that everyone dies in the end, where a life cycle's ranges do not ensure it."""
         study, plain = self.study, simplifier(self.study)
         if self.search.working.driver is None:
             return ()
@@ -323,7 +334,7 @@ class Atlas:
         return (Hypothesis(finding.ONLY_POSITIVE, holds),) if at is None and branch and rivals else ()
 
     def hypotheses(self, at: int | None) -> tuple[Hypothesis, ...]:
-        """For anything that is built on an equilibrium."""
+        """The hypotheses of any result that is built on the chosen equilibrium."""
         branch = self.choose(at).branch
         conditions = (self.conditions(branch) if branch else None) or ()
         is_long = sum(map(size, conditions)) > _LONGEST_REPEATED
@@ -331,6 +342,8 @@ class Atlas:
         return (*self.standing, *existence, *self.uniqueness(at))
 
     def provided(self, condition: Condition) -> Hypothesis:
+        """A condition as a hypothesis, which fails where its sides are not real."""
+
         def test(site: Site) -> bool:
             try:
                 return bool(self.study.evaluate(condition, site))
@@ -427,6 +440,7 @@ def _matched(site: Site, atlas: Atlas, pattern: Branch) -> list[State]:
 
 @once
 def atlas_of(study: Study) -> Atlas:
+    """The model's equilibria. Raises NotIsolated if they fill lines or surfaces."""
     return Atlas(study)
 
 

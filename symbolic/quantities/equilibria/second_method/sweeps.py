@@ -54,7 +54,10 @@ class Sweep:
         self.branches = [self.branch] if at and self.branch else [*self.atlas.positive, *unlisted]
 
     def events(self, site: Site, parameter: sympy.Symbol) -> list[Event]:
-        """If the equilibrium does not exist at the site, it is followed from the nearest value at which it does."""
+        """The bifurcations that are met as a parameter moves from a site.
+
+        If the equilibrium does not exist at the site, it is followed from the nearest value at which it does.
+        """
         anchor, states = _anchor(site, self.atlas, self.at, parameter)
         return distinct([one for state in states for one in events(anchor, self.atlas.space, tuple(state), parameter)])
 
@@ -93,6 +96,7 @@ class Sweep:
         return max([gap, *(miss for miss in misses if miss < mp.inf)])
 
     def match(self, site: Site, event: Event, value: Real | None = None) -> Match:
+        """The branch and the printed equation that come closest to holding at an event."""
         value = event.value if value is None else value
         if not self.branches:
             raise Undefined("no formula gives this equilibrium")
@@ -131,10 +135,11 @@ class Sweep:
         return self.atlas.space.eigenvalues(rows)
 
     def placed(self, site: Site, event: Event, value: Real) -> Pairs:
+        """Two lists that agree if a printed equation holds at this value of an event's parameter."""
         return [1 + min(self.match(site, event, value).miss, 1)], [mp.mpf(1)]
 
     def named(self, site: Site, event: Event, kind: str) -> Pairs:
-        """The printed Jacobian must have the eigenvalues that the name calls for, and the rules its normal form."""
+        """Two lists that agree if the printed Jacobian and the normal form bear out an event's kind."""
         branch, is_flow = self.match(site, event).branch, self.atlas.space.is_flow
         if event.kind is Bifurcation.BORDER:
             return [kind], [Bifurcation.BORDER if branch.guards else None]
@@ -185,12 +190,14 @@ class Sweep:
 
 @once
 def normal_form(study: Study, branch: Branch) -> NormalForm:
+    """The normal form of the rules that hold at a branch."""
     system = dynamics(study)
     rules = reduced_rules(study, branch.rules or system.rules, atlas_of(study).totals)
     return NormalForm(list(rules), [rule if system.is_flow else rule - own for own, rule in rules.items()])
 
 
 def nearest(site: Site, found: Sequence[Event]) -> Event | None:
+    """The event whose value lies nearest to its parameter's own; None if there is none."""
     return min(found, key=lambda event: abs(event.value - to_mpf(site.values[event.parameter])), default=None)
 
 

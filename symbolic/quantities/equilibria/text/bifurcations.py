@@ -22,10 +22,12 @@ _LONGEST_INLINE = 22
 
 
 def same_boundary(parameter: sympy.Symbol) -> Text:
+    """The hypothesis under which a closed form is the nearest such value."""
     return say("moving # leads to this value before any other of its kind", parameter)
 
 
 def fold_label(parameter: sympy.Symbol) -> Math:
+    """The symbol for a parameter's value at a fold."""
     return math(r"#^{\mathrm{fold}}", parameter)
 
 
@@ -38,6 +40,7 @@ def place_note(event: Event | None, sample: str | None) -> str:
 
 
 def value_steps(result: Result, parameter: sympy.Symbol, *, is_fold: bool) -> Iterator[Block]:
+    """The passage on the value of a parameter at a fold, or at a change of stability."""
     what = "two equilibria meet and vanish" if is_fold else "stability changes"
     if result.shown is not None or result.value is not None:
         symbol = introduced(result.label, f"value of {parameter} at which {what}")
@@ -93,7 +96,10 @@ def steps(
     solved: Sequence[Result],
     is_flow: bool,
 ) -> Iterator[Block]:
-    """`sighted` pairs each event with the equation that holds there, and `solved` solves some of those."""
+    """The passage on bifurcations, with their table.
+
+    `sighted` pairs each event with the equation that holds there, and `solved` solves some of those.
+    """
     if not sighted:
         return
     yield Heading("Bifurcations", "bifurcations")

@@ -20,7 +20,10 @@ Values = Mapping[sympy.Symbol, Value]
 def steps(
     lead: Text, chain: Chain, defining: Sequence[Condition], values: Values, state: Result, first: int, number: int
 ) -> Iterator[Block]:
-    """`lead` is the subject of a sentence. Equilibrium `first` is the first to have these equations."""
+    """The passage on an equilibrium whose variables follow one from another.
+
+    `lead` is the subject of a sentence. Equilibrium `first` is the first to have these equations.
+    """
     linked = {star for star, _ in chain.links}
     used = sympy.Tuple(*defining, *(formula for _, formula in chain.links)).free_symbols
     unknowns = sorted((used & state.study.workspace.unknowns.keys()) - linked, key=str)
@@ -83,7 +86,7 @@ def _remaining(
 
 
 def root_count(count: Count) -> Text:
-    """How many positive roots there can be, and when."""
+    """The sentences on how many positive roots an equation can have, and when."""
     if count.most is None:
         return ()
     if not count.coefficients:

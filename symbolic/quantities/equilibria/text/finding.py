@@ -64,15 +64,18 @@ class Role(Enum):
 
 
 def title(number: int, role: Role | None) -> Text:
+    """What a sentence calls an equilibrium."""
     return say(role.value) if role else say("equilibrium #", number)
 
 
 def capitalised(text: Text) -> Text:
+    """A text with a capital first letter."""
     first, *rest = text
     return (first[0].upper() + first[1:] if isinstance(first, str) else first, *rest)
 
 
 def unequal(left: Expression, right: Expression) -> Text:
+    """The hypothesis that two formulas differ, in words if they are long."""
     if size(left) + size(right) > 12:
         return say("the parameters have none of the special values at which an equation holds for every state")
     return say(r"$# \neq #$", left, right)
@@ -85,7 +88,10 @@ def _extent(coverage: Coverage, has_values: bool) -> str:
 
 
 def note(coverage: Coverage, absent: int, totals: Sequence[str], *, has_values: bool, is_special: bool) -> str:
-    """`totals` are conserved. The model's values are `is_special` if the formulas do not hold there."""
+    """The note on how surely a list of equilibria is whole.
+
+    `totals` are conserved. The model's values are `is_special` if the formulas do not hold there.
+    """
     verb = "have their" if totals[1:] else "has its"
     within = f" at which {' and '.join(totals)} {verb} initial value" if totals else ""
     found = f"{_ALL_FOUND}{within}{', except at special values such as these' if is_special else ''}."
@@ -103,6 +109,7 @@ def values_only(result: Result) -> str:
 
 
 def worked(steps: Sequence[Move]) -> Iterator[Block]:
+    """The steps of solving one equation, each with the equation that results."""
     for position, step in enumerate(steps):
         action = f"Then {step.action}" if position else step.action[0].upper() + step.action[1:]
         is_first_use = step.right.has(sympy.LambertW) and not (
@@ -119,6 +126,7 @@ def _at_rest(system: Dynamics, shown: Sequence[sympy.Symbol]) -> Block:
 
 
 def working(study: Study, how: Working, system: Dynamics, totals: Sequence[Total]) -> Iterator[Block]:
+    """The passage on how the equations of an equilibrium are reduced."""
     yield Heading("Finding the equilibria", "equilibria-found")
     if how.approach is Approach.SYSTEM:
         yield from _system(study, how, system, totals)
@@ -221,6 +229,7 @@ def _system(study: Study, how: Working, system: Dynamics, totals: Sequence[Total
 
 
 def joined(sentences: Sequence[Text]) -> Text:
+    """Some sentences as one paragraph."""
     return tuple(part for sentence in sentences for part in (" ", *sentence))[1:]
 
 
@@ -246,6 +255,7 @@ def _lead(found: Found, absent: Sequence[sympy.Symbol]) -> Text:
 
 
 def equilibrium(found: Found) -> Iterator[Block]:
+    """The passage on one equilibrium: what it lacks, when it exists, and its values."""
     state = found.state
     if found.exists:
         yield shows(found.exists)
@@ -301,6 +311,7 @@ def _row(entries: Sequence[Side]) -> Side:
 
 
 def conclusion(result: Result, exists: Result, count: int, coverage: Coverage) -> Iterator[Block]:
+    """The sentences on whether these are all the equilibria."""
     proviso = (
         say(", provided that #", listing(dict.fromkeys(one.text for one in result.provisos))) if result.provisos else ""
     )
@@ -319,6 +330,7 @@ def conclusion(result: Result, exists: Result, count: int, coverage: Coverage) -
 
 
 def families(result: Result, system: Dynamics, found: Sequence[Family]) -> Iterator[Block]:
+    """The passage on equilibria that are not isolated."""
     yield Heading("Finding the equilibria", "equilibria-found")
     yield paragraph("At an equilibrium no variable changes:")
     yield _at_rest(system, own_variables(result.study.model))

@@ -22,6 +22,7 @@ _LONGEST = 60
 def steps(
     result: Result, variable: sympy.Symbol, resident: Text, is_flow: bool, *, is_alone: bool, is_first: bool
 ) -> Iterator[Block]:
+    """The passage on the growth of a rare variable."""
     if is_first:
         yield Heading("Invasion", "invasion")
     if result.shown is None and result.value is None:
@@ -47,16 +48,19 @@ def steps(
 
 
 def threshold_exists(parameter: sympy.Symbol) -> Text:
+    """The hypothesis that one parameter can bring the invaders to their threshold."""
     return say("the threshold can be reached by moving # alone", parameter)
 
 
 def no_base(count: int, *, is_epidemic: bool) -> str:
+    """The reason why there is no one state to invade."""
     if not is_epidemic:
         return "0 is no equilibrium and the model lists no `infected`, so it is not known who invades what"
     return f"there {'are several equilibria' if count else 'is no equilibrium'} without infection"
 
 
 def direction_steps(result: Result, parameter: sympy.Symbol, *, is_epidemic: bool) -> Iterator[Block]:
+    """The passage on whether the bifurcation is forward or backward."""
     condition = result.shown if result.shown is not None and size(result.shown) <= _LONGEST else None
     if condition is None and result.value is None:
         return

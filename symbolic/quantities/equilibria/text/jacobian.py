@@ -23,12 +23,14 @@ JACOBIAN = introduced("J", "Jacobian matrix")
 
 
 def rule_letter(study: Study) -> sympy.Symbol:
+    """The letter for the rule of a model's one variable."""
     return sympy.Symbol(study.workspace.letter("f", "g", "F"))
 
 
 def general_steps(
     result: Result, system: Dynamics, totals: Sequence[Total], variables: Sequence[sympy.Symbol]
 ) -> Iterator[Block]:
+    """The passage on the Jacobian at any state."""
     if result.shown is None:
         return
     yield Heading("Linearisation", "linearisation")

@@ -22,6 +22,7 @@ def is_finite(model: LifeCycle) -> Hypothesis:
 
 
 def population_steps(result: Result) -> Iterator[Block]:
+    """The passage on the population per recruit."""
     yield Heading("The population per recruit", "per-recruit")
     if result.shown is not None:
         recruits, inflow = (sympy.Symbol(result.study.workspace.letter(*one)) for one in (("R", "r"), ("q", "u")))
@@ -48,6 +49,7 @@ def population_steps(result: Result) -> Iterator[Block]:
 
 
 def spawners_steps(result: Result) -> Iterator[Block]:
+    """The passage on the spawners per recruit."""
     if result.shown is not None:
         yield paragraph(
             "Weighting the stages by their share in spawning gives the spawners per recruit #:",

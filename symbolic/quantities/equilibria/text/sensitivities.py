@@ -15,7 +15,10 @@ from symbolic.quantities.shared.phrases import shows
 def steps(
     result: Result, subject: Result, elasticities: Result, total: Expression | None, *, is_first: bool
 ) -> Iterator[Block]:
-    """`total` is what the subject stands for, if nothing earlier has said so."""
+    """The passage on the derivatives of one value at equilibrium, with their table.
+
+    `total` is what the subject stands for, if nothing earlier has said so.
+    """
     if result.shown is None:
         return
     if is_first:

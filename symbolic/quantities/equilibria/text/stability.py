@@ -21,7 +21,7 @@ from symbolic.quantities.equilibria.text.finding import joined
 from symbolic.quantities.equilibria.text.jacobian import JACOBIAN, descending, rule_letter
 from symbolic.quantities.shared.phrases import fits, shows, stated
 
-_LONGEST_MATRIX = 150
+_LONGEST_MATRIX = 150  # About a third of a page.
 _PLANAR = {
     True: {Crossing.PAIR: r"\operatorname{tr} J < 0", Crossing.REAL: r"\det J > 0"},
     False: {
@@ -33,6 +33,8 @@ _PLANAR = {
 
 
 class Obstacle(Enum):
+    """Why linearisation gives no verdict."""
+
     NEUTRAL = auto()
     NO_SLOPE = auto()
 
@@ -85,6 +87,7 @@ class Worked(NamedTuple):
 
 
 def family_steps(result: Result, dimension: int, *, is_flow: bool) -> Iterator[Block]:
+    """The passage on where a family of equilibria attracts."""
     yield Heading("Stability", "stability")
     yield paragraph(
         "At each of these equilibria the Jacobian has # equal to #, along the family itself. The rest are stable, so"
@@ -101,6 +104,7 @@ def family_steps(result: Result, dimension: int, *, is_flow: bool) -> Iterator[B
 
 
 def steps(result: Result, worked: Worked) -> Iterator[Block]:
+    """The section on one equilibrium's stability."""
     if result.shown is None and result.value is None and worked.obstacle is None:
         return
     name = plain_text(worked.title, result.study.notation)

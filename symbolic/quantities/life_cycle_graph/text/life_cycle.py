@@ -16,8 +16,8 @@ from symbolic.prose.citations import Method
 from symbolic.prose.text import Math, Reference, Text, counted, introduced, listing, math, say
 from symbolic.quantities.shared.phrases import MOST_ROWS, shows, stage_index
 
-LARGEST_PRINTED_MATRIX = 12
-LARGEST_DRAWN_GRAPH = 70
+LARGEST_PRINTED_MATRIX = 12  # The order of the largest that fits across a page.
+LARGEST_DRAWN_GRAPH = 70  # Stages. The labels of a larger one cannot be read.
 
 
 def prints_seasons(model: Model) -> bool:
@@ -27,12 +27,14 @@ def prints_seasons(model: Model) -> bool:
 
 
 def season_order(model: Model) -> Text:
+    """The sentence that lists the seasons in their order."""
     assert model.environments
     names = [f"{model.environments.names[place]} ({place + 1})" for place in model.environments.cycle]
     return say("Each step is one season, and the seasons repeat in the order #.", listing(names, ", ", most=60))
 
 
 def life_cycle_steps(study: Study, with_graph: bool) -> Iterator[Block]:
+    """The opening of a life cycle's derivation: its stages, matrix, graph and recruitment."""
     model, size = study.model, len(study.model.stages)
     is_seasonal = bool(model.environments and model.environments.cycle)
     is_printed = size <= LARGEST_PRINTED_MATRIX

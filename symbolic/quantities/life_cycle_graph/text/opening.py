@@ -17,6 +17,7 @@ from symbolic.quantities.shared.phrases import MOST_ROWS
 
 
 def model_steps(study: Study, *, with_graph: bool = True) -> Iterator[Block]:
+    """The first section of a derivation, without its heading."""
     model = study.model
     if model.note:
         yield paragraph("#", model.note)

@@ -13,10 +13,11 @@ from symbolic.prose.text import Literal, Text, counted, listing, math, say
 from symbolic.quantities.life_cycle_graph.facts import Connected, Divided, Mixing, Periodic, Primitive, Reach
 from symbolic.quantities.shared.phrases import path, shows, spoken, stage_set
 
-_LARGEST_DRAWN_PATTERN = 12
+_LARGEST_DRAWN_PATTERN = 12  # The order of the largest matrix that fits across a page.
 
 
 def irreducibility(result: Result, reach: Reach, *, differs_at_values: bool) -> Iterator[Block]:
+    """The passage on why a life cycle is irreducible, or on its classes if it is not."""
     study, conditions = result.study, [hypothesis.text for hypothesis in result.provisos]
     size = len(study.model.stages)
     yield shows(result)
@@ -64,7 +65,10 @@ def irreducibility(result: Result, reach: Reach, *, differs_at_values: bool) -> 
 
 
 def primitivity(result: Result, mixing: Mixing, printed: Sequence[tuple[int, int]]) -> Iterator[Block]:
-    """`printed` lists the entries of the first positive power that are short enough, counted from 1."""
+    """The passage on why a life cycle is primitive, or why it is not.
+
+    `printed` lists the entries of the first positive power that are short enough, counted from 1.
+    """
     study = result.study
     yield shows(result)
     if isinstance(mixing, Divided):
@@ -158,6 +162,7 @@ def _positive_power(study: Study, mixing: Primitive, printed: Sequence[tuple[int
 
 
 def at_values(study: Study, lost: Sequence[Link], mixing: Mixing) -> Iterator[Block]:
+    """The sentence on what the graph becomes where the links `lost` are 0."""
     if isinstance(mixing, Divided):
         verdict = say("reducible, with #", counted(len(mixing.classes), "class", "classes"))
     elif isinstance(mixing, Periodic):
