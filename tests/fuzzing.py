@@ -124,7 +124,6 @@ if __name__ == "__main__":
     with atheris.instrument_imports(include=["symbolic"]):
         import symbolic.claims.sources
         import symbolic.interface
-        import symbolic.notation.grammar
         import symbolic.readers.formats
         import symbolic.readers.scripts.search  # noqa: F401
 

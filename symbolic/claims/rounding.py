@@ -14,10 +14,10 @@ import sympy
 from symbolic.claims.reading.scope import Reading, Scope
 from symbolic.claims.trials import Trial, claimed
 from symbolic.claims.verdicts import Finding, Ruling
+from symbolic.notation.decimals import Decimal
 from symbolic.notation.evaluation import to_mpf
 from symbolic.notation.precision import mp
 from symbolic.notation.printing import number_text
-from symbolic.notation.reading import Decimal
 from symbolic.notation.types import Expression, Real, Scalar
 
 _SLACK = 1e-9  # Of a unit in the last place, for a value that lies exactly halfway.

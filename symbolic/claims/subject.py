@@ -15,10 +15,10 @@ from symbolic.engine.kinds import Estimate
 from symbolic.engine.study import Study
 from symbolic.errors import TooLarge, Undefined
 from symbolic.models.dynamics import dynamics_of, spawning_stock
+from symbolic.notation.decimals import Decimal, read_number
 from symbolic.notation.evaluation import is_real, to_mpf
 from symbolic.notation.layout import LAMBDA
 from symbolic.notation.precision import mp
-from symbolic.notation.reading import Decimal, read_number
 from symbolic.notation.types import Expression, Matrix, Scalar, Value
 from symbolic.numerics.agreement import flat
 from symbolic.numerics.spectrum import eigenvalues_of

@@ -13,8 +13,8 @@ from symbolic.engine.register import Trait, find_quantity, quantity_names, spell
 from symbolic.engine.request import Argument, Combination, Place, Request, position
 from symbolic.errors import InputError, quoted, suggestion
 from symbolic.models.model import Model
+from symbolic.notation.characters import normalise
 from symbolic.notation.reading import read_expression, read_formula
-from symbolic.notation.tokens import normalise
 
 _COMBINED = "combination"  # The quantity that a formula of quantities is short for.
 _NAME = re.compile(r"R_\{0\}|\\?[^\W\d](?:\w|\\_)*'*")

@@ -14,11 +14,12 @@ from typing import NamedTuple
 import sympy
 
 from symbolic.errors import InputError, located, quoted, suggestion
+from symbolic.notation.decimals import read_number
 from symbolic.notation.evaluation import to_fraction, to_mpf
 from symbolic.notation.interning import symbol_named
 from symbolic.notation.names import GREEK, IDENTIFIER, check_latex
 from symbolic.notation.printing import number_text
-from symbolic.notation.reading import read_expression, read_number
+from symbolic.notation.reading import read_expression
 from symbolic.notation.types import Real
 from symbolic.notation.vocabulary import Vocabulary
 

@@ -14,6 +14,8 @@ from symbolic.notation.vocabulary import group_end
 
 
 class Sort(Enum):
+    """The kinds of lexeme."""
+
     NUMBER = auto()
     LETTERS = auto()
     GREEK = auto()
@@ -23,10 +25,12 @@ class Sort(Enum):
     GAP = auto()  # A wide space.
     GROUP = auto()  # Brackets, braces or bars; its text is the opener.
     ENVIRONMENT = auto()
+    KNOWN = auto()  # A name that the strict mode has found in a vocabulary.
+    FUNCTION = auto()  # A function that it has found there.
 
 
 class Lexeme(NamedTuple):
-    """`text` is one spelling for all that mean the same, such as <= for \\leq and ≤."""
+    """One unit of a formula. Its `text` is one spelling for all that mean the same, such as <= for \\leq and ≤."""
 
     sort: Sort
     text: str
@@ -36,13 +40,16 @@ class Lexeme(NamedTuple):
     closer: str = ""
 
     def is_sign(self, *signs: str) -> bool:
+        """Whether it is one of these signs."""
         return self.sort is Sort.SIGN and self.text in signs
 
     def is_group(self, *openers: str) -> bool:
+        """Whether it is a group that one of these opens."""
         return self.sort is Sort.GROUP and self.text in openers
 
     @property
     def is_operand(self) -> bool:
+        """Whether a factor can end with it."""
         return self.sort not in (Sort.SIGN, Sort.GAP) or self.text in ("'", "%", "!", "...")
 
 
@@ -64,11 +71,14 @@ _SIGNS = {spelling: sign for sign, spellings in _SPELLINGS.items() for spelling 
 _COMMANDS = {"∂": "partial", "∞": "infty", "√": "sqrt", "∑": "sum", "∏": "prod", "∫": "int", "ᵀ": "transposed"}
 _CLOSERS = {")": "([", "]": "([", "}": "{", r"\}": (r"\{",), "⟩": "⟨"}
 _SPACE = r"\s|\$|\\[,!]|\\[;: \n]|~|\\(?:q?quad|hfill|enspace|thinspace|space)(?![A-Za-z])|\\[hv]space\*?\{[^{}]*\}"
+_SIZES = "displaystyle|textstyle|scriptstyle|limits|nolimits|nonumber|notag|allowbreak|[bB]igg?[lrm]?|left|right"
 _SILENT = (
-    "displaystyle|textstyle|scriptstyle|limits|nolimits|nonumber|notag|allowbreak|qedhere|boxed|MoveEqLeft|num|hline"
-    "|ensuremath|xspace|rm|bf|it|cal|sf|small|large|Large|LARGE|huge|Huge|normalsize|footnotesize|scriptsize|tiny"
-    "|cancel|bcancel|underline|smash|mathclap|mathop|lefteqn|middle|[bB]igg?[lrm]?|left|right|pause|protect|relax"
+    f"{_SIZES}|qedhere|boxed|MoveEqLeft|num|hline|ensuremath|xspace|rm|bf|it|cal|sf|small|large|Large|LARGE|huge|Huge"
+    "|normalsize|footnotesize|scriptsize|tiny|cancel|bcancel|underline|smash|mathclap|mathop|lefteqn|middle|pause"
+    "|protect|relax"
 )
+# What only sets space or size, and so cannot change a formula's meaning.
+LAYOUT = re.compile(rf"(?:{_SPACE}|\\[()]|\\(?:left|right)\.|\\(?:{_SIZES})(?![A-Za-z])|\{{\}})+")
 _LEXEME = re.compile(
     rf"(?P<space>(?:{_SPACE})+)|(?P<open_bar>\\(?:left|[bB]igg?l)\s*(?:\|(?!\|)|\\l?vert\b)|\\lvert)"
     r"|(?P<close_bar>\\(?:right|[bB]igg?r)\s*(?:\|(?!\|)|\\r?vert(?![A-Za-z]))|\\rvert)|(?P<blind>\\right\s*\.)"
@@ -85,7 +95,7 @@ _LEXEME = re.compile(
 
 
 class Lexed(NamedTuple):
-    """`cleaned` is the text with spaces in place of labels, tags and colours, so that every position is kept."""
+    """A text's lexemes and tags. `cleaned` has spaces in place of labels, tags and colours, so positions are kept."""
 
     lexemes: tuple[Lexeme, ...]
     cleaned: str
@@ -93,23 +103,29 @@ class Lexed(NamedTuple):
 
 
 def lex(text: str) -> Lexed:
-    r"""A bracket that is never closed stays a plain sign, so that it spoils only the formula that it is in.
+    r"""The lexemes of a formula, with brackets as groups.
+
+    A bracket that is never closed stays a plain sign, so that it spoils only the formula that it is in.
 
     >>> [(one.text, len(one.inner)) for one in lex(r"\left( a + b \right) \leq \mu").lexemes]
     [('(', 3), ('<=', 0), ('mu', 0)]
     """
-    if len(text) > limits.FORMULA_CHARACTERS:
-        raise InputError(f"the formula is longer than {limits.FORMULA_CHARACTERS:,} characters.")
-    lexer = _Lexer(text)
-    for match in lexer.matches(0, len(text)):
-        lexer.take(match)
-    while lexer.open:
-        lexer.dissolve()
-    return Lexed(tuple(lexer.found), "".join(lexer.cleaned), tuple(lexer.tags))
+    return Lexer(text).lexed()
 
 
-class _Lexer:
+def sign_of(match: re.Match[str]) -> str:
+    """The one spelling of a matched sign. Any other text is returned as it is."""
+    if match.lastgroup == "row":
+        return ROW
+    return "..." if match[0].startswith("...") else _SIGNS.get(match[0], match[0])
+
+
+class Lexer:
+    """Cuts one text into lexemes, from left to right."""
+
     def __init__(self, text: str) -> None:
+        if len(text) > limits.FORMULA_CHARACTERS:
+            raise InputError(f"the formula is longer than {limits.FORMULA_CHARACTERS:,} characters.")
         self.text, self.cleaned = text, list(text)
         self.position = 0
         self.found: list[Lexeme] = []
@@ -117,7 +133,15 @@ class _Lexer:
         self.tags: list[str] = []
         self._captions: set[int] = set()
 
-    def matches(self, start: int, end: int) -> Iterator[re.Match[str]]:
+    def lexed(self) -> Lexed:
+        """The lexemes of the whole text."""
+        for match in self._matches(0, len(self.text)):
+            self._take(match)
+        while self.open:
+            self._dissolve()
+        return Lexed(tuple(self.found), "".join(self.cleaned), tuple(self.tags))
+
+    def _matches(self, start: int, end: int) -> Iterator[re.Match[str]]:
         self.position = start
         while match := _LEXEME.match(self.text, self.position, end):
             self.position = match.end()
@@ -130,7 +154,7 @@ class _Lexer:
     def _add(self, sort: Sort, text: str, match: re.Match[str]) -> None:
         self.found.append(Lexeme(sort, text, match.start(), self.position))
 
-    def take(self, match: re.Match[str]) -> None:
+    def _take(self, match: re.Match[str]) -> None:
         kind, text, start = match.lastgroup, match[0], match.start()
         if start in self._captions:  # What is written under or over a brace.
             script = re.compile(r"[_^]\s*(\\[A-Za-z]+)?").match(self.text, start)
@@ -162,7 +186,7 @@ class _Lexer:
         elif kind == "close_bar":
             self._close("|", match)
         else:
-            self._mark(ROW if kind == "row" else "..." if text.startswith("...") else _SIGNS.get(text, text), match)
+            self._mark(sign_of(match), match)
 
     def _group_end(self, start: int) -> int:
         return group_end(self.text, start) or len(self.text)
@@ -183,8 +207,8 @@ class _Lexer:
         position = match.end() + 1
         for number, part in enumerate(self.text[position : end - 1].split("$")):
             if number % 2:
-                for inner in self.matches(position, position + len(part)):
-                    self.take(inner)
+                for inner in self._matches(position, position + len(part)):
+                    self._take(inner)
                 start = position + len(part)
             elif re.fullmatch(r"\s*[.,;:]\s*", part):
                 self.found.append(Lexeme(Sort.SIGN, part.strip(), start, position + len(part) + 1))
@@ -219,8 +243,11 @@ class _Lexer:
         else:
             self._add(Sort.SIGN, text, match)
 
+    def _follows_operand(self) -> bool:
+        return bool(self.found) and (self.found[-1].is_operand or self.found[-1].is_sign("*"))
+
     def _bar(self, bar: str, match: re.Match[str]) -> None:
-        is_after_operand = bool(self.found) and (self.found[-1].is_operand or self.found[-1].is_sign("*"))
+        is_after_operand = self._follows_operand()
         if is_after_operand and self._innermost == bar:
             self._close((bar,), match)
         elif is_after_operand and self._innermost == "|":  # As in |a||b|.
@@ -247,11 +274,11 @@ class _Lexer:
                 self._add(Sort.SIGN, closer or match[0], match)
             return
         for _ in between:
-            self.dissolve()
+            self._dissolve()
         opener, outer = self.open.pop()
         outer.append(opener._replace(end=match.end(), inner=tuple(self.found), closer=closer))
         self.found = outer
 
-    def dissolve(self) -> None:
+    def _dissolve(self) -> None:
         opener, outer = self.open.pop()
         self.found = [*outer, opener._replace(sort=Sort.SIGN), *self.found]

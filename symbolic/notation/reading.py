@@ -1,57 +1,30 @@
-"""A formula's syntax tree to sympy."""
+"""The formula of a model or a typed claim as a sympy expression. Text is parsed, never run."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
-from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterator, Mapping
 
 import sympy
 
 from symbolic import limits
 from symbolic.errors import InputError, quoted, suggestion
+from symbolic.notation.decimals import Decimal, read_number
+from symbolic.notation.name_finder import Found, Role
 from symbolic.notation.names import IDENTIFIER
-from symbolic.notation.tokens import Scanner
+from symbolic.notation.strict import strict_tree
+from symbolic.notation.tree import Form, Node
 from symbolic.notation.types import Expression
 from symbolic.notation.vocabulary import Spelling, Vocabulary, spelled_name
-
-if TYPE_CHECKING:
-    from symbolic.notation.grammar import Syntax
 
 _FUNCTIONS = {
     "exp": sympy.exp, "ln": sympy.log, "log": sympy.log, "log10": lambda value: sympy.log(value) / sympy.log(10),
     "sqrt": sympy.sqrt, "abs": sympy.Abs, "sin": sympy.sin, "cos": sympy.cos, "tan": sympy.tan, "tanh": sympy.tanh,
     "min": sympy.Min, "max": sympy.Max, "LambertW": sympy.LambertW,
     "erfc": sympy.erfc, "sign": sympy.sign, "Heaviside": sympy.Heaviside,
-    "lower_LambertW": lambda value: sympy.LambertW(value, -1),
+    "lower_LambertW": lambda value: sympy.LambertW(value, -1), "log2": lambda value: sympy.log(value) / sympy.log(2),
 }  # fmt: skip
 _CONSTANTS = {"e": sympy.E, "pi": sympy.pi, "i": sympy.I}
-_BRACKETS = ("bracket", "square")
-
-
-class Decimal(NamedTuple):
-    """A typed decimal: its exact value, and one unit of its last digit."""
-
-    value: sympy.Rational
-    unit: sympy.Rational
-
-    def __str__(self) -> str:
-        places = len(str(self.unit.q)) - 1
-        digits = str(self.value * self.unit.q).rjust(places + 1, "0")
-        return f"{digits[:-places]}.{digits[-places:]}" if places else digits
-
-
-def read_number(text: str) -> Decimal:
-    """
-    >>> read_number("2.790e-5")
-    Decimal(value=279/10000000, unit=1/100000000)
-    """
-    mantissa, _, exponent = text.lower().partition("e")
-    if len(mantissa) > 2 * limits.DIGITS or len(exponent) > 6 or abs(int(exponent or 0)) > limits.DIGITS:
-        raise InputError(f"the number {quoted(text)} is too long or too large.")
-    places = len(mantissa.partition(".")[2]) - int(exponent or 0)
-    return Decimal(sympy.Rational(Fraction(text)), sympy.Rational(10) ** -places)
 
 
 def read_formula(
@@ -60,7 +33,7 @@ def read_formula(
     indices: Mapping[str, int] | None = None,
     decimals: dict[sympy.Symbol, Decimal] | None = None,
 ) -> Expression:
-    r"""Read plain, Unicode or LaTeX notation as an expression, matrix or condition.
+    r"""The expression, matrix or condition that a text in plain, Unicode or LaTeX notation stands for.
 
     Decimals are exact. If `decimals` is given, each stands in the result as a symbol recorded there, so that
     the caller knows how many digits were typed.
@@ -69,15 +42,9 @@ def read_formula(
     2*log(beta*gamma)/E
     """
     vocabulary = vocabulary or Vocabulary(is_open=True)
-    scanner = Scanner(text, vocabulary, indices or ())
-    pieces = scanner.scan()
-    reader = _Reader(vocabulary, dict(indices or {}), decimals)
     try:
-        if len(pieces) == 1 and pieces[0].kind in ("NAME", "NUMBER"):  # Most rates; spares loading the parser.
-            return reader.leaf(pieces[0].kind, pieces[0].value)
-        from symbolic.notation.grammar import parse
-
-        result = reader.read(parse(scanner, pieces))
+        tree = strict_tree(text, vocabulary, indices or ())
+        result = _Reader(tree.names, vocabulary, dict(indices or {}), decimals).read(tree.root)
     except RecursionError:
         raise InputError(f"the formula is nested more than {limits.NESTING} deep.") from None
     if result.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
@@ -88,12 +55,12 @@ def read_formula(
 def read_expression(
     text: str, vocabulary: Vocabulary | None = None, indices: Mapping[str, int] | None = None
 ) -> Expression:
-    """Read a formula that must be one number or expression."""
+    """The expression of a formula that may be neither a list nor a comparison."""
     return _scalar(read_formula(text, vocabulary, indices))
 
 
 def read_integer(text: str, indices: Mapping[str, int]) -> int:
-    """Read an index such as `a + 1`."""
+    """The value of an index such as `a + 1`."""
     simple = re.fullmatch(r"\s*([A-Za-z]\w*)?\s*([-+]?)\s*([0-9]{0,9})\s*", text)
     if simple and (simple[1] in indices and bool(simple[2]) == bool(simple[3]) or not simple[1] and simple[3]):
         return indices.get(simple[1], 0) + int(simple[2] + simple[3] or 0)
@@ -104,6 +71,7 @@ def read_integer(text: str, indices: Mapping[str, int]) -> int:
 
 
 def is_scalar(value: Expression) -> bool:
+    """Whether a value is one number or formula, and not a matrix or a condition."""
     return isinstance(value, sympy.Expr) and not value.is_Matrix
 
 
@@ -111,10 +79,6 @@ def _scalar(value: Expression) -> Expression:
     if not is_scalar(value):
         raise InputError("a list or a comparison stands where one number or formula is needed.")
     return value
-
-
-def _kind(node: Syntax) -> str:
-    return str(getattr(node, "data", None) or node.type)
 
 
 def bounded_power(base: Expression, exponent: Expression) -> Expression:
@@ -140,6 +104,7 @@ def _bounded(value: Expression) -> Expression:
 
 
 def call_function(name: str, arguments: list[Expression]) -> Expression:
+    """The value of a function that a formula names."""
     if name == "LambertW" and arguments[1:] == [-1]:
         name, arguments = "lower_LambertW", arguments[:1]
     if len(arguments) != 1 and name not in ("min", "max"):
@@ -152,39 +117,96 @@ def call_function(name: str, arguments: list[Expression]) -> Expression:
         raise InputError(f"{name} needs real numbers.") from None
 
 
+def _items(node: Node) -> Iterator[Node | str]:
+    """The factors of a term in one row, with the signs + - * / between them."""
+    if node.form is Form.TIMES:
+        for place, part in enumerate(node.parts):
+            if place:
+                yield "/" if part.form is Form.DIVISOR else "*"
+            yield from _items(part)
+    elif node.form in (Form.PRODUCT, Form.DIVISOR, Form.TERM) or (node.form is Form.SUM and len(node.parts) == 1):
+        if node.text:
+            yield node.text
+        for part in node.parts:
+            yield from _items(part)
+    else:
+        yield node
+
+
+def _is_bracket(node: Node | str | None) -> bool:
+    return isinstance(node, Node) and node.form in (Form.BRACKET, Form.TABLE) and node.text != "{}"
+
+
+def _is_call(node: Node | str | None) -> bool:
+    if not isinstance(node, Node):
+        return False
+    return node.form is Form.FUNCTION or (node.form is Form.POWER and _is_call(node.parts[0]))
+
+
+def _is_percentage(node: Node) -> bool:
+    return node.form is Form.FRACTION and node.text == "%"
+
+
+def _check_neighbours(left: Node, right: Node) -> None:
+    """Refuse a number straight after a factor, unless that ends with a bracket: `1 000` and `x 2` are slips."""
+    is_closed = _is_bracket(left.parts[0] if left.form is Form.FUNCTION else left)
+    if (right.form is Form.NUMBER or _is_percentage(right)) and not is_closed:
+        raise InputError("an operator is missing before a number.")
+
+
+def _check_reach(call: Node, following: list[Node | str]) -> None:
+    """Refuse an argument without brackets that something other than a function follows, as in `ln a/b`."""
+    argument = call.parts[0]
+    is_enclosed = argument.form in (Form.BRACKET, Form.TABLE)
+    is_followed = bool(following) and not any(map(_is_call, following[:2]))
+    has_series = any(isinstance(one, Node) and one.form is Form.SERIES for one in _items(argument))
+    if not is_enclosed and (is_followed or has_series):
+        raise InputError(f"it is not clear how far {call.text} reaches. Put its argument in brackets.")
+
+
 class _Reader:
+    """Gives each node of a strict tree its value, and refuses what can be read in two ways."""
+
     def __init__(
-        self, vocabulary: Vocabulary, indices: dict[str, int], decimals: dict[sympy.Symbol, Decimal] | None
+        self,
+        names: Mapping[int, Found],
+        vocabulary: Vocabulary,
+        indices: dict[str, int],
+        decimals: dict[sympy.Symbol, Decimal] | None,
     ) -> None:
+        self.names = names
         self.vocabulary = vocabulary
         self.indices = indices
         self.decimals = decimals
         self.members = 0
 
-    def read(self, node: Syntax) -> Expression:
-        if hasattr(node, "data"):
-            return getattr(self, f"_{node.data}")(*node.children)
-        return self.leaf(node.type, node.value)
+    def read(self, node: Node) -> Expression:
+        readers = {
+            Form.NUMBER: self._number, Form.KNOWN: self._name, Form.SUM: self._sum, Form.TIMES: self._product,
+            Form.PRODUCT: self._product, Form.TERM: self._product, Form.FRACTION: self._fraction,
+            Form.POWER: self._power, Form.ROOT: self._root, Form.BRACKET: self._bracket, Form.TABLE: self._table,
+            Form.BARS: self._absolute, Form.FUNCTION: self._call, Form.SERIES: self._series,
+            Form.TRANSPOSED: self._transposed, Form.RELATION: self._relation, Form.AND: self._connective,
+            Form.OR: self._connective,
+        }  # fmt: skip
+        return readers[node.form](node)
 
-    def scalar(self, node: Syntax) -> Expression:
+    def scalar(self, node: Node) -> Expression:
         return _scalar(self.read(node))
 
-    def leaf(self, kind: str, value: Syntax) -> Expression:
-        if kind == "NUMBER":
-            return self._number(read_number(value), typed=not value.isdigit())
-        if kind == "NAME":
-            return self.vocabulary.meanings[value]
-        return _CONSTANTS[value] if kind == "CONSTANT" else self._indexed(value)
-
-    def _number(self, number: Decimal, typed: bool) -> Expression:
-        if self.decimals is None or not typed:
+    def _number(self, node: Node, *, is_percentage: bool = False) -> Expression:
+        number = read_number(node.text)
+        if self.decimals is None or (node.text.isdigit() and not is_percentage):
             return number.value
         symbol = sympy.Dummy("decimal")
         self.decimals[symbol] = number
         return symbol
 
-    def _percent(self, number: Syntax, _: Syntax) -> Expression:
-        return self._number(read_number(number.value), typed=True) / 100
+    def _name(self, node: Node) -> Expression:
+        name = self.names[node.start]
+        if isinstance(name.value, Spelling):
+            return self._indexed(name.value)
+        return _CONSTANTS[name.value] if name.role is Role.CONSTANT else self.vocabulary.meanings[name.value]
 
     def _indexed(self, spelling: Spelling) -> Expression:
         if spelled_name(spelling) in self.indices:
@@ -215,164 +237,135 @@ class _Reader:
         self.vocabulary.mention(name)
         return self.vocabulary.meanings[name]
 
-    def _conditions(self, nodes: tuple[Syntax, ...]) -> list[Expression]:
-        parts = [self.read(node) for node in nodes]
+    def _connective(self, node: Node) -> Expression:
+        parts = [self.read(part) for part in node.parts]
         if any(isinstance(part, sympy.Expr) for part in parts):
             raise InputError('"and" and "or" join comparisons, such as a > 1 and b < 2.')
-        return parts
+        return sympy.And(*parts) if node.form is Form.AND else sympy.Or(*parts)
 
-    def _either(self, *nodes: Syntax) -> Expression:
-        return sympy.Or(*self._conditions(nodes))
-
-    def _both(self, *nodes: Syntax) -> Expression:
-        return sympy.And(*self._conditions(nodes))
-
-    def _relation(self, *nodes: Syntax) -> Expression:
-        sides = [self.scalar(node) for node in nodes[::2]]
-        links = []
-        for left, sign, right in zip(sides, nodes[1::2], sides[1:], strict=False):
-            word = sign.value.lstrip("\\")
-            short = {"lt": "<", "gt": ">", "le": "<=", "ge": ">="}.get(word[:2], word if word[0] in "<>" else "==")
-            links.append(sympy.Rel(left, right, short, evaluate=False))
+    def _relation(self, node: Node) -> Expression:
+        sides = [self.scalar(part) for part in node.parts]
+        links = [
+            sympy.Rel(left, right, "==" if sign in ("=", "≈") else sign, evaluate=False)
+            for left, sign, right in zip(sides, node.text.split(), sides[1:], strict=False)
+        ]
         if len(links) > 1 and any(side.has(sympy.I) for side in sides):
             raise InputError("complex numbers cannot be compared.")
         return sympy.And(*links) if len(links) > 1 else links[0]
 
-    def _sum(self, first: Syntax, *rest: Syntax) -> Expression:
+    def _sum(self, node: Node) -> Expression:
+        first, *others = node.parts
+        if not others:
+            return self._product(first)
         terms = [self.scalar(first)]
-        for sign, node in zip(rest[::2], rest[1::2], strict=True):
-            terms.append(self.scalar(node) if sign.type == "PLUS" else -self.scalar(node))
+        for term in others:
+            value = self.scalar(term.parts[0])
+            terms.append(-value if term.text == "-" else value)
         return sympy.Add(*terms)
 
-    def _term(self, *nodes: Syntax) -> Expression:
-        items: list[Syntax] = []
-        for node in nodes:
-            items += node.children if _kind(node) == "run" else [node]
-        return self._product(items)
-
-    def _product(self, items: list[Syntax]) -> Expression:
-        """Multiply out a flat list of factors, signs, operators, functions and series."""
+    def _product(self, node: Node) -> Expression:
+        """All the factors are multiplied at once, since sympy would multiply out the 2(a + b) of 2(a + b)*c."""
+        items = list(_items(node))
         factors: list[Expression] = []
-        position, dividing, after_divisor, after_factor = 0, False, False, False
-        while position < len(items):
-            item, kind = items[position], _kind(items[position])
-            position += 1
-            if kind in ("PLUS", "MINUS", "TIMES", "DIVIDE"):
-                factors += [sympy.S.NegativeOne] if kind == "MINUS" else []
-                dividing, after_divisor, after_factor = dividing or kind == "DIVIDE", False, False
+        is_divisor = False
+        previous: Node | None = None
+        for place, item in enumerate(items):
+            if isinstance(item, str):
+                is_divisor = item == "/" or (is_divisor and previous is None)
+                factors += [sympy.S.NegativeOne] if item == "-" else []
+                previous = None
                 continue
-            if after_divisor:
+            if previous and is_divisor:
                 raise InputError("a/b c could be a/(b*c) or (a/b)*c. Add brackets, or a * after the divisor.")
-            if after_factor and kind in ("NUMBER", "percent") and _kind(items[position - 2]) not in _BRACKETS:
-                raise InputError("an operator is missing before a number.")
-            if kind == "series":
-                value, position = self._series(item.children, items[position:]), len(items)
-            elif kind == "FUNCTION":
-                value, position = self._call(item.value, items, position)
-            else:
-                value = self.read(item)
-            factors.append(1 / _scalar(value) if dividing else value)
-            dividing, after_divisor, after_factor = False, dividing, True
-        if not after_factor:
-            raise InputError("a function or a sum has nothing to act on.")
-        tables = [factor for factor in factors if not is_scalar(factor)]
+            if previous:
+                _check_neighbours(previous, item)
+            if item.form is Form.FUNCTION:
+                _check_reach(item, items[place + 1 :])
+            factors.append(1 / self.scalar(item) if is_divisor else self.read(item))
+            previous = item
         if len(factors) == 1:
             return factors[0]
+        tables = [factor for factor in factors if not is_scalar(factor)]
         if len(tables) == 1 and tables[0].is_Matrix:
             return tables[0] * sympy.Mul(*filter(is_scalar, factors))
         return sympy.Mul(*map(_scalar, factors))
 
-    def _call(self, name: str, items: list[Syntax], start: int) -> tuple[Expression, int]:
-        """A function takes its bracket, or else the factors side by side up to the next function."""
-        first = items[start] if start < len(items) else None
-        exponent = None
-        if first is not None and _kind(first) == "power" and _kind(first.children[0]) in _BRACKETS:
-            first, exponent = first.children
-        if first is not None and _kind(first) in (*_BRACKETS, "brace"):
-            inside, end = self.read(first), start + 1
-            arguments = list(inside) if inside.is_Matrix else [_scalar(inside)]
-        else:
-            stops = ("FUNCTION", "TIMES", "DIVIDE", "series", *_BRACKETS)
-            end = next((at for at in range(start, len(items)) if _kind(items[at]) in stops), len(items))
-            following = [_kind(item) for item in items[end : end + 2]]
-            if end > start and following and "FUNCTION" not in following:
-                raise InputError(f"it is not clear how far {name} reaches. Put its argument in brackets.")
-            arguments = [_scalar(self._product(items[start:end]))]
-        value = call_function(name, arguments)
-        return (value if exponent is None else bounded_power(value, self.scalar(exponent))), end
+    def _call(self, node: Node) -> Expression:
+        _check_reach(node, [])
+        inside = self.read(node.parts[0])
+        is_list = inside.is_Matrix and node.parts[0].form in (Form.BRACKET, Form.TABLE)
+        return call_function(node.text, list(inside) if is_list else [_scalar(inside)])
 
-    def _series(self, head: list[Syntax], body: list[Syntax]) -> Expression:
-        token, low, high = head
-        kind, index = token.value
-        first, last = self.scalar(low), self.scalar(high)
-        if not (first.is_Integer and last.is_Integer):
-            raise InputError(f"the limits of \\{kind} must be whole numbers.")
-        self.members += max(int(last - first) + 1, 1)
+    def _series(self, node: Node) -> Expression:
+        term, *ends = node.parts
+        bounds = [self.scalar(end) for end in ends]
+        if len(bounds) != 2 or not all(bound.is_Integer for bound in bounds):
+            raise InputError(f"the limits of \\{node.text} must be whole numbers.")
+        first, last = map(int, bounds)
+        self.members += max(last - first + 1, 1)
         if self.members > limits.FAMILY_MEMBERS:
             raise InputError(f"sums and products may have {limits.FAMILY_MEMBERS:,} terms in all.")
         outer, parts = self.indices, []
-        for value in range(int(first), int(last) + 1):
-            self.indices = {**outer, index: value}
-            parts.append(_scalar(self._product(body)))
+        for value in range(first, last + 1):
+            self.indices = {**outer, node.name.base: value}
+            parts.append(self.scalar(term))
         self.indices = outer
-        return sympy.Add(*parts) if kind == "sum" else sympy.Mul(*parts)
+        return sympy.Add(*parts) if node.text == "sum" else sympy.Mul(*parts)
 
-    def _power(self, base: Syntax, exponent: Syntax) -> Expression:
+    def _power(self, node: Node) -> Expression:
+        base, exponent = node.parts
+        if _is_percentage(base) or base.form is Form.TRANSPOSED:
+            raise InputError("a power stands beside a % or a transpose. Add brackets to show which comes first.")
         value = self.read(base)
-        if value.is_Matrix and self._is_letter_t(exponent):
+        if value.is_Matrix and exponent.form is Form.KNOWN and self.names[exponent.start].value == "T":
             return value.T
-        return bounded_power(_scalar(value), self.scalar(exponent))
+        return bounded_power(_scalar(value), self._exponent(exponent))
 
-    def _is_letter_t(self, node: Syntax) -> bool:
-        tokens = list(node.scan_values(lambda _: True))
-        return len(tokens) == 1 and tokens[0].value == "T"
-
-    def _exponent(self, *nodes: Syntax) -> Expression:
+    def _exponent(self, node: Node) -> Expression:
         decimals, self.decimals = self.decimals, None  # The 0.5 of x^0.5 is exact.
-        value = self.scalar(nodes[-1])
+        value = self.scalar(node)
         self.decimals = decimals
-        if decimals is not None and not value.is_number:
-            value = self.scalar(nodes[-1])
-        return -value if sum(sign.type == "MINUS" for sign in nodes[:-1]) % 2 else value
+        return value if decimals is None or value.is_number else self.scalar(node)
 
-    def _transposed(self, node: Syntax, _: Syntax) -> Expression:
-        value = self.read(node)
+    def _transposed(self, node: Node) -> Expression:
+        value = self.read(node.parts[0])
         if not value.is_Matrix:
             raise InputError("only a vector or a matrix can be transposed, and the model has no T to raise to.")
         return value.T
 
-    def _brace(self, node: Syntax) -> Expression:
-        return self.read(node)
+    def _bracket(self, node: Node) -> Expression:
+        """One entry is itself, a list is a column, and a list of lists is a matrix by rows."""
+        entries = [self.read(part) for part in node.parts]
+        if len(entries) == 1:
+            return entries[0]
+        has_rows = all(entry.is_Matrix for entry in entries)
+        return _matrix([list(entry) if has_rows else [entry] for entry in entries])
 
-    def _bracket(self, *rows: Syntax) -> Expression:
-        cells = [[self.read(cell) for cell in row.children] for row in rows]
-        if len(cells) == 1 and len(cells[0]) == 1:
-            return cells[0][0]
-        if len(cells) == 1 and all(cell.is_Matrix for cell in cells[0]):
-            cells = [list(cell) for cell in cells[0]]
-        elif len(cells) == 1:
-            cells = [[cell] for cell in cells[0]]
-        return self._matrix(cells)
+    def _table(self, node: Node) -> Expression:
+        return _matrix([[self.read(cell) for cell in row.parts] for row in node.parts])
 
-    _square = _bracket
+    def _fraction(self, node: Node) -> Expression:
+        above, below = node.parts
+        if not _is_percentage(node):
+            return self.scalar(above) / self.scalar(below)
+        if above.form is not Form.NUMBER:
+            raise InputError("a % may follow only a number.")
+        return self._number(above, is_percentage=True) / 100
 
-    def _table(self, *rows: Syntax) -> Expression:
-        return self._matrix([[self.read(cell) for cell in row.children] for row in rows])
-
-    def _matrix(self, cells: list[list[Expression]]) -> Expression:
-        for number, row in enumerate(cells, 1):
-            if len(row) != len(cells[0]):
-                raise InputError(f"row {number} has {len(row)} entries, but row 1 has {len(cells[0])}.")
-        return sympy.ImmutableMatrix([[_scalar(cell) for cell in row] for row in cells])
-
-    def _fraction(self, numerator: Syntax, denominator: Syntax) -> Expression:
-        return self.scalar(numerator) / self.scalar(denominator)
-
-    def _root(self, *nodes: Syntax) -> Expression:
-        degree = self.scalar(nodes[0]) if len(nodes) == 2 else sympy.Integer(2)
+    def _root(self, node: Node) -> Expression:
+        degree = self.scalar(node.parts[1]) if len(node.parts) == 2 else sympy.Integer(2)
         if degree == 0:
             raise InputError("there is no root of degree 0.")
-        return bounded_power(self.scalar(nodes[-1]), 1 / degree)
+        return bounded_power(self.scalar(node.parts[0]), 1 / degree)
 
-    def _absolute(self, node: Syntax) -> Expression:
-        return sympy.Abs(self.scalar(node))
+    def _absolute(self, node: Node) -> Expression:
+        return sympy.Abs(self.scalar(node.parts[0]))
+
+
+def _matrix(rows: list[list[Expression]]) -> Expression:
+    if not rows:
+        raise InputError("a matrix has no entries.")
+    for number, row in enumerate(rows, 1):
+        if len(row) != len(rows[0]):
+            raise InputError(f"row {number} has {len(row)} entries, but row 1 has {len(rows[0])}.")
+    return sympy.ImmutableMatrix([[_scalar(cell) for cell in row] for row in rows])

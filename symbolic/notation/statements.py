@@ -11,8 +11,8 @@ from collections.abc import Iterator, Sequence
 from enum import Enum, StrEnum, auto
 from typing import NamedTuple
 
+from symbolic.notation.characters import normalise
 from symbolic.notation.lexemes import ROW, Lexeme, Sort, lex
-from symbolic.notation.tokens import normalise
 
 
 class Link(StrEnum):

@@ -6,7 +6,7 @@ import itertools
 import re
 from functools import partial
 
-from symbolic.notation.tokens import with_point
+from symbolic.notation.decimals import with_point
 from symbolic.readers.found import Found, FoundMatrix
 from symbolic.readers.tables.cells import numbered
 from symbolic.readers.tables.matrices import entries_of

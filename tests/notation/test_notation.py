@@ -43,6 +43,12 @@ lam, a, b, c, d, e, f, g, h, i, j, alpha, beta, gamma, te, t0, x, p3, q3, p4, q6
         ("abc", a * b * c),
         (r"\ln a/\ln b", log(a) / log(b)),
         (r"\begin{pmatrix} a & b \\ c & d \end{pmatrix}", sympy.ImmutableMatrix([[a, b], [c, d]])),
+        (r"\nicefrac{a}{b} + {c \over d} + \log_2 f", a / b + c / d + log(f) / log(2)),
+        (r"\log{\left(a \right)}^{2} + \ln |b|^2", log(a) ** 2 + log(abs(b) ** 2)),
+        (r"||a| - b| + |\ln|c||", abs(abs(a) - b) + abs(log(abs(c)))),
+        (r"√25 + \frac a.5 + 2.*b", 5 + 2 * a + 2 * b),
+        ("2(a + b)*c", sympy.Mul(2, a + b, c)),
+        ("(a > 1 and b < 2) or c >= 3", ((a > 1) & (b < 2)) | (c >= 3)),
         (r"(a, b)^\top", sympy.ImmutableMatrix([[a, b]])),
     ],
 )  # fmt: skip
@@ -71,6 +77,16 @@ def test_a_name_is_only_a_name(name):
         (r"a \input{x}", r'cannot read "\input"'),
         ("__import__('os')", "cannot read"),
         ("", "empty"),
+        (r"\ln a (b)^2", "how far ln reaches"),
+        (r"\sin^{-1} a", '"^" is out of place'),
+        (r"a \cancel{b}", r'cannot read "\cancel"'),
+        (r"a \tag{1}", r'cannot read "\tag"'),
+        ("(a + b]", '"]" is out of place at character 7'),
+        ("(a + )", '")" is out of place at character 6'),
+        ("a & b", '"&" is out of place'),
+        ("0,5", '"," is out of place'),
+        (r"a^2\,100", "an operator is missing"),
+        (r"\begin{pmatrix} a & \\ c & d \end{pmatrix}", "one of its entries is empty"),
     ],
 )
 def test_what_cannot_be_read_is_never_guessed(text, message):
@@ -175,3 +191,17 @@ def test_every_printed_result_reads_back(seed):
             *(body for _, body in result.definitions),
         ]:
             assert_reads_back(expression, result.study.notation)
+
+
+@pytest.mark.parametrize(
+    "value",
+    [r"\nicefrac{4}{2}", r"{4 \over 2}", r"\log_2 4", r"√16/2", r"\frac21", "2^1^3", r"\frac{\ln |3|^2}{\ln 3}"],
+)
+def test_a_claim_and_a_document_read_a_formula_alike(value, tmp_path):
+    model = symbolic.LifeCycle(
+        survival={"j -> a": "s"}, reproduction={"a -> j": "f"}, parameters={"f": 4, "s": Rational(1, 2)}
+    )
+    document = tmp_path / "chapter.tex"
+    document.write_text(f"We find $R_0 = {value}$.")
+    for report in (symbolic.check(model, f"R0 = {value}"), symbolic.check(model, file=document)):
+        assert [verdict.verdict for verdict in report] in (["agrees"], ["proved"])

@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from symbolic import InputError
+from symbolic.notation.parser import formula_tree
 from symbolic.notation.statements import parse_statement
-from symbolic.notation.tree import formula_tree
 
 
 @pytest.mark.parametrize(

@@ -12,8 +12,9 @@ from symbolic.claims.reading.lookup import Lookup, Use
 from symbolic.claims.reading.names import Custom
 from symbolic.claims.subject import slope
 from symbolic.errors import InputError
+from symbolic.notation.parser import formula_tree
 from symbolic.notation.statements import Link, parse_statement
-from symbolic.notation.tree import Form, Name, Node, formula_tree
+from symbolic.notation.tree import Form, Name, Node
 from symbolic.notation.types import Expression
 from symbolic.quantities.solutions_and_cycles.formulas.rules import season_ends
 

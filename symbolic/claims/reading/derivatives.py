@@ -10,8 +10,8 @@ from symbolic.claims.reading.claims import Claim
 from symbolic.claims.reading.lists import entries_of
 from symbolic.engine.symbols import authors_symbols
 from symbolic.models.model import Model
+from symbolic.notation.parser import bare
 from symbolic.notation.statements import Joint
-from symbolic.notation.tree import bare
 
 _D = r"(?:\\partial(?![A-Za-z])|∂|\\(?:mathrm|text)\s*\{d\}|d)"
 _SQUARED = r"\s*\^\s*(?:2|\{2\}|\(2\))"

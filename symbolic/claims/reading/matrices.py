@@ -114,8 +114,6 @@ def function(name: str, value: Expression) -> Expression:
         return getattr(sympy, name)(value, evaluate=False)
     if name in ("sinh", "cosh"):
         return (call_function("exp", [value]) + (1 if name == "cosh" else -1) * call_function("exp", [-value])) / 2
-    if name == "log2":
-        return call_function("ln", [value]) / sympy.log(2)
     if name in ("diag", "min", "max"):
         raise InputError(f"{name} of one formula is not understood.")
     return bars(value, "|") if name == "abs" else call_function(name, [value])

@@ -11,7 +11,7 @@ from symbolic.claims.reading import matrices
 from symbolic.claims.reading.calculus import Calculus
 from symbolic.claims.reading.lookup import Meaning, NeedsIndex, Use
 from symbolic.errors import InputError
-from symbolic.notation.reading import read_number
+from symbolic.notation.decimals import read_number
 from symbolic.notation.tree import Form, Name, Node
 from symbolic.notation.types import Expression
 

@@ -14,7 +14,8 @@ from symbolic.claims.subject import INFINITY, Subject, inverse, slope
 from symbolic.engine.symbols import authors_symbols
 from symbolic.errors import InputError, Undefined
 from symbolic.notation.names import GREEK_VARIANTS, LETTER_COMMANDS, name_key
-from symbolic.notation.tree import Form, Name, Node, formula_tree
+from symbolic.notation.parser import formula_tree
+from symbolic.notation.tree import Form, Name, Node
 from symbolic.notation.types import Expression
 
 _AT_REST = ("e", "eq", "*", "infty", "ss", "s", "E", "est", "equ")

@@ -20,10 +20,11 @@ from symbolic.engine.study import Study, derived_of
 from symbolic.engine.symbols import authors_symbols
 from symbolic.errors import InputError, Undefined
 from symbolic.models.systems import Map
+from symbolic.notation.characters import normalise
+from symbolic.notation.decimals import Decimal
 from symbolic.notation.layout import LAMBDA, Figures
 from symbolic.notation.printing import number_text
-from symbolic.notation.reading import Decimal, read_formula
-from symbolic.notation.tokens import normalise
+from symbolic.notation.reading import read_formula
 from symbolic.notation.types import Expression, Scalar, Value
 from symbolic.notation.vocabulary import Vocabulary
 from symbolic.numerics.site import Site

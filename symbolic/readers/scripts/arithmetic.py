@@ -15,8 +15,8 @@ import sympy
 
 from symbolic import limits
 from symbolic.errors import InputError, Undefined
+from symbolic.notation.decimals import read_number
 from symbolic.notation.evaluation import exact, value_at
-from symbolic.notation.reading import read_number
 from symbolic.notation.types import Expression
 from symbolic.readers.scripts.values import MISSING, Array, Number, Unknown, Value, data_of, known, number_of
 

@@ -21,8 +21,9 @@ from symbolic.claims.reading.versions import read_versions
 from symbolic.claims.subject import eigenvalues
 from symbolic.claims.verdicts import Finding, Ruling
 from symbolic.errors import InputError, TooLarge, Undefined
+from symbolic.notation.parser import UnknownCommand
 from symbolic.notation.statements import Link as Sign
-from symbolic.notation.tree import Form, Name, UnknownCommand
+from symbolic.notation.tree import Form, Name
 from symbolic.notation.types import Expression
 
 

@@ -20,9 +20,10 @@ from symbolic.claims.reading.names import Names
 from symbolic.claims.reading.versions import Version
 from symbolic.claims.subject import Subject
 from symbolic.errors import InputError, Undefined
+from symbolic.notation.parser import formula_tree
 from symbolic.notation.printing import number_text
 from symbolic.notation.statements import Chain, Joint, Side, Statement
-from symbolic.notation.tree import Form, Name, Node, formula_tree
+from symbolic.notation.tree import Form, Name, Node
 from symbolic.notation.types import Expression, Matrix
 
 

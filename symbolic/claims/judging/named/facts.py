@@ -11,7 +11,7 @@ from symbolic.engine.entries import whole_kind
 from symbolic.engine.kinds import Fact
 from symbolic.engine.result import Result
 from symbolic.errors import Undefined
-from symbolic.notation.tree import bare
+from symbolic.notation.parser import bare
 from symbolic.notation.types import Value
 from symbolic.numerics.equilibria import Neutral
 

@@ -30,10 +30,10 @@ from symbolic.engine.result import Result
 from symbolic.engine.study import Study
 from symbolic.errors import InputError, Undefined, quoted
 from symbolic.notation.layout import LAMBDA
+from symbolic.notation.parser import bare
 from symbolic.notation.printing import number_text
 from symbolic.notation.reading import is_scalar
 from symbolic.notation.statements import Joint, Link
-from symbolic.notation.tree import bare
 from symbolic.notation.types import Expression, Real
 from symbolic.quantities.equilibria.definitions.totals import OnTotal
 
