@@ -13,7 +13,10 @@ from typing import NamedTuple
 
 import sympy
 
-from symbolic.algebra.length import STACKING, STACKING_BELOW, length, number_length
+from symbolic.notation.length import STACKING
+from symbolic.notation.length import STACKING_BELOW
+from symbolic.notation.length import length
+from symbolic.notation.length import number_length
 from symbolic.algebra.products import Factors, Product, product_of
 from symbolic.algebra.ring import Polynomial
 from symbolic.algebra.tidy import Sign

@@ -13,7 +13,7 @@ from functools import cached_property
 import sympy
 
 from symbolic.algebra.field import Shortened
-from symbolic.algebra.length import length
+from symbolic.notation.length import length
 from symbolic.algebra.shortening import Shortener
 from symbolic.errors import Singular, TooLarge
 from symbolic.notation.types import Expression

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import sympy
 
 from symbolic.algebra.field import Field, Oracle, Shortened
-from symbolic.algebra.length import is_nearly_as_short
+from symbolic.notation.length import is_nearly_as_short
 from symbolic.algebra.products import generators_of
 from symbolic.algebra.workspace import Workspace
 from symbolic.errors import Singular, TooLarge

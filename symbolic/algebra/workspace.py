@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import sympy
 
 from symbolic import limits
-from symbolic.algebra.length import length
+from symbolic.notation.length import length
 from symbolic.algebra.products import divisors_in
 from symbolic.algebra.tidy import Sign, gathered, tidy
 from symbolic.errors import TooLarge

@@ -9,7 +9,7 @@ from functools import cached_property
 import flint
 import sympy
 
-from symbolic.algebra.length import is_nearly_as_short
+from symbolic.notation.length import is_nearly_as_short
 from symbolic.engine.study import Study
 from symbolic.errors import TooLarge
 from symbolic.models.graph import Link

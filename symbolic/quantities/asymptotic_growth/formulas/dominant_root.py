@@ -9,7 +9,7 @@ from functools import cached_property
 import sympy
 
 from symbolic.algebra.elimination import Eigenvector, dot, eigenvector, is_quick
-from symbolic.algebra.length import is_nearly_as_short
+from symbolic.notation.length import is_nearly_as_short
 from symbolic.algebra.polynomial import characteristic_polynomial
 from symbolic.algebra.radicals import factors_with, halved, principal_root, radical_roots
 from symbolic.algebra.structure import Structure

@@ -8,7 +8,8 @@ from typing import NamedTuple, TypeVar
 import sympy
 
 from symbolic.algebra.elimination import eigenvector
-from symbolic.algebra.length import is_nearly_as_short, length
+from symbolic.notation.length import is_nearly_as_short
+from symbolic.notation.length import length
 from symbolic.algebra.polynomial import characteristic_polynomial, collected
 from symbolic.algebra.radicals import factors_with, radical_roots
 from symbolic.algebra.ring import Polynomial, Ring

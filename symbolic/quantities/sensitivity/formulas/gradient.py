@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import sympy
 
-from symbolic.algebra.length import length
+from symbolic.notation.length import length
 from symbolic.algebra.products import divisors_in
 from symbolic.engine.request import Request
 from symbolic.engine.setting import once

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from symbolic.notation.types import Expression
+import sympy
 from functools import lru_cache
 
-import sympy
-
-from symbolic.notation.types import Expression
 
 # What a fraction inside a sum costs beyond its names, and what that sum costs again if it stands in a denominator.
 STACKING = 1
