@@ -1,3 +1,5 @@
+"""`python -m symbolic`, which is the same as the `symbolic` command."""
+
 from symbolic.cli import main
 
 if __name__ == "__main__":

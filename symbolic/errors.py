@@ -40,6 +40,7 @@ class ModelWarning(UserWarning):
 
 
 def warn(message: str) -> None:
+    """Issue a ModelWarning."""
     warnings.warn(message, ModelWarning, stacklevel=3)
 
 

@@ -44,6 +44,7 @@ class Analysis:
 
     @property
     def model(self) -> Model:
+        """The model that is analysed."""
         return self._study.model
 
     def __getitem__(self, request: str) -> Result:
@@ -102,6 +103,7 @@ class Derivation:
     @property
     @exclusive
     def results(self) -> tuple[Result, ...]:
+        """Every result of the derivation."""
         return self._document.every_result
 
     @property
@@ -251,9 +253,10 @@ def fit(
 def fit_with(
     study: Study, data: Any, parameters: Sequence[str] | str, weights: Mapping[Any, Any] | None, starts: int
 ) -> Fit:
+    """The fit of a study's parameters to counts, which are a mapping or the path of a table."""
     from symbolic.engine.scopes import fixed_matrix
     from symbolic.models.observations import read_observed
-    from symbolic.quantities.estimation.definitions.fitting import fit_distribution
+    from symbolic.quantities.estimation.second_method import fit_distribution
     from symbolic.readers.tables.values import read_observed_table
 
     if reason := fixed_matrix(study.model):

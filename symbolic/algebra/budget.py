@@ -60,7 +60,9 @@ def _solve_flow(rules: Expression, variables: Expression, starts: Expression, ti
         for own, rule in zip(functions, rules, strict=True)
     ]
     conditions = {own.subs(time, 0): start for own, start in zip(functions, starts, strict=True)}
-    found = sympy.dsolve(equations, ics=conditions) if equations[1:] else [sympy.dsolve(equations[0], ics=conditions)]
+    found = (
+        sympy.dsolve(equations, ics=conditions) if len(equations) > 1 else [sympy.dsolve(equations[0], ics=conditions)]
+    )
     solved = {equation.lhs: equation.rhs for equation in found}
     return sympy.Tuple(*(solved[own] for own in functions))
 

@@ -17,11 +17,14 @@ from symbolic.notation.types import Entries, Expression
 
 # Entries, and those that elimination fills in, past which formulas are too many to work out unless they are asked for.
 _WORK = 400
-_WORK_PER_STAGE = 16
+_WORK_PER_STAGE = 16  # The allowance grows with the life cycle, so that a long sparse one is still solved.
 
 
 class Balance(NamedTuple):
-    """`pivots` multiply to the determinant of the system. `loops_remain` if plain substitution was not enough."""
+    """The solution of some balance equations.
+
+    `pivots` multiply to the determinant of the system. `loops_remain` if plain substitution was not enough.
+    """
 
     values: dict[int, Expression]
     pivots: dict[int, Expression]
@@ -69,26 +72,28 @@ def _orders(stages: Collection[int], links: Collection[Link], is_thrifty: bool) 
     """Each class of stages in the order of its elimination, from the graph alone. Raises TooLarge if that is long."""
     spare = _WORK + _WORK_PER_STAGE * len(stages) - len(links) if is_thrifty else limits.DEFINITIONS
     sources: dict[int, set[int]] = defaultdict(set)
-    for row, column in links if spare >= 0 else ():
-        sources[row].add(column)
+    if spare >= 0:
+        for row, column in links:
+            sources[row].add(column)
     orders = []
-    for block in strong_components(stages, links) if spare >= 0 else ():
-        members, order = set(block), []
-        rows = {stage: sources[stage] & members - {stage} for stage in block}
-        users: dict[int, set[int]] = {stage: set() for stage in block}
-        for stage in block:
-            for other in rows[stage]:
-                users[other].add(stage)
-        while users and spare >= 0:
-            stage = min(users, key=lambda one: (len(users[one]) * len(rows[one]), -one))
-            feeding = users.pop(stage)
-            spare -= len(feeding) * len(rows[stage])
-            for other in rows[stage]:
-                users[other] = (users[other] | feeding) - {stage, other}
-            for user in feeding:
-                rows[user] = (rows[user] | rows[stage]) - {stage, user}
-            order.append(stage)
-        orders.append(order)
+    if spare >= 0:
+        for block in strong_components(stages, links):
+            members, order = set(block), []
+            rows = {stage: sources[stage] & members - {stage} for stage in block}
+            users: dict[int, set[int]] = {stage: set() for stage in block}
+            for stage in block:
+                for other in rows[stage]:
+                    users[other].add(stage)
+            while users and spare >= 0:
+                stage = min(users, key=lambda one: (len(users[one]) * len(rows[one]), -one))
+                feeding = users.pop(stage)
+                spare -= len(feeding) * len(rows[stage])
+                for other in rows[stage]:
+                    users[other] = (users[other] | feeding) - {stage, other}
+                for user in feeding:
+                    rows[user] = (rows[user] | rows[stage]) - {stage, user}
+                order.append(stage)
+            orders.append(order)
     if spare < 0:
         raise TooLarge("too many stages feed one another")
     return orders
@@ -146,7 +151,7 @@ def _solve_block(
 
 
 class Eigenvector(NamedTuple):
-    """`values` has 1 at `anchor`. The eigenvalue solves 1 = `renewal`."""
+    """An eigenvector with 1 at `anchor`, whose eigenvalue solves 1 = `renewal`."""
 
     anchor: int
     values: dict[int, Expression]

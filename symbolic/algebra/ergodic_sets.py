@@ -8,7 +8,7 @@ from typing import NamedTuple
 from symbolic.errors import TooLarge
 from symbolic.models.graph import Link
 
-_MOST_SETS = 200_000
+_MOST_SETS = 200_000  # The sets of stages can be exponentially many, so the search stops here.
 
 
 class Ergodicity(NamedTuple):

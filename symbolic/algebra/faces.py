@@ -17,7 +17,7 @@ _MOST_TRIED = 8  # Variables of which every subset is tried, if some can turn ne
 
 
 class OnFace(NamedTuple):
-    """`changes` has what must be 0 there, by the variable whose rule it comes from."""
+    """The equations on one face. `changes` has what must be 0 there, by the variable whose rule it comes from."""
 
     present: tuple[sympy.Symbol, ...]
     changes: dict[sympy.Symbol, Expression]

@@ -15,7 +15,7 @@ from symbolic.notation.types import Expression
 
 
 class Feedback(NamedTuple):
-    """`changes` are in the variables and the `numbers`, each of which stands for a formula in the variables."""
+    """A system's `changes` in its variables and `numbers`, each of which stands for a formula in the variables."""
 
     changes: dict[sympy.Symbol, Expression]
     numbers: dict[sympy.Symbol, Expression]

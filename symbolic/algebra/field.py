@@ -42,7 +42,7 @@ def _penalty(risks: Iterable[Risk]) -> float:
 
 
 class Shortened(NamedTuple):
-    """`divisors` are those that the form has gained and that may be 0 within the ranges."""
+    """A form and its cost. `divisors` are those that it has gained and that may be 0 within the ranges."""
 
     expression: Expression
     divisors: tuple[Expression, ...] = ()
@@ -84,10 +84,12 @@ class Field:
         return 1 if expression.has(*self.free) else self.workspace.typical_sign(expression)
 
     def written(self, key: str) -> Expression:
+        """One factor as an expression."""
         return self.forms.expression(self.forms.plain(Product(Fraction(1), ((key, 1),))))
 
     @cached_property
     def relations(self) -> list[Relation]:
+        """The equations of the unknowns, and for each radical the equation that it satisfies."""
         found = []
         for implicit in self.implicits:
             for equation in implicit.equations if implicit.product is None else [equal(1, implicit.product)]:
@@ -156,7 +158,10 @@ class Field:
         return Risk.AT_AN_END
 
     def risk(self, key: str, trusted: set[str]) -> Risk:
-        """Where a product equals 1, the factors of one side cannot be 0 if those of the other are not."""
+        """Where a factor may be 0.
+
+        Where a product equals 1, the factors of one side cannot be 0 if those of the other are not.
+        """
         if key in trusted:
             return Risk.NOWHERE
         if is_radical(root := self.factors.generators.get(key, sympy.S.One)) and (inner := self.keys_of([root.base])):
@@ -188,14 +193,15 @@ class Field:
             found += [product.times(balance, power) for balance in relation.balances for power in (1, -1)]
         best = sorted(dict.fromkeys(found), key=self.forms.guess)[: 2 * _WRITTEN_OUT]
         wanted = {key for one in best for key in one.side(-1).keys} - trusted
-        for bottom, divisor in below.items() if is_trusted else ():
-            new = [key for key in bottom.side(1).keys if key in wanted and self.written(key).has(*self.unknowns)]
-            if new and all(self.risk(key, trusted) is not Risk.ANYWHERE for key in divisor.keys):
-                trusted.update(new)
+        if is_trusted:
+            for bottom, divisor in below.items():
+                new = [key for key in bottom.side(1).keys if key in wanted and self.written(key).has(*self.unknowns)]
+                if new and all(self.risk(key, trusted) is not Risk.ANYWHERE for key in divisor.keys):
+                    trusted.update(new)
         return best
 
     def shortest(self, expression: Expression, known: set[str]) -> Shortened | None:
-        """`known` holds the factors that the formula divided by from the start."""
+        """The best form of an expression. `known` holds the factors that it divided by from the start."""
         trusted, product = set(known), self.factors.of(expression)
         if not product.powers:
             return self.judged(self.forms.expression(self.forms.plain(product)), (), known, trusted)
@@ -227,7 +233,7 @@ class Field:
     def judged(
         self, expression: Expression, keys: Iterable[str], known: set[str], trusted: set[str]
     ) -> Shortened | None:
-        """With its cost and its doubtful divisors. None if a divisor that it has gained is 0 at the model's values."""
+        """A form with its cost and doubtful divisors. None if one that it has gained is 0 at the model's values."""
         gained = [key for key in keys if key not in known]
         if any(self.oracle.vanishes(self.written(key)) for key in gained):
             return None

@@ -13,18 +13,15 @@ from typing import NamedTuple
 
 import sympy
 
-from symbolic.notation.length import STACKING
-from symbolic.notation.length import STACKING_BELOW
-from symbolic.notation.length import length
-from symbolic.notation.length import number_length
 from symbolic.algebra.products import Factors, Product, product_of
 from symbolic.algebra.ring import Polynomial
 from symbolic.algebra.tidy import Sign
+from symbolic.notation.length import STACKING, STACKING_BELOW, length, number_length
 from symbolic.notation.types import Expression
 
 Split = tuple[Product, Product]
-_MOST_TO_GROUP = 64
-_MOST_TO_DIVIDE = 12
+_MOST_TO_GROUP = 64  # Terms. A longer sum is left as it is, since each split takes two factorisations.
+_MOST_TO_DIVIDE = 12  # Terms. A division is taken inside only a sum this short.
 # A name costs 1. These weigh 3λ² − 2aλ against λ(3λ − 2a), and keep s(1 − g) as the model's author wrote it.
 _EXPONENT = 0.5
 _BRACKET = 0.55
@@ -44,18 +41,21 @@ class Piece(NamedTuple):
 
 
 class Form(NamedTuple):
+    """A number times powers of pieces."""
+
     number: Fraction
     parts: tuple[tuple[Piece, int], ...]
 
     @property
     def cost(self) -> float:
+        """How much there is to read in it."""
         total = number_length(self.number, has_numerator=any(power > 0 for _, power in self.parts))
         for piece, power in self.parts:
             total += piece.cost + (0 if abs(power) == 1 else _EXPONENT)
             total += STACKING_BELOW if piece.key is None and power < 0 else 0
         if any(power < 0 for _, power in self.parts):
             total += sum(_BRACKET for piece, power in self.parts if piece.key is None and power > 0)
-        return total + sum(piece.bracket for piece, _ in self.parts if self.parts[1:])
+        return total + sum(piece.bracket for piece, _ in self.parts if len(self.parts) > 1)
 
 
 def _sum(key: str | None, *terms: Form) -> Piece:
@@ -63,7 +63,7 @@ def _sum(key: str | None, *terms: Form) -> Piece:
 
 
 class Forms:
-    """`sign` says which way round to write a difference."""
+    """The search for the best way to write a product. `sign` says which way round to write a difference."""
 
     def __init__(self, factors: Factors, sign: Sign) -> None:
         self.factors, self.sign = factors, sign
@@ -87,11 +87,11 @@ class Forms:
         return total
 
     def plain(self, product: Product) -> Form:
-        """As one quotient."""
+        """A product's form as one quotient."""
         return Form(product.number, tuple((self._piece(key), power) for key, power in self._merged(product)))
 
     def best(self, product: Product) -> Form:
-        """As one quotient, or with a division taken inside a sum, as in a + b/(1 − s)."""
+        """A product's cheapest form: one quotient, or with a division taken inside a sum, as in a + b/(1 − s)."""
         if product.powers not in self._divided:
             bare = product._replace(number=Fraction(1))
             self._divided[product.powers] = min((self.plain(bare), *self._divisions(bare)), key=lambda one: one.cost)
@@ -107,7 +107,7 @@ class Forms:
         merged, powers = [], dict(product.powers)
         for keys in groups.values():
             power = powers[keys[0]]
-            if keys[1:]:
+            if len(keys) > 1:
                 polynomials = [self.factors.polynomials[key] for key in keys]
                 whole = polynomials[0]
                 for polynomial in polynomials[1:]:
@@ -156,12 +156,13 @@ class Forms:
                 continue
             opposite = dict(product.side(-power).powers)
             choices = []
-            for halves in itertools.chain(self.splits(key), self._remainders(key, opposite)) if opposite else ():
-                for half in halves:
-                    shared = {other: min(count, opposite.get(other, 0)) for other, count in half.powers}
-                    if (divisor := product_of(Fraction(1), shared)).powers:
-                        rest = product.times(divisor, power).times(Product(Fraction(1), ((key, 1),)), -power)
-                        choices.append((rest, *(one.times(divisor, -1) for one in halves)))
+            if opposite:
+                for halves in itertools.chain(self.splits(key), self._remainders(key, opposite)):
+                    for half in halves:
+                        shared = {other: min(count, opposite.get(other, 0)) for other, count in half.powers}
+                        if (divisor := product_of(Fraction(1), shared)).powers:
+                            rest = product.times(divisor, power).times(Product(Fraction(1), ((key, 1),)), -power)
+                            choices.append((rest, *(one.times(divisor, -1) for one in halves)))
             for rest, *terms in sorted(choices, key=lambda choice: sum(map(self.guess, choice)))[:2]:
                 piece = _sum(None, *map(self.best if power > 0 else self.plain, terms))
                 yield Form(Fraction(1), (*self.plain(rest).parts, (piece, power)))
@@ -183,7 +184,7 @@ class Forms:
         return found
 
     def expression(self, form: Form, *, is_term: bool = False) -> Expression:
-        """Each bracket is positive by `sign`, except that one may take in a leading minus."""
+        """A form as an expression. Each bracket is positive by `sign`, but one may take in a leading minus."""
         number, parts = sympy.Rational(form.number.numerator, form.number.denominator), []
         is_bare = len(form.parts) == 1 and form.parts[0][1] == 1 and abs(number) == 1
         for piece, power in form.parts:
@@ -191,9 +192,15 @@ class Forms:
             if not is_bare and _is_mixed(base) and (self.sign(base) or _usual_sign(base)) < 0:
                 base, number = -base, -number if power % 2 else number
             parts.append([base, power])
-        for part in parts if not is_term else ():
-            if number < 0 and part[1] == 1 and _is_mixed(part[0]) and (self.sign(part[0]) is None or _may_turn(parts)):
-                part[0], number = -part[0], -number
+        if not is_term:
+            for part in parts:
+                if (
+                    number < 0
+                    and part[1] == 1
+                    and _is_mixed(part[0])
+                    and (self.sign(part[0]) is None or _may_turn(parts))
+                ):
+                    part[0], number = -part[0], -number
         return _multiplied(number, [base**power for base, power in parts])
 
     def _written(self, piece: Piece) -> Expression:

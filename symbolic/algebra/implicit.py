@@ -13,12 +13,12 @@ from functools import cached_property
 import sympy
 
 from symbolic.algebra.field import Shortened
-from symbolic.notation.length import length
 from symbolic.algebra.shortening import Shortener
 from symbolic.errors import Singular, TooLarge
+from symbolic.notation.length import length
 from symbolic.notation.types import Expression
 
-_PRODUCTS_TRIED = 2
+_PRODUCTS_TRIED = 2  # Forms of the equation that are differentiated. Each takes a search of its own.
 _SHORT_ENOUGH = 7  # No sum of fractions is shorter than this.
 
 
@@ -35,11 +35,13 @@ class Root:
 
     @cached_property
     def polynomial(self) -> Expression | None:
+        """The polynomial that the root makes 0, or None if it is long."""
         with contextlib.suppress(TooLarge, Singular):
             field = self.shortener.field(self.unknown)
-            for relation in field.relations[:1] if field.implicits else ():
-                if relation.polynomial is not None:
-                    return field.forms.expression(field.forms.plain(relation.polynomial))
+            if field.implicits:
+                for relation in field.relations[:1]:
+                    if relation.polynomial is not None:
+                        return field.forms.expression(field.forms.plain(relation.polynomial))
         return None
 
     @cached_property
@@ -69,6 +71,7 @@ class Root:
                 yield base, term + self.partial(exponent, variable) * sympy.log(base) if exponent.free_symbols else term
 
     def logarithmic_slope(self, product: Expression, variable: sympy.Symbol) -> Expression:
+        """The derivative of a product's logarithm, with a term for each factor."""
         return sympy.Add(*(term for _, term in self._logarithmic_terms(product, variable)))
 
     def decay_rates(self, product: Expression) -> list[Expression]:
@@ -102,10 +105,11 @@ class Root:
             if plain == 0:
                 return Shortened(plain)
             found.append(shortener.shortest(scale * plain, nonzero=[self.steepness]))
-        for product in self.products if not any(one and one.cost <= _SHORT_ENOUGH for one in found) else ():
-            with contextlib.suppress(TooLarge, Singular):
-                share = scale * self.unknown * self.logarithmic_slope(product, parameter)
-                if above := shortener.shortest(share, nonzero=()):
-                    rate = min(self.decay_rates(product), key=lambda one: length(above.expression / one))
-                    found.append(shortener.assessed(above.expression / rate, [rate]))
+        if not any(one and one.cost <= _SHORT_ENOUGH for one in found):
+            for product in self.products:
+                with contextlib.suppress(TooLarge, Singular):
+                    share = scale * self.unknown * self.logarithmic_slope(product, parameter)
+                    if above := shortener.shortest(share, nonzero=()):
+                        rate = min(self.decay_rates(product), key=lambda one: length(above.expression / one))
+                        found.append(shortener.assessed(above.expression / rate, [rate]))
         return min(filter(None, found), key=lambda one: one.cost, default=None)

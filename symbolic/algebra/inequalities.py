@@ -12,7 +12,7 @@ from symbolic.algebra.ring import Ring
 from symbolic.algebra.simplifier import Simplifier
 from symbolic.algebra.tidy import Sign, factored, factored_quotient, gathered
 from symbolic.errors import Singular, TooLarge
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.types import Condition, Expression
 
 _MOST_CONDITIONS = 12  # Each is tested against all the others, so the effort grows with their square.
@@ -227,7 +227,7 @@ def _by_factors(conditions: list[Condition], simplify: Simplifier) -> list[Condi
     found = []
     for condition in conditions:
         factors = _factors(condition)
-        signs = {factor: _needed_sign(factor, conditions, simplify) for factor in factors} if factors[1:] else {}
+        signs = {factor: _needed_sign(factor, conditions, simplify) for factor in factors} if len(factors) > 1 else {}
         margins = [sign * factor for factor, sign in signs.items() if sign]
         if not margins:
             found.append(condition)
@@ -239,8 +239,8 @@ def _by_factors(conditions: list[Condition], simplify: Simplifier) -> list[Condi
 
 def _by_pairs(conditions: list[Condition], simplify: Simplifier) -> list[Condition]:
     """Several products can come to one that says that two of their factors have the same sign."""
-    products = [factors for condition in conditions if (factors := _factors(condition))[1:]]
-    factors = sorted(dict.fromkeys(itertools.chain(*products)), key=size)[:4] if products[1:] else []
+    products = [factors for condition in conditions if len(factors := _factors(condition)) > 1]
+    factors = sorted(dict.fromkeys(itertools.chain(*products)), key=size)[:4] if len(products) > 1 else []
     best = conditions
     for first, second in itertools.combinations(factors, 2):
         if not any(first in own and second in own for own in products) and (
@@ -301,5 +301,5 @@ def needs_for_real(expression: Expression) -> list[Expression]:
         elif part.is_Pow and not part.exp.is_Integer:
             needs.append(part.base)
         elif isinstance(part, sympy.LambertW):
-            needs += [1 + sympy.E * part.args[0], *([-part.args[0]] if part.args[1:] else [])]
+            needs += [1 + sympy.E * part.args[0], *([-part.args[0]] if len(part.args) > 1 else [])]
     return [need for need in dict.fromkeys(needs) if not need.is_number or not need.is_positive]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import sympy
 
-from symbolic.algebra.cells import Polynomial
+from symbolic.algebra.cylindrical_decomposition import Polynomial
 from symbolic.algebra.ring import Ring
 from symbolic.algebra.simplifier import Simplifier
 from symbolic.algebra.thresholds import solve_for
@@ -144,7 +144,9 @@ def _by_factoring(left: Expression, right: Expression, unknown: sympy.Symbol, si
         factors = [ring.expression(factor) for factor, _ in polynomial.factor()[1]]
         factors = [factor for factor in factors if factor.has(unknown)]
         parts = (
-            [solve_equation(factor, sympy.S.Zero, unknown, simplify) for factor in factors] if factors[1:] else [None]
+            [solve_equation(factor, sympy.S.Zero, unknown, simplify) for factor in factors]
+            if len(factors) > 1
+            else [None]
         )
         return None if None in parts else Solved([root for part in parts if part for root in part.roots], [])
     roots = solve_for(simplify.workspace, left - right, unknown)

@@ -11,7 +11,7 @@ from symbolic.errors import TooLarge
 from symbolic.notation.types import Expression
 
 CORNERS = (sympy.Min, sympy.Max, sympy.Abs, sympy.Heaviside, sympy.sign)
-_MOST_PIECES = 32
+_MOST_PIECES = 32  # Each corner doubles the pieces, and each piece is solved on its own.
 
 
 class Piece(NamedTuple):

@@ -10,14 +10,14 @@ from symbolic import limits
 from symbolic.algebra.ring import Polynomial, Ring, times
 from symbolic.algebra.tidy import Sign, factored_quotient
 from symbolic.errors import TooLarge
-from symbolic.models.graph import strong_components
+from symbolic.models.graph import restricted, strong_components
 from symbolic.notation.layout import LAMBDA
 from symbolic.notation.types import Entries, Expression
 
 Columns = Mapping[int, Mapping[int, Polynomial]]
-_SMALL = 8
-_MOST_PER_STAGE = 24
-_MOST_STATES = 20_000
+_SMALL = 8  # Stages up to which a matrix is not split into classes.
+_MOST_PER_STAGE = 24  # Entries for each stage. The polynomial of a denser matrix has too many terms.
+_MOST_STATES = 20_000  # Partial determinants that are held at once, which bounds the memory.
 _MOST_EXPONENTS = 25_000_000  # Each term stores an exponent for every symbol, which bounds the memory.
 
 
@@ -41,8 +41,7 @@ def characteristic_polynomial(
 
 def shifted_matrix(entries: Entries, stages: Sequence[int], variable: sympy.Symbol) -> tuple[Ring, Columns]:
     """λI − A over `stages`, as sparse columns of FLINT polynomials."""
-    inside = set(stages)
-    entries = {link: entry for link, entry in entries.items() if link[0] in inside and link[1] in inside}
+    entries = restricted(entries, stages)
     ring = Ring(entries.values(), [variable])
     columns = {stage: {stage: ring.polynomial(variable)} for stage in stages}
     for (row, column), entry in entries.items():
@@ -130,7 +129,7 @@ def _require_few_terms(minors: Mapping[int, Polynomial], most: int) -> None:
 
 
 def collected(ring: Ring, polynomial: Polynomial, sign: Sign) -> Expression:
-    """By powers of the first generator, with each coefficient factored."""
+    """A polynomial by powers of the first generator, with each coefficient factored."""
     if len(polynomial) > limits.PRINTED_TERMS:
         raise TooLarge(f"it has more than {limits.PRINTED_TERMS:,} terms when expanded")
     parts = ring.coefficients(polynomial).items()

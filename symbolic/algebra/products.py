@@ -9,13 +9,13 @@ from typing import NamedTuple
 import flint
 import sympy
 
-from symbolic.algebra.ring import Polynomial, Ring
+from symbolic.algebra.ring import Polynomial, Ring, decimal_unit
 from symbolic.errors import Singular, TooLarge
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.types import Expression
 
 Definitions = Mapping[sympy.Symbol, Expression]
-MOST_TERMS = 200
+MOST_TERMS = 200  # A longer sum is slow to factor, and could not be part of a short formula.
 _LONGEST_INSIDE = 60  # Names are written out inside a root or a logarithm up to this size.
 
 
@@ -26,6 +26,7 @@ class Product(NamedTuple):
     powers: tuple[tuple[str, int], ...] = ()
 
     def times(self, other: Product, exponent: int = 1) -> Product:
+        """This product times a power of another."""
         if not other.number and exponent < 0:
             raise Singular
         powers = dict(self.powers)
@@ -39,6 +40,7 @@ class Product(NamedTuple):
 
     @property
     def keys(self) -> list[str]:
+        """The keys of its factors."""
         return [key for key, _ in self.powers]
 
 
@@ -46,6 +48,7 @@ ONE = Product(Fraction(1))
 
 
 def product_of(number: Fraction, powers: Mapping[str, int]) -> Product:
+    """The product of a number and some powers, with none that is 0, in a fixed order."""
     return Product(number, tuple(sorted(item for item in powers.items() if item[1])) if number else ())
 
 
@@ -109,6 +112,7 @@ def generators_of(expressions: Iterable[Expression], definitions: Definitions) -
 
 
 def is_radical(expression: Expression) -> bool:
+    """Whether an expression is a power whose exponent is a fraction."""
     return bool(expression.is_Pow and expression.exp.is_Rational and not expression.exp.is_Integer)
 
 
@@ -135,25 +139,27 @@ class Factors:
         self._factored: dict[str, Product] = {}
 
     def key(self, polynomial: Polynomial) -> str:
+        """The key of a polynomial, which is noted under it."""
         key = str(polynomial)
         self.polynomials.setdefault(key, polynomial)
         return key
 
     def factored(self, polynomial: Polynomial) -> Product:
+        """A polynomial as a product of irreducible factors."""
         if len(polynomial) > MOST_TERMS:
             raise TooLarge(f"it has more than {MOST_TERMS} terms when expanded")
         if (text := str(polynomial)) not in self._factored:
             constant, parts = polynomial.factor()
             powers = {}
             for part, power in parts:
-                unit = _decimal_unit(part)
+                unit = decimal_unit(part)
                 powers[self.key(part if unit == 1 else part / unit)] = int(power)
                 constant *= unit ** int(power)
             self._factored[text] = product_of(Fraction(int(constant.p), int(constant.q)), powers)
         return self._factored[text]
 
     def expanded(self, product: Product) -> Polynomial:
-        """Of a product with no denominator."""
+        """A product with no denominator, multiplied out."""
         polynomial = self.ring.one * flint.fmpq(product.number.numerator, product.number.denominator)
         for key, power in product.powers:
             factor = self.polynomials[key]
@@ -174,7 +180,7 @@ class Factors:
         return self.factored(rest).times(common)
 
     def of(self, expression: Expression) -> Product:
-        """Raises TooLarge if a sum in it is long."""
+        """An expression as a product. Raises TooLarge if a sum in it is long."""
         if expression not in self._known:
             self._known[expression] = None  # Stays so if it proves too large.
             self._known[expression] = self._converted(expression)
@@ -191,11 +197,3 @@ class Factors:
         for part, power in _parts(expression, self.definitions) or ():
             product = product.times(self.of(part), power)
         return product
-
-
-def _decimal_unit(polynomial: Polynomial) -> flint.fmpq:
-    """FLINT clears decimals. Dividing by this puts them back, as in 0.33 + F."""
-    numbers = [abs(number) for number in polynomial.coeffs()]
-    if max(numbers) <= 12:
-        return flint.fmpq(1)
-    return flint.fmpq(next((number for number in (numbers[0], numbers[-1]) if 10**60 % int(number.p) == 0), 1))

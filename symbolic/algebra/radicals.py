@@ -7,8 +7,9 @@ import math
 import sympy
 
 from symbolic.algebra.ring import Polynomial, Ring
-from symbolic.algebra.tidy import Sign, factored_polynomial, factored_quotient, gathered
-from symbolic.notation.expressions import size
+from symbolic.algebra.simplifier import Simplifier
+from symbolic.algebra.tidy import Sign, factored, factored_polynomial, factored_quotient, gathered
+from symbolic.notation.length import size
 from symbolic.notation.types import Expression
 
 
@@ -92,3 +93,12 @@ def real_roots(power: Expression, degree: int) -> list[Expression]:
     if degree == 1:
         return [power]
     return [principal_root(power, degree), -principal_root(-power if degree % 2 else power, degree)]
+
+
+def square_root(square: Expression, simplify: Simplifier, *, of_either_sign: bool = False) -> Expression:
+    """A square root with squares taken out: those of known sign, so that it is positive, unless either will do."""
+    product, outside = factored(square, simplify.workspace.typical_sign), sympy.S.One
+    for base, power in (factor.as_base_exp() for factor in sympy.Mul.make_args(product) if not factor.is_number):
+        if power.is_even and (sign := simplify.sign(base) or int(of_either_sign)):
+            outside *= (sign * base) ** (power / 2)
+    return outside * sympy.sqrt(product / outside**2)

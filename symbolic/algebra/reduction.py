@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import sympy
 
-from symbolic.algebra.cells import substituted
+from symbolic.algebra.cylindrical_decomposition import substituted
 from symbolic.algebra.regions import within_range
 from symbolic.algebra.ring import Polynomial, Ring
 from symbolic.algebra.tidy import Sign, factored_quotient
@@ -21,7 +21,7 @@ _MOST_CASES = 200  # Each factor that can vanish doubles the cases, so this stop
 
 
 class Step(NamedTuple):
-    """`unknown` is above/below, which rests only on unknowns that are eliminated later or not at all."""
+    """One elimination: `unknown` is above/below, which rests only on unknowns that are eliminated later or never."""
 
     unknown: sympy.Symbol
     ring: Ring
@@ -166,7 +166,7 @@ class Reducer:
                 self.met(case.ring, one, case.open)
         if not all(options):
             return
-        if split := next((factors for factors in options if factors[1:]), None):
+        if split := next((factors for factors in options if len(factors) > 1), None):
             others = [one for one, factors in zip(equations, options, strict=True) if factors is not split]
             for place, factor in enumerate(split):
                 nonzero = (*case.nonzero, *split[:place])
@@ -184,7 +184,7 @@ class Reducer:
             and not (case.waiting and unknown in self.numbers)
             and not any(part != unknown and part.has(unknown) for part in _generators(case.ring, equation))
         ]
-        if not pivots and case.remaining[1:] and (undone := _by_logarithm(case)):
+        if not pivots and len(case.remaining) > 1 and (undone := _by_logarithm(case)):
             yield from self._cases(undone)
             return
         if not pivots:

@@ -9,12 +9,12 @@ from fractions import Fraction
 import flint
 import sympy
 
-from symbolic.algebra.cells import Polynomial, is_empty, substituted
+from symbolic.algebra.cylindrical_decomposition import Polynomial, is_empty, substituted
 from symbolic.algebra.ring import Ring
 from symbolic.algebra.simplifier import Simplifier
 from symbolic.errors import Singular, TooLarge
 from symbolic.models.signs import Bounds
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.types import Expression
 
 _LONGEST = 1_500  # These limits keep one failed proof to a fraction of a second, since a derivation tries hundreds.

@@ -14,7 +14,7 @@ from symbolic.algebra.products import ONE, Factors, Product
 from symbolic.algebra.ring import Polynomial
 from symbolic.errors import TooLarge
 
-_MOST_TO_REWRITE = 64
+_MOST_TO_REWRITE = 64  # Terms. A rule that multiplies a longer factor out only lengthens it.
 
 
 class Rule(NamedTuple):
@@ -52,7 +52,7 @@ class Relation:
         except TooLarge:
             return None
         keys = [key for key in keys if len(self.factors.polynomials[key]) > 1 and self._moves(key)]
-        keys = self.choose(keys) if keys[1:] else keys
+        keys = self.choose(keys) if len(keys) > 1 else keys
         return Product(Fraction(1), tuple((key, 1) for key in keys)) if keys else None
 
     @cached_property
@@ -80,7 +80,7 @@ class Relation:
         return list(dict.fromkeys(found))
 
     def rewritten(self, product: Product, number: int) -> Product:
-        """With the rule of this number applied to every factor that is not too long for it."""
+        """A product with the rule of this number applied to every factor that is not too long for it."""
         result = ONE._replace(number=product.number)
         for key, power in product.powers:
             if (key, number) not in self._rewritten:

@@ -144,3 +144,11 @@ def is_identically_zero(expression: Expression) -> bool:
         return bool(Ring([expression], quotients=True).quotient(expression)[0].is_zero())
     except (TooLarge, Singular):
         return False
+
+
+def decimal_unit(polynomial: Polynomial) -> flint.fmpq:
+    """The number by which to divide a factor to put back the decimals that FLINT cleared, as in 0.33 + F."""
+    numbers = [abs(number) for number in polynomial.coeffs()]
+    if max(numbers) <= 12:
+        return flint.fmpq(1)
+    return flint.fmpq(next((number for number in (numbers[0], numbers[-1]) if 10**60 % int(number.p) == 0), 1))

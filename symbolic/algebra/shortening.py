@@ -11,19 +11,21 @@ from collections.abc import Sequence
 import sympy
 
 from symbolic.algebra.field import Field, Oracle, Shortened
-from symbolic.notation.length import is_nearly_as_short
 from symbolic.algebra.products import generators_of
 from symbolic.algebra.workspace import Workspace
 from symbolic.errors import Singular, TooLarge
 from symbolic.models.signs import Signs
+from symbolic.notation.length import is_nearly_as_short
 from symbolic.notation.types import Expression
 
-_MOST_INTERMEDIATES = 40
+_MOST_INTERMEDIATES = 40  # A formula past any of these three limits is too long to become short, and slow to try.
 _MOST_GENERATORS = 64
 _LONGEST = 600
 
 
 class Shortener:
+    """The search for a formula's shortest form, which may use the equations of its unknowns."""
+
     def __init__(self, workspace: Workspace, signs: Signs, oracle: Oracle) -> None:
         self.workspace, self.signs, self.oracle = workspace, signs, oracle
         self._fields: dict[object, Field] = {}
@@ -34,7 +36,7 @@ class Shortener:
         return len(names) <= _MOST_INTERMEDIATES and self.workspace.length(expression) <= _LONGEST
 
     def field(self, *expressions: Expression, free: Sequence[sympy.Symbol] = (), keeps_own: bool = True) -> Field:
-        """Where these expressions live. An unknown that is `free` is a variable, whose equation is not used."""
+        """The field of some expressions. An unknown that is `free` is a variable, whose equation is not used."""
         workspace, together = self.workspace, sympy.Tuple(*expressions)
         if not all(map(self._is_small, expressions)):
             raise TooLarge("it is too long to rearrange")
@@ -60,7 +62,7 @@ class Shortener:
         return self._fields[key]
 
     def quotient(self, expression: Expression) -> Expression:
-        """As one factored quotient, with no equation used. Raises TooLarge if it is long."""
+        """An expression as one factored quotient, with no equation used. Raises TooLarge if it is long."""
         field = self.field(expression)
         return field.forms.expression(field.forms.plain(field.factors.of(expression)))
 
@@ -81,7 +83,7 @@ class Shortener:
             with contextlib.suppress(TooLarge, Singular):
                 field = self.field(expression, *nonzero, free=free, keeps_own=keeps_own)
                 found += filter(None, [field.shortest(expression, field.keys_of(nonzero))])
-        if found[1:] and is_nearly_as_short(found[0].cost, found[1].cost):
+        if len(found) > 1 and is_nearly_as_short(found[0].cost, found[1].cost):
             return found[0]._replace(cost=min(found[0].cost, found[1].cost))
         return min(found, key=lambda one: one.cost, default=None)
 

@@ -10,12 +10,12 @@ from symbolic.algebra.tidy import gathered
 from symbolic.algebra.workspace import Workspace
 from symbolic.models.model import Model
 from symbolic.models.signs import Signs
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.types import Expression
 
 
 class Simplifier:
-    """`facts` are formulas known to be positive, beyond what the parameters' ranges give."""
+    """A function that simplifies. `facts` are formulas known to be positive, beyond what the ranges give."""
 
     def __init__(self, workspace: Workspace, model: Model, facts: Iterable[Expression] = ()) -> None:
         self.workspace, self.model, self.facts = workspace, model, tuple(facts)
@@ -82,7 +82,7 @@ class Simplifier:
             is_split = (form.is_Add and sympy.denom(forms[0]) != 1) or _sums_reciprocals(form)
             return size(form) + (2 if form is not forms[0] and is_split else 0)
 
-        return min(forms, key=effort) if forms[1:] else forms[0]
+        return min(forms, key=effort) if len(forms) > 1 else forms[0]
 
     def _rewritten(self, expression: Expression) -> Expression:
         """From the inside out: simplify the arguments of functions, and undo a function with its inverse."""

@@ -26,6 +26,7 @@ class Structure:
         self.is_irreducible = len(self.classes) == 1 and bool(self.links)
 
     def has_loop(self, stages: Sequence[int]) -> bool:
+        """Whether a class of stages has a loop."""
         return len(stages) > 1 or stages[0] in self._stays
 
     def cyclic_classes(self, stages: Sequence[int]) -> list[list[int]]:
@@ -56,6 +57,7 @@ class Structure:
 
     @property
     def is_primitive(self) -> bool:
+        """Whether some power of the matrix is positive."""
         return self.is_irreducible and self.period == 1
 
     def patterns(self, *, with_identity: bool = False) -> Iterator[list[int]]:
@@ -69,14 +71,17 @@ class Structure:
             pattern = following
 
     def pattern(self, exponent: int) -> list[int]:
+        """The pattern of one power of the matrix: for each row, a bit for each entry that is not 0."""
         return next(itertools.islice(self.patterns(), exponent, None))
 
     def zeros(self, pattern: list[int]) -> list[Link]:
+        """The entries that are 0 in a pattern."""
         return [
             (row, column) for row in range(self.size) for column in range(self.size) if not pattern[row] >> column & 1
         ]
 
     def first_full(self, *, with_identity: bool = False) -> int:
+        """The least exponent at which a power of A, or of I + A, is positive."""
         full = (1 << self.size) - 1
         for exponent, pattern in enumerate(self.patterns(with_identity=with_identity)):
             if min(pattern) == full and (exponent or with_identity):
@@ -154,8 +159,9 @@ def _loops_through(start: int, following: Mapping[int, list[int]]) -> Iterator[L
             stage, _, has_loop = path.pop(), ways.pop(), closed.pop()
             if has_loop and closed:
                 closed[-1] = True
-            for one in () if has_loop else following[stage]:
-                waiting[one].add(stage)
+            if not (has_loop):
+                for one in following[stage]:
+                    waiting[one].add(stage)
             freed = [stage] if has_loop else []
             while freed:
                 blocked.discard(one := freed.pop())
@@ -163,6 +169,7 @@ def _loops_through(start: int, following: Mapping[int, list[int]]) -> Iterator[L
 
 
 def loop_links(loop: Loop) -> list[Link]:
+    """The links that a loop passes through."""
     return list(zip((*loop[1:], loop[0]), loop, strict=True))
 
 

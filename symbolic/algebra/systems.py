@@ -14,7 +14,7 @@ from symbolic.algebra.regions import range_of
 from symbolic.algebra.ring import Polynomial, Ring
 from symbolic.algebra.simplifier import Simplifier
 from symbolic.errors import TooLarge
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.types import Expression
 
 LONGEST_VALUE = 110  # Names and numbers in a closed form.
@@ -22,7 +22,7 @@ Values = dict[sympy.Symbol, Expression]
 
 
 class Solution(NamedTuple):
-    """`values` may use the `open` unknowns, which satisfy `remaining` = 0, or are free if nothing remains."""
+    """One solution. Its `values` may use the `open` unknowns, which make `remaining` 0 or else are free."""
 
     values: Values
     open: tuple[sympy.Symbol, ...] = ()

@@ -13,14 +13,15 @@ from symbolic.algebra.radicals import factors_with, radical_roots, real_roots
 from symbolic.algebra.ring import Ring
 from symbolic.algebra.workspace import Workspace, name_part
 from symbolic.errors import TooLarge
-from symbolic.models.graph import Link
+from symbolic.models.graph import Link, restricted
 from symbolic.notation.types import Entries, Expression
 
-_MOST_TERMS = 300
-_HIGHEST_DEGREE = 40
+_MOST_TERMS = 300  # A longer determinant is solved along the graph instead.
+_HIGHEST_DEGREE = 40  # A higher power of the parameter is taken to mean that it stands on a loop of its own.
 
 
 def determinant_at_one(entries: Entries, stages: Sequence[int]) -> Expression:
+    """det(I − A) over some stages."""
     ring, polynomial = characteristic_polynomial(entries, stages, most=_MOST_TERMS)
     return ring.expression(polynomial.subs({0: 1}))
 
@@ -30,35 +31,42 @@ def solve_for(workspace: Workspace, expression: Expression, unknown: sympy.Symbo
     ring = Ring([expression], [unknown], quotients=True)
     if any(generator.has(unknown) for generator in ring.generators[1:]):
         return None
+    powers = _solved_powers(workspace, ring, expression)
+    return None if powers is None else [root for power, step in powers for root in real_roots(power, step)]
+
+
+def _solved_powers(workspace: Workspace, ring: Ring, expression: Expression) -> list[tuple[Expression, int]] | None:
+    """The roots in the ring's first generator x, each as the value of some x^d with its d; None without a radical."""
     numerator = ring.quotient(expression)[0]
-    roots = []
-    for factor, _ in [] if numerator.is_zero() else factors_with(numerator):
-        found = ([sympy.S.Zero], 1) if len(factor) == 1 else radical_roots(ring, factor, workspace.typical_sign)
-        if found is None:
+    if numerator.is_zero():
+        return []
+    powers = []
+    for factor, _ in factors_with(numerator):
+        radicals = ([sympy.S.Zero], 1) if len(factor) == 1 else radical_roots(ring, factor, workspace.typical_sign)
+        if radicals is None:
             return None
-        roots += [root for power in found[0] for root in real_roots(power, found[1])]
-    return roots
+        values, step = radicals
+        powers += [(value, step) for value in values]
+    return powers
 
 
 def real_solutions(workspace: Workspace, expression: Expression, unknown: sympy.Symbol) -> list[Expression] | None:
-    """As `solve_for`, but the unknown may instead stand in one power or exponential, such as e^(−F) or s^d."""
+    """The candidates of `solve_for`, where the unknown may stand in one power, such as e^(−F) or s^d."""
     holders = [one for one in Ring([expression], quotients=True).generators if one.has(unknown)]
     if holders in ([], [unknown]):
         return solve_for(workspace, expression, unknown)
     base, exponent = holders[0].as_base_exp()
-    if holders[1:] or exponent == 1 or (base.has(unknown) and exponent.has(unknown)):
+    if len(holders) > 1 or exponent == 1 or (base.has(unknown) and exponent.has(unknown)):
         return None
-    ring = Ring([expression], holders, quotients=True)
-    numerator, powers = ring.quotient(expression)[0], []
-    for factor, _ in [] if numerator.is_zero() else factors_with(numerator):
-        found = ([], 1) if len(factor) == 1 else radical_roots(ring, factor, workspace.typical_sign)
-        if found is None:
-            return None
-        powers += [(power, found[1]) for power in found[0]]
+    powers = _solved_powers(workspace, Ring([expression], holders, quotients=True), expression)
+    if powers is None:
+        return None
     inner, value, roots = exponent if exponent.has(unknown) else base, sympy.Dummy(), []
     if (inverses := solve_for(workspace, inner - value, unknown)) is None:
         return None
     for power, step in powers:
+        if power == 0:  # A power or an exponential is taken to be positive.
+            continue
         if inner is base:
             solved = sympy.Pow(power, 1 / (step * exponent))
         else:
@@ -75,10 +83,7 @@ def candidates(
     try:
         return real_solutions(workspace, determinant_at_one(entries, stages), parameter)
     except TooLarge:
-        inside = set(stages)
-        return _by_degree(
-            workspace, {link: entries[link] for link in entries if inside.issuperset(link)}, anchor, parameter
-        )
+        return _by_degree(workspace, restricted(entries, stages), anchor, parameter)
 
 
 def _by_degree(workspace: Workspace, entries: Entries, anchor: int, parameter: sympy.Symbol) -> list[Expression] | None:

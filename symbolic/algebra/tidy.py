@@ -6,10 +6,10 @@ from collections.abc import Callable
 
 import sympy
 
-from symbolic.algebra.ring import Polynomial, Ring
+from symbolic.algebra.ring import Polynomial, Ring, decimal_unit
 from symbolic.errors import Singular, TooLarge
-from symbolic.notation.expressions import size
 from symbolic.notation.layout import LAMBDA
+from symbolic.notation.length import size
 from symbolic.notation.types import Expression
 
 Sign = Callable[[Expression], int | None]
@@ -60,9 +60,8 @@ def _factors(ring: Ring, polynomial: Polynomial, sign: Sign) -> tuple[Expression
     number, factors = sympy.Rational(int(constant.p), int(constant.q)), []
     for part, power in parts:
         terms = part.coeffs()
-        if max(abs(term) for term in terms) > 12:  # FLINT clears decimals; put them back, as in 0.33 + F.
-            unit = next((abs(term) for term in (terms[0], terms[-1]) if 10**60 % int(term.p) == 0), 1)
-            part, number = part / unit, number * sympy.Rational(str(unit)) ** int(power)
+        unit = decimal_unit(part)
+        part, number = part / unit, number * sympy.Rational(str(unit)) ** int(power)
         if _is_mixed(part) and (sign(ring.expression(part)) or (1 if terms[-1] > 0 else -1)) < 0:
             part, number = -part, number * (-1) ** int(power)
         factors.append((part, int(power)))

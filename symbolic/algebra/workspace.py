@@ -9,11 +9,10 @@ from dataclasses import dataclass
 import sympy
 
 from symbolic import limits
-from symbolic.notation.length import length
 from symbolic.algebra.products import divisors_in
 from symbolic.algebra.tidy import Sign, gathered, tidy
 from symbolic.errors import TooLarge
-from symbolic.notation.expressions import size
+from symbolic.notation.length import length, size
 from symbolic.notation.names import name_key
 from symbolic.notation.printing import Notation
 from symbolic.notation.types import Expression, Value
@@ -84,7 +83,7 @@ class Workspace:
         return self.notation.declare(name, latex, ranked=False)
 
     def define(self, name: str, body: Expression, latex: str | None = None, *, above: int = 1) -> Expression:
-        """A name for `body`, or `body` itself if its size is not above `above`."""
+        """A new name for `body`. A body whose size is at most `above` is returned as it is."""
         if body.is_Atom or (above > 1 and size(body) <= above):
             return body
         if self.definitions.get(sympy.Symbol(name)) == body:
@@ -94,6 +93,7 @@ class Workspace:
         return self.assign(self.symbol(name, latex), body)
 
     def assign(self, symbol: sympy.Symbol, body: Expression) -> sympy.Symbol:
+        """Define a symbol that already exists, and return it."""
         self._positions.setdefault(symbol, len(self._positions))
         self.definitions[symbol], self._uses[symbol] = body, body.free_symbols
         self._masks[symbol] = self._mask(self._uses[symbol])
@@ -102,6 +102,7 @@ class Workspace:
         return symbol
 
     def add_unknowns(self, implicit: Implicit) -> None:
+        """Note the equations that define some unknowns."""
         self.unknowns.update(dict.fromkeys(implicit.symbols, implicit))
 
     def needed(self, expression: Expression) -> list[sympy.Symbol]:
@@ -147,6 +148,7 @@ class Workspace:
         return {symbol for symbol, bit in self._bits.items() if mask & bit}
 
     def implicits(self, expression: Expression) -> list[Implicit]:
+        """The equations of the unknowns that an expression rests on."""
         mask = self._mask(expression.free_symbols)
         symbols = sorted((symbol for symbol in self.unknowns if mask & self._bits.get(symbol, 0)), key=str)
         return list(dict.fromkeys(self.unknowns[symbol] for symbol in symbols))

@@ -36,7 +36,7 @@ def vanishing(rule: Expression, state: dict[sympy.Symbol, Expression], simplify:
     small, absent = sympy.Dummy(positive=True), [variable for variable, value in state.items() if value == 0]
     needs = []
     for least in absent:
-        path = state | {variable: small ** (5 if variable == least and absent[1:] else 1) for variable in absent}
+        path = state | {variable: small ** (5 if variable == least and len(absent) > 1 else 1) for variable in absent}
         for term in sympy.Add.make_args(rule):
             order = _order(simplify.assuming([small])(term.xreplace(path)), small)
             if order is None or simplify.sign(order) in (0, -1):

@@ -19,7 +19,7 @@ from symbolic.errors import Undefined
 from symbolic.models.model import Model
 from symbolic.models.parameters import Parameter
 from symbolic.notation.evaluation import evaluate, is_real, to_fraction, to_mpf, value_at
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression, Scalar, Value
 from symbolic.numerics.sampling import requirements, sample_points

@@ -12,8 +12,8 @@ from symbolic.algebra.ring import Ring
 from symbolic.claims.reading.scope import Scope
 from symbolic.engine.evaluation import formula_value
 from symbolic.errors import TooLarge, Undefined
-from symbolic.notation.expressions import size
 from symbolic.notation.layout import LAMBDA
+from symbolic.notation.length import size
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression, Value
 from symbolic.numerics.site import Site
@@ -64,7 +64,7 @@ def prove_zero(scope: Scope, difference: Expression, site: Site, values: dict[sy
         if ring.quotient(expression)[0].is_zero():
             return IDENTITY
         if (
-            getattr(scope.study.model, "has_steps", False)
+            scope.study.model.has_steps
             or LAMBDA in scope.free
             or LAMBDA not in scope.study.workspace.unknowns
             or not expression.has(LAMBDA)

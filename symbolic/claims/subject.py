@@ -35,13 +35,13 @@ class Subject:
         self.space = Space(self.model)
         stated = dynamics_of(self.model)
         self.is_flow, self.variables, self.seasons = stated.is_flow, stated.variables, stated.seasons
-        self.is_linear = bool(getattr(self.model, "is_linear", False))
+        self.is_linear = bool(self.model.is_linear)
         self.parameters = frozenset(one.symbol for one in self.model.parameters)
         self.rules = stated.rules
         with contextlib.suppress(Undefined):
             self.rules = dynamics(study).rules if self.seasons else stated.rules
         self.changes = stated._replace(rules=self.rules).changes
-        recruitment = getattr(self.model, "recruitment", None)
+        recruitment = self.model.recruitment
         self.stock = recruitment.stock if recruitment else None
         self.law = self.model.expand(recruitment.law) if recruitment else None
         self.spawners = self.model.expand(spawning_stock(self.model)) if recruitment else None

@@ -16,6 +16,7 @@ class CheckCommand(ModelCommand):
     """Lets a claim start with a minus sign, as -1 < multiplier < 1 does."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """The arguments, read so that a claim which starts with a minus is not taken for an option."""
         words = [
             f" {word}"
             if re.match(r"-(?!-|o[\w./~-]*$).*[=<>≤≥]", word) and before not in self.flags_with_values

@@ -14,6 +14,7 @@ class DeriveCommand(ModelCommand):
     """Lets one --show take several quantities."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """The arguments, read so that one --show may be followed by several quantities."""
         loose = [
             place
             for place, (before, word) in enumerate(zip(["", *args], args, strict=False))

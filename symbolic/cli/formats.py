@@ -7,6 +7,7 @@ REPORT_FORMATS = ("text", "json")
 
 
 def emit(text: str, output: Path | None) -> None:
+    """Print a text, or write it to a file."""
     from symbolic.writers.files import write_file
 
     print(text, end="") if output is None else write_file(output, text)

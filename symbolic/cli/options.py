@@ -47,6 +47,8 @@ _SHARED = (
 
 @dataclass(frozen=True)
 class ModelOptions:
+    """What the command line says about the model."""
+
     model: str
     settings: tuple[str, ...]
     values: Path | None
@@ -61,6 +63,7 @@ class ModelOptions:
     seed: int
 
     def load(self) -> "Model":
+        """The model, with the values of --set put in."""
         from symbolic.readers.loading import load
 
         model = load(
@@ -85,6 +88,7 @@ class ModelOptions:
             return model.with_values(values) if values else model
 
     def study(self, digits: int = 50) -> "Study":
+        """A study of that model, which reports its progress."""
         from symbolic.engine.study import Study
 
         study = Study(self.load(), digits, seed=self.seed)
@@ -107,13 +111,15 @@ class ModelOptions:
 
 
 class ModelCommand(click.Command):
-    """Its help gives the command's own options first, and then those of the model."""
+    """A command that takes a model."""
 
     @functools.cached_property
     def flags_with_values(self) -> set[str]:
+        """The flags that the next word belongs to."""
         return {flag for one in self.params if isinstance(one, click.Option) and not one.is_flag for flag in one.opts}
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """Write the command's own options first, and then those of the model."""
         shared = {field.name for field in fields(ModelOptions)}
         options = [one for one in self.get_params(ctx) if isinstance(one, click.Option)]
         for title, is_shared in (("Options", False), ("Reading and changing the model", True)):

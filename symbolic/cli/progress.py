@@ -7,16 +7,19 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
-_QUIET_SECONDS = 3.0
-_SECONDS_BEFORE_A_BAR = 0.5
+_QUIET_SECONDS = 3.0  # Most commands are done by then, and print nothing.
+_SECONDS_BEFORE_A_BAR = 0.5  # A bar for quicker work would only flicker.
 
 
 class Progress:
+    """A function that prints what is being worked out, at most once every few seconds."""
+
     def __init__(self) -> None:
         self._start = time.monotonic()
         self._due = self._start + _QUIET_SECONDS
 
     def __call__(self, task: str) -> None:
+        """Print the task, if a line is due."""
         now = time.monotonic()
         if now >= self._due:
             print(f"[{now - self._start:.0f} s] {task}", file=sys.stderr, flush=True)

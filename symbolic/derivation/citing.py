@@ -12,6 +12,7 @@ from symbolic.prose.text import Part, Text
 
 
 def with_citations(document: Document) -> Document:
+    """A document in which each method is cited where it is first used, and that ends with its references."""
     cited: set[Method] = set()
 
     def citing(text: Text) -> Text:

@@ -30,7 +30,10 @@ from symbolic.quantities.shared.phrases import curled, undefined
 
 @dataclass(frozen=True)
 class Document:
-    """`results` are those that it prints or rests on. `unprinted` gives those for constant rates that it leaves out."""
+    """A derivation as blocks, ready for a writer.
+
+    `results` are those that it prints or rests on. `unprinted` gives those for constant rates that it leaves out.
+    """
 
     title: str
     blocks: tuple[Block, ...]

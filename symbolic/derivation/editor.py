@@ -25,9 +25,9 @@ from symbolic.prose.blocks import (
 from symbolic.prose.citations import Method
 from symbolic.prose.text import Math, Part, Reference, Text, counted, listing, say
 
-_MOST_INSERTED_LINES = 24
-_MOST_LINES = 60
-_SHORT_PARAGRAPH = 100
+_MOST_INSERTED_LINES = 24  # More definitions than this would bury the formula that needs them.
+_MOST_LINES = 60  # About a page. Of a longer display only the start is printed.
+_SHORT_PARAGRAPH = 100  # Characters, or about one line.
 
 
 class Editor:
@@ -58,6 +58,7 @@ class Editor:
         return [result for result in dict.fromkeys(found) if result.derived]
 
     def edited(self, blocks: Iterable[Block], request: str) -> list[Block]:
+        """One result's blocks with the names that they use defined, long displays cut, and keys of their own."""
         edited: list[Block] = []
         for block in self._completed(blocks, request):
             if not isinstance(block, Equations):
@@ -82,7 +83,7 @@ class Editor:
                 and result.shown not in implicit.equations
             ):
                 yield paragraph(
-                    "Here # #", listing(implicit.symbols), "solve" if implicit.symbols[1:] else "is a root of"
+                    "Here # #", listing(implicit.symbols), "solve" if len(implicit.symbols) > 1 else "is a root of"
                 )
                 yield equations((equation,) for equation in implicit.equations)
 
@@ -105,7 +106,9 @@ class Editor:
             if isinstance(block, Equations):
                 if not block.lines:
                     continue
-                self.defined.update(line[0] for line in block.lines if line[1:] and isinstance(line[0], sympy.Symbol))
+                self.defined.update(
+                    line[0] for line in block.lines if len(line) > 1 and isinstance(line[0], sympy.Symbol)
+                )
                 for label, *sides in block.lines:
                     if isinstance(label, Math) and not label.parts:
                         self.stated.update((label.template, side) for side in sides if isinstance(side, sympy.Basic))

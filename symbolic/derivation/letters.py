@@ -65,24 +65,25 @@ def refuse_clashes(study: Study, blocks: Sequence[Block]) -> None:
     """An author's symbol must not be one that this document uses for something else."""
     style = study.notation.style
     chosen = {braced(latex): key for key, latex in study.model.author_symbols.items()}
-    for form, meaning in _defined(study, blocks) if chosen else ():
-        shape = shape_of(form)
-        if form in style.phrases or (shape and shape in style.shapes):
-            continue
-        printed = (shape and style.authors_form(shape)) or form
-        key = chosen.get(printed)
-        if key is None and shape and shape.is_member and not style.source_of(shape):
-            members = ((source, style.authors_form(Shape(source.base, shape.subscript))) for source in style.shapes)
-            vector = next((one for one, look in members if look == form and one.base.islower()), None)
-            key = chosen.get(style.shapes[vector]) if vector and len(vector.base) == 1 else None
-        source = style.source_of(shape) if shape else None
-        if key is None or (source and style.shapes[source] == printed):
-            continue
-        name = plain_form(shape.base if shape and shape.is_member else form, greek=False)
-        raise InputError(
-            f"[notation]: {printed} would stand for both {quoted(key)} and {meaning}."
-            f" Choose another symbol for one of them; the key of the second is {quoted(name)}."
-        )
+    if chosen:
+        for form, meaning in _defined(study, blocks):
+            shape = shape_of(form)
+            if form in style.phrases or (shape and shape in style.shapes):
+                continue
+            printed = (shape and style.authors_form(shape)) or form
+            key = chosen.get(printed)
+            if key is None and shape and shape.is_member and not style.source_of(shape):
+                members = ((source, style.authors_form(Shape(source.base, shape.subscript))) for source in style.shapes)
+                vector = next((one for one, look in members if look == form and one.base.islower()), None)
+                key = chosen.get(style.shapes[vector]) if vector and len(vector.base) == 1 else None
+            source = style.source_of(shape) if shape else None
+            if key is None or (source and style.shapes[source] == printed):
+                continue
+            name = plain_form(shape.base if shape and shape.is_member else form, greek=False)
+            raise InputError(
+                f"[notation]: {printed} would stand for both {quoted(key)} and {meaning}."
+                f" Choose another symbol for one of them; the key of the second is {quoted(name)}."
+            )
 
 
 def _defined(study: Study, blocks: Sequence[Block]) -> Iterator[tuple[str, str]]:
@@ -93,7 +94,7 @@ def _defined(study: Study, blocks: Sequence[Block]) -> Iterator[tuple[str, str]]
     for block in blocks:
         if isinstance(block, Equations):
             meaning = f"the result {quoted(block.key)}" if block.key else "an intermediate of the derivation"
-            sides += [(line[0], meaning) for line in block.lines if line[1:]]
+            sides += [(line[0], meaning) for line in block.lines if len(line) > 1]
     for side, meaning in sides:
         while isinstance(side, Math) and side.template == "#":
             side = side.parts[0]

@@ -9,15 +9,15 @@ from collections.abc import Iterable, Iterator
 import sympy
 
 from symbolic.algebra.workspace import Workspace
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.printing import Notation
 from symbolic.notation.types import Expression
 from symbolic.prose.plain_text import plain_form, to_plain
 from symbolic.prose.text import Side, math
 
-_FEWEST_LINES = 13
-_FEWEST_TERMS = 7
-_LONGEST_PATTERN = 24
+_FEWEST_LINES = 13  # Fewer lines are easier to read as they are.
+_FEWEST_TERMS = 7  # So are fewer terms.
+_LONGEST_PATTERN = 24  # A longer line is not compared with the others.
 _SUBSCRIPT = re.compile(r"(.*[{,])(\d+)(\}'*)")
 
 
@@ -30,7 +30,8 @@ def _place(symbol: Side) -> tuple[str, list[int]]:
 
 
 def _runs(numbers: Iterable[int]) -> Iterator[list[int]]:
-    """
+    """Each run of consecutive numbers.
+
     >>> list(_runs([1, 2, 3, 7]))
     [[1, 2, 3], [7]]
     """
@@ -39,6 +40,8 @@ def _runs(numbers: Iterable[int]) -> Iterator[list[int]]:
 
 
 class Abbreviator:
+    """Finds runs of lines or terms that differ only in a stage's number, and writes each run once."""
+
     def __init__(self, workspace: Workspace) -> None:
         self.workspace = workspace
         self.notation: Notation = workspace.notation
@@ -85,6 +88,7 @@ class Abbreviator:
         return min(_place(symbol)[1] for symbol in family[2][0].free_symbols & self.workspace.definitions.keys())
 
     def sums(self, expression: Expression) -> Expression:
+        """An expression with each long run of similar terms written with a Σ."""
         if not isinstance(expression, sympy.Basic) or expression.is_Atom or expression.is_Matrix:
             return expression
         parts = [self.sums(part) for part in expression.args]
@@ -104,6 +108,7 @@ class Abbreviator:
         return expression.func(*parts, evaluate=False) if expression.is_Relational else expression.func(*parts)
 
     def lines(self, lines: tuple[tuple[Side, ...], ...]) -> list[tuple[Side, ...]]:
+        """Some lines, with each run of similar ones written as one recurrence."""
         simple = {
             sympy.Tuple(*line): number
             for line in (lines if len(lines) >= _FEWEST_LINES else ())

@@ -16,7 +16,10 @@ from symbolic.quantities import CHAPTERS, SECTIONS
 
 
 class Section(NamedTuple):
-    """`asked` are the results that were asked for by name. `reason` says why a topic that was asked for is empty."""
+    """One section of a derivation, with its results.
+
+    `asked` are the results that were asked for by name. `reason` says why a topic that was asked for is empty.
+    """
 
     title: str
     key: str
@@ -99,10 +102,11 @@ def by_request(study: Study, requests: Sequence[str]) -> list[Section]:
 def _needs(study: Study, result: Result, seen: set[Result]) -> Iterator[Result]:
     """What a result's steps rest on, each after what it rests on in turn."""
     seen.add(result)
-    for request in result.derived.needs if result.derived else ():
-        if (need := study.result(request)) not in seen:
-            yield from _needs(study, need, seen)
-            yield need
+    if result.derived:
+        for request in result.derived.needs:
+            if (need := study.result(request)) not in seen:
+                yield from _needs(study, need, seen)
+                yield need
 
 
 def _is_usual(definition: Quantity, study: Study) -> bool:

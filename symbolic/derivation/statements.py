@@ -36,6 +36,7 @@ def is_told(result: Result, blocks: Sequence[Block], marked: Sequence[Result]) -
 
 
 def statement(result: Result, lead: str) -> Iterator[Block]:
+    """The blocks that state a result after an opening phrase, in the form that suits its value."""
     shown, value, traits = result.shown, result.value, result.study.quantity(result.request).traits
     is_relation = isinstance(shown, sympy.logic.boolalg.Boolean) and not shown.is_Atom
     free = [one for one in result.derived.free if shown is not None and shown.has(one)] if result.derived else []

@@ -10,7 +10,6 @@ from symbolic.derivation.titles import title_of
 from symbolic.engine.entries import whole_kind
 from symbolic.engine.kinds import Fact, Roots
 from symbolic.engine.outcome import Status
-from symbolic.engine.register import Trait
 from symbolic.engine.request import Combination
 from symbolic.engine.result import Result
 from symbolic.engine.study import Study
@@ -60,7 +59,8 @@ def summary(study: Study, results: Sequence[Result], keys: Collection[str]) -> l
     present = {at for _, at in listed if at}
     rows: dict[tuple[Piece, ...], tuple[tuple[int, bool], Reference | str]] = {}
     sections: dict[str, int] = {}
-    for result, at in listed:
+    for place, (result, at) in enumerate(listed):
+        later = {one.name for one, _ in listed[place + 1 :]}
         definition = study.quantity(result.request)
         is_word = isinstance(result.label, Math) and result.label.template.startswith(r"\text")
         title = (
@@ -73,8 +73,8 @@ def summary(study: Study, results: Sequence[Result], keys: Collection[str]) -> l
             "" if is_word or result.label is None else result.label,
             with_interval(result) if result.interval else result.value,
         )
-        # The control and the stock that give an optimum are told after it.
-        follows = definition.section == "harvest" and bool(definition.traits & (Trait.VALUE_OF_CONTROL | Trait.STATE))
+        # A result that is shown in the steps of another, as the effort is in those of the greatest yield, follows it.
+        follows = bool(result.derived and later.intersection(result.derived.needs))
         rows.setdefault(
             cells, ((sections.setdefault(definition.section, len(sections)), follows), _equation(result, keys))
         )
@@ -92,7 +92,9 @@ def warning(study: Study, results: Sequence[Result]) -> list[Block]:
     doubtful = [title_of(study, [result]) for result in results if not result.check.holds]
     if not doubtful:
         return []
-    ending = "checks did not pass. Do not rely on them" if doubtful[1:] else "check did not pass. Do not rely on it"
+    ending = (
+        "checks did not pass. Do not rely on them" if len(doubtful) > 1 else "check did not pass. Do not rely on it"
+    )
     return [paragraph("Warning about #: the #.", listing(say("“#”", title) for title in doubtful), ending)]
 
 

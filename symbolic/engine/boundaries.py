@@ -25,11 +25,11 @@ from symbolic.numerics.site import Site
 Test = Callable[[Site], bool]
 # Each site costs a numerical verdict, so these keep the check of a condition to a fraction of a second.
 _MOST_BOUNDARIES = 4
-_MOST_PARAMETERS = 10
-_MOST_FAR = 12
+_MOST_PARAMETERS = 10  # Each one that is moved takes a scan.
+_MOST_FAR = 12  # Far points that are tried for one condition.
 _MOST_SLOW = 4  # Where the condition itself needs a search for a root.
 _REACH = 150  # The factor by which one parameter is moved.
-_ROUGH_DIGITS = 20
+_ROUGH_DIGITS = 20  # Enough to place a boundary, and far quicker than the working precision.
 
 
 @once

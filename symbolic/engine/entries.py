@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import sympy
 
@@ -38,9 +39,11 @@ class Part(Kind):
 
     @property
     def is_exact(self) -> bool:
+        """Whether the whole is exact."""
         return bool(self.whole.derived and self.whole.derived.is_exact)
 
     def check(self, setting: Setting, printed: Expression | None) -> Outcome:
+        """The outcome of the whole, with this entry picked out."""
         try:
             return self.whole.outcome.picked(self.pick)
         except Undefined as error:
@@ -53,6 +56,7 @@ def whole_kind(result: Result) -> Kind | None:
 
 
 def entry_of(whole: Result, request: Request) -> Result:
+    """The result for the entry of a whole result that a request names."""
     study, kind = whole.study, whole.derived
     build = kind.entry if isinstance(kind, Formula) else None
     shape = [len(study.model.variables)] * 2 if build else _shape(whole)
@@ -82,15 +86,22 @@ def entry_of(whole: Result, request: Request) -> Result:
         return pick(kind.numeric(site))
 
     label = math("(#)_{#}", kind.label, math(",".join(str(place + 1) for place in places)))
-    shared = {"needs": (whole.name,), "equations": kind.equations, "free": kind.free, "index_names": kind.index_names}
+    shared: dict[str, Any] = {
+        "numeric": numeric,
+        "needs": (whole.name,),
+        "equations": kind.equations,
+        "free": kind.free,
+        "index_names": kind.index_names,
+    }
+    is_written = bool(build) or whole.expression is not None
     entry: Kind
-    if isinstance(kind, Vector) and kind.alone and (build or whole.expression is not None):
+    if isinstance(kind, Vector) and kind.alone and is_written:
         own, hypotheses = kind.alone(*places)
-        entry = Formula(label, lambda: own, numeric, None, hypotheses, smooth=kind.smooth, **shared)  # type: ignore[arg-type]
-    elif isinstance(kind, Formula) and (build or whole.expression is not None):
-        entry = Formula(label, formula, numeric, None, kind.hypotheses, smooth=kind.smooth, **shared)  # type: ignore[arg-type]
+        entry = Formula(label, formula=lambda: own, hypotheses=hypotheses, smooth=kind.smooth, **shared)
+    elif isinstance(kind, Formula) and is_written:
+        entry = Formula(label, formula=formula, hypotheses=kind.hypotheses, smooth=kind.smooth, **shared)
     else:
-        entry = Part(label, formula, numeric, None, kind.hypotheses, whole=whole, pick=pick, **shared)  # type: ignore[arg-type]
+        entry = Part(label, formula=formula, hypotheses=kind.hypotheses, whole=whole, pick=pick, **shared)
     result = Result(study, request, entry)
     result.context = whole.context
     return result

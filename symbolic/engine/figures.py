@@ -24,7 +24,7 @@ Draw = Callable[[Study, sympy.Symbol | None], Drawn]
 
 
 class Drawing(NamedTuple):
-    """`after` names the quantities whose steps the figure follows in a derivation."""
+    """A registered figure. `after` names the quantities whose steps it follows in a derivation."""
 
     draw: Draw
     scope: Scope
@@ -58,7 +58,7 @@ def plot_of(study: Study, kind: str, parameter: str | None = None) -> Drawn:
     if reason := known[kind].scope(study.model):
         raise Undefined(reason)
     study.own_values()
-    if getattr(study.model, "has_steps", False):
+    if study.model.has_steps:
         if parameter is not None and study.model.parameter(parameter).symbol in study.model.counted:
             raise Undefined("a figure needs the chains written out as stages, so their numbers of steps cannot vary")
         study = study.written_out
@@ -68,6 +68,7 @@ def plot_of(study: Study, kind: str, parameter: str | None = None) -> Drawn:
 
 def figures_after(study: Study, quantity: str) -> Iterator[Figure]:
     """The figures that follow a quantity's steps in this model's derivation."""
-    for name, drawing in () if getattr(study.model, "has_steps", False) else drawings(study.model).items():
-        if quantity in drawing.after.split() and study.given and drawing.scope(study.model) is None:
-            yield Figure(partial(plot_of, study, name), f"plot-{name}")
+    if not (study.model.has_steps):
+        for name, drawing in drawings(study.model).items():
+            if quantity in drawing.after.split() and study.given and drawing.scope(study.model) is None:
+                yield Figure(partial(plot_of, study, name), f"plot-{name}")

@@ -11,6 +11,8 @@ from symbolic.notation.types import Value
 
 
 class Status(StrEnum):
+    """How a result fared in its check."""
+
     AGREES = "agrees"
     FAILED = "failed"
     UNDECIDED = "undecided"  # No point was found that meets the formula's hypotheses.
@@ -38,11 +40,14 @@ class Check(NamedTuple):
 
     @property
     def holds(self) -> bool:
+        """Whether nothing speaks against the result."""
         return self.status not in (Status.FAILED, Status.UNDECIDED)
 
 
 class Outcome(NamedTuple):
-    """`interval` is the half-width of a simulated value's 95% confidence interval.
+    """A result's value, and how its check went.
+
+    `interval` is the half-width of a simulated value's 95% confidence interval.
 
     `lacks_values` says that there is no value only because some parameters have none.
     """
@@ -56,10 +61,12 @@ class Outcome(NamedTuple):
 
     @classmethod
     def undefined(cls, reason: Undefined | str | None) -> Outcome:
+        """The outcome of a result that has no value, for a reason."""
         words = None if reason is None else str(reason)
         return cls(None, Check(Status.UNDEFINED), words, lacks_values=isinstance(reason, LacksValues))
 
     def picked(self, pick: Callable[[Value], Value]) -> Outcome:
+        """The outcome for one entry of the value."""
         if self.value is None:
             return self
         return self._replace(value=pick(self.value), interval=None if self.interval is None else pick(self.interval))

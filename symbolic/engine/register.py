@@ -67,7 +67,10 @@ class Listing(NamedTuple):
 
 
 class Quantity(NamedTuple):
-    """`arguments` and `options` name sorts of argument, which request_reading.py reads. A ? lets one be left out."""
+    """A registered definition, with what `quantity` was told about it.
+
+    `arguments` and `options` name sorts of argument, which request_reading.py reads. A ? lets one be left out.
+    """
 
     name: str
     listing: Listing

@@ -15,6 +15,8 @@ Argument: TypeAlias = Expression  # Or a whole number, a Place, a Request or a C
 
 
 class Request(NamedTuple):
+    """A quantity by name, with its arguments, its options and any entry, as in `power(7)[5,1]`."""
+
     name: str
     arguments: tuple[Argument, ...] = ()
     options: tuple[tuple[str, Argument], ...] = ()
@@ -42,12 +44,14 @@ class Place(int):
     name: str
 
     def __new__(cls, number: int, name: str = "") -> Self:
+        """The place with this number and name."""
         place = super().__new__(cls, number)
         place.name = name
         return place
 
     @property
     def spelled(self) -> str:
+        """The place as it is typed in a request."""
         if re.fullmatch(r"[^\W\d]\w*(?:\[\d+\])?", self.name):
             return self.name
         return str(int(self)) if '"' in self.name or not self.name else f'"{self.name}"'

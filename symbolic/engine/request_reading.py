@@ -121,6 +121,7 @@ def _combination(text: str, model: Model, depth: int) -> Combination:
 
 
 def read_request(text: str, model: Model, depth: int = 0) -> Request:
+    """The request that a text spells, with each argument read as its sort."""
     if depth > 2 or len(text) > limits.FORMULA_CHARACTERS:
         raise InputError("the quantity is too long, or of= is nested more than twice.")
     head = re.match(r"\s*([^\s(\[]*)\s*", text)
@@ -153,7 +154,7 @@ def read_request(text: str, model: Model, depth: int = 0) -> Request:
 
 def _goes_without_saying(option: object, model: Model) -> bool:
     """The growth rate of a linear life cycle is the subject of a quantity that is given none."""
-    if not isinstance(option, Request) or option != Request(option.name) or not getattr(model, "is_linear", False):
+    if not isinstance(option, Request) or option != Request(option.name) or not model.is_linear:
         return False
     found = find_quantity(option.name, model)
     return found is not None and Trait.GROWTH_RATE in found.traits

@@ -40,12 +40,12 @@ class Kind(ABC):
     """
 
     label: Math | Expression | None
+    _: KW_ONLY
     formula: Callable[[], Expression | None] | None
     numeric: Callable[[Site], Value]
     steps: Callable[[Result], Iterable[Block]] | None = None
     hypotheses: tuple[Hypothesis, ...] = ()
     note: Callable[[Result], str] | str = ""
-    _: KW_ONLY
     needs: tuple[str, ...] = ()
     equations: Callable[[], Sequence[Expression]] = tuple
     index_names: Sequence[str] | None = None

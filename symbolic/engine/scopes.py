@@ -7,6 +7,7 @@ from collections.abc import Callable
 import sympy
 
 from symbolic.models.dynamics import control_of
+from symbolic.models.graph import targets
 from symbolic.models.life_cycle import LifeCycle
 from symbolic.models.model import Model
 from symbolic.models.systems import Flow, Map, System
@@ -167,7 +168,7 @@ def linear_with_yield(model: Model) -> str | None:
 def with_law(model: Model) -> str | None:
     """None for a model with a recruitment law. A map of one variable is one, with a spawner for each recruit."""
     if isinstance(model, Map):
-        return "it needs a map of one variable" if model.variables[1:] else None
+        return "it needs a map of one variable" if len(model.variables) > 1 else None
     law = model.recruitment if isinstance(model, LifeCycle) else None
     return recruited(model) or (None if law and law.spawning else "recruitment is constant")
 
@@ -185,7 +186,7 @@ def cohorts(model: Model) -> str | None:
     if reason := fixed_matrix(model) or split(model):
         return reason
     assert isinstance(model, LifeCycle)
-    is_one = len({row for row, _ in model.entries("reproduction")}) == 1
+    is_one = len(targets(model.entries("reproduction"))) == 1
     return None if is_one else "the young do not all start in one stage, so there is no one kind of recruit"
 
 

@@ -15,6 +15,7 @@ from symbolic.engine.evaluation import formula_value
 from symbolic.errors import InputError, LacksValues, Undefined
 from symbolic.models.signs import Signs
 from symbolic.notation.evaluation import is_real
+from symbolic.notation.memory import remembered
 from symbolic.notation.types import Expression, Point, Real, Value
 from symbolic.numerics.sampling import sample_points
 from symbolic.numerics.site import Site
@@ -24,7 +25,10 @@ Answer = TypeVar("Answer")
 
 
 class Setting:
-    """`pinned` parameters keep their values at every check point. `digits` is how many must be confirmed."""
+    """A model with the notation, the intermediates and the sites that all its results share.
+
+    `pinned` parameters keep their values at every check point. `digits` is how many must be confirmed.
+    """
 
     def __init__(self, model: Any, digits: int = 50, pinned: Collection[sympy.Symbol] = (), seed: int = 1) -> None:
         if not isinstance(digits, int) or not 1 <= digits <= limits.DIGITS:
@@ -122,15 +126,8 @@ def once(
     """A decorator that works a function of a study out only once for the same arguments."""
 
     @functools.wraps(function)
-    def remembered(setting: AnySetting, /, *arguments: Hashable) -> Answer:
-        key = (function, *arguments)
-        if key not in setting.memory:
-            try:
-                setting.memory[key] = function(setting, *arguments)  # type: ignore[call-arg,arg-type]
-            except Undefined as reason:
-                setting.memory[key] = reason
-        if isinstance(answer := setting.memory[key], Undefined):
-            raise answer
-        return answer
+    def answer(setting: AnySetting, /, *arguments: Hashable) -> Answer:
+        work = functools.partial(function, setting, *arguments)  # type: ignore[arg-type]
+        return remembered(setting.memory, (function, *arguments), work)
 
-    return remembered  # type: ignore[return-value]
+    return answer  # type: ignore[return-value]

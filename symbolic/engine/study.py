@@ -78,7 +78,7 @@ class Study(Setting):
 
     def follows_steps(self, request: Request) -> bool:
         """Whether a result can be worked out with the model's chains as they are. It can if there are none."""
-        if not getattr(self.model, "has_steps", False):
+        if not self.model.has_steps:
             return True
         if request.arguments and isinstance(request.arguments[0], Combination):
             return all(self.follows_steps(part) for _, part in request.arguments[0].parts)

@@ -60,7 +60,7 @@ def adopt_symbols(model: Model, notation: Notation, label_of: Callable[[Request]
     """Make a model's notation print as its author writes. A quantity that the model does not have is passed over."""
     notation.index_by(model.labels)
     own = _own(model)
-    if getattr(model, "is_linear", False):  # Its stages never stand in a formula.
+    if model.is_linear:  # Its stages never stand in a formula.
         notation.style.taken -= {shape_of(braced(notation.forms[symbol])) for symbol in model.variables}
         stages = set(model.variables)
         own = {name: symbol for name, symbol in own.items() if symbol not in stages}

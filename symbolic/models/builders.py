@@ -128,7 +128,7 @@ def leslie_from_life_table(
     plus_group: bool = False,
     **options: Any,
 ) -> LifeCycle:
-    """From a life table's columns l(x) and m(x), both from age 0. l may be counts.
+    """The Leslie life cycle of a life table's columns l(x) and m(x), both from age 0. l may be counts.
 
     A plus group survives at the rate of the table's last interval.
     """

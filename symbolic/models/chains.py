@@ -18,6 +18,8 @@ from symbolic.notation.types import Expression
 
 
 class Edge(NamedTuple):
+    """One transition of a life cycle. Its `kind` is survival, reproduction or transitions."""
+
     source: int
     target: int
     rate: sympy.Expr
@@ -39,6 +41,7 @@ def whole_steps(steps: Expression, values: Mapping[sympy.Symbol, Fraction]) -> i
 
 
 def require_whole(steps: Expression, value: object, values: Mapping[sympy.Symbol, Fraction]) -> int:
+    """The number of steps of a chain. Raises InputError unless it is a whole number of at least 1."""
     if (count := whole_steps(steps, values)) is None:
         where = " at the model's values" if steps.free_symbols else ""
         raise InputError(f"steps is {number_text(value)}{where}, but must be a whole number of at least 1.")
@@ -58,7 +61,10 @@ def _share(rate: Expression, count: int, signs: Signs) -> Expression:
 
 
 def chain_edges(edge: Edge, between: Sequence[int], signs: Signs | None) -> Iterator[Edge]:
-    """With `signs`, survival is spread evenly. Offspring are counted at the first step, and then only wait."""
+    """The single steps that a chain stands for.
+
+    With `signs`, survival is spread evenly. Offspring are counted at the first step, and then only wait.
+    """
     is_birth = edge.kind == "reproduction"
     first, later = edge.rate, sympy.S.One
     if signs and between and not is_birth:

@@ -30,7 +30,10 @@ class Population(NamedTuple):
 
 
 class Compartments(NamedTuple):
-    """`gains` are the new infections in each infected variable, and `quiet` the changes of the others without any."""
+    """A model read as infected and other variables.
+
+    `gains` are the new infections in each infected variable, and `quiet` the changes of the others without any.
+    """
 
     system: Dynamics
     infected: Variables
@@ -173,7 +176,7 @@ def without_infection(model: System, totals: Sequence[Expression]) -> tuple[dict
     for population, total in zip(parts.closed, totals, strict=True):
         settled |= dict.fromkeys(population.removed, sympy.S.Zero)
         left = [member for member in population.members if member not in settled]
-        if left[1:] and set(left) <= set(population.resting):
+        if len(left) > 1 and set(left) <= set(population.resting):
             numbers = dict(zip(model.variables, map(sympy.Rational, model.initial or ()), strict=False))
             if not (whole := sum(numbers.get(member, 0) for member in left)):
                 raise Undefined(f"it needs initial numbers, to share the susceptible between {left[0]} and {left[1]}")
@@ -202,7 +205,7 @@ def incidence(model: System, susceptible: sympy.Symbol) -> dict[sympy.Symbol, Ex
 
 
 class Relation(NamedTuple):
-    """`level` − `threshold` ln `susceptible` is constant. `level` is the susceptible plus the weighted infected."""
+    """What an outbreak conserves: `level` − `threshold` ln `susceptible`, with `level` a weighted total."""
 
     susceptible: sympy.Symbol
     level: Expression

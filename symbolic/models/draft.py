@@ -60,6 +60,7 @@ def members(key: str) -> Iterator[tuple[str, dict[str, int]]]:
 
 
 def table(given: object, place: str) -> Table:
+    """A table of a model file, which is empty if it was left out. Anything else is refused."""
     if given is not None and not isinstance(given, Mapping):
         raise InputError(f"{place} must be a table of keys and values.")
     return {} if given is None else given
@@ -169,6 +170,7 @@ class Draft:
         return found
 
     def assumptions(self, given: object) -> tuple[Condition, ...]:
+        """The inequalities that `assume` lists, in a fixed order."""
         if not isinstance(given, list | tuple):
             raise InputError('assume is a list of inequalities, such as ["t_e > t_0"].')
         found = []

@@ -32,6 +32,7 @@ class Dynamics(NamedTuple):
 
 
 def spawning_stock(model: LifeCycle) -> sympy.Expr:
+    """The stages' numbers, weighted by `spawning`."""
     assert model.recruitment
     return sympy.Add(*(weight * model.variables[stage] for stage, weight in model.recruitment.spawning.items()))
 
@@ -54,4 +55,5 @@ def dynamics_of(model: Model) -> Dynamics:
 
 
 def control_of(model: Model) -> sympy.Symbol | None:
+    """The parameter that sets the harvest, or None."""
     return model.harvest.control if model.harvest else None

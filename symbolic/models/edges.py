@@ -126,6 +126,7 @@ def collect(parts: Mapping[str, Part], stages: object) -> tuple[list[str], list[
 
 
 def stage_position(name: str, positions: Mapping[str, int]) -> int:
+    """The position of a named stage. An unknown name is refused with a suggestion."""
     name = " ".join(name.split())
     if name not in positions:
         raise InputError(f"no stage is called {quoted(name)}.{suggestion(name, positions)}")

@@ -23,13 +23,17 @@ Chain = tuple[tuple[Expression, ...], ...]
 
 
 class Environment(NamedTuple):
+    """A named set of parameter values."""
+
     name: str
     values: Mapping[sympy.Symbol, Expression]
 
 
 @dataclass(frozen=True)
 class Environments:
-    """`chain[i][j]` is the chance that environment j follows i. With a fixed `cycle` there is no chain.
+    """A model's environments, and how they follow one another.
+
+    `chain[i][j]` is the chance that environment j follows i. With a fixed `cycle` there is no chain.
 
     With neither, they are sites, years or treatments to compare, and have equal weight in a mean.
     """
@@ -41,10 +45,12 @@ class Environments:
 
     @property
     def names(self) -> tuple[str, ...]:
+        """The environments' names, in order."""
         return tuple(member.name for member in self.members)
 
     @property
     def independent(self) -> bool:
+        """Whether each environment is drawn afresh, whatever came before."""
         return len(set(self.chain)) == 1
 
     @property
@@ -72,6 +78,7 @@ class Environments:
 
     @property
     def formulas(self) -> list[Expression]:
+        """Every value and chance that the environments give."""
         return [*(value for member in self.members for value in member.values.values()), *itertools.chain(*self.chain)]
 
     @property
@@ -82,6 +89,7 @@ class Environments:
 
 
 def read_environments(draft: Draft, given: object, years: object, cycle: object) -> Environments | None:
+    """The environments of a model file's tables, or None if it has none."""
     tables = table(given, "[environments]")
     if not tables:
         if years or cycle:

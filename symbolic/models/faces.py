@@ -12,10 +12,12 @@ Face: TypeAlias = frozenset[int]
 
 
 def face_order(face: Face) -> tuple[int, list[int]]:
+    """The key that sorts faces, the smallest first."""
     return len(face), sorted(face)
 
 
 def every_subset(count: int) -> list[Face]:
+    """Every set of so many variables, the smallest first."""
     return [frozenset(face) for size in range(count + 1) for face in itertools.combinations(range(count), size)]
 
 

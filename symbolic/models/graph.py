@@ -45,4 +45,21 @@ def leading_to(ends: Iterable[int], links: Iterable[Link]) -> set[int]:
 
 
 def transposed(entries: Mapping[Link, Entry]) -> dict[Link, Entry]:
+    """The entries of the transposed matrix."""
     return {(source, target): entry for (target, source), entry in entries.items()}
+
+
+def restricted(entries: Mapping[Link, Entry], stages: Iterable[int]) -> dict[Link, Entry]:
+    """The entries that lead from one of these stages to another."""
+    inside = set(stages)
+    return {link: entry for link, entry in entries.items() if inside.issuperset(link)}
+
+
+def targets(links: Iterable[Link]) -> set[int]:
+    """The stages that some links lead into. For the links of reproduction, these are the stages of newborns."""
+    return {target for target, _ in links}
+
+
+def sources(links: Iterable[Link]) -> set[int]:
+    """The stages that some links lead out of."""
+    return {source for _, source in links}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cache, cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import sympy
 
@@ -17,7 +17,7 @@ from symbolic.models.edges import Part, Rate, Written, collect, stage_position
 from symbolic.models.environments import read_environments
 from symbolic.models.graph import Link
 from symbolic.models.matrices import environments_from_matrices, name_entries
-from symbolic.models.model import Model, read_harvest
+from symbolic.models.model import Model, Recruitment, read_harvest
 from symbolic.models.observations import Observations, read_observed
 from symbolic.models.parameters import check_keys, clean_name
 from symbolic.models.signs import Signs
@@ -28,15 +28,6 @@ from symbolic.notation.printing import number_text
 from symbolic.notation.types import Real
 
 KINDS = ("survival", "reproduction", "transitions")
-
-
-class Recruitment(NamedTuple):
-    """Recruits per step as a `law` of the spawning `stock`, which weighs the stages by `spawning`."""
-
-    law: sympy.Expr
-    stock: sympy.Symbol
-    into: Mapping[int, sympy.Expr]
-    spawning: Mapping[int, sympy.Expr]
 
 
 class LifeCycle(Model):
@@ -54,7 +45,6 @@ class LifeCycle(Model):
     edges: tuple[Edge, ...]
     steps: Mapping[Edge, sympy.Expr]  # Of the edges that are chains.
     is_split: bool
-    recruitment: Recruitment | None
     observed: Observations | None
 
     def __init__(
@@ -149,7 +139,7 @@ class LifeCycle(Model):
 
     @classmethod
     def from_matrix(cls, matrix: Part, reproduction: Part = None, **options: Any) -> LifeCycle:
-        """From a sympy matrix, numpy array or list of rows; with `reproduction`, `matrix` is survival alone.
+        """The life cycle of a sympy matrix, numpy array or list of rows. With `reproduction`, it is survival alone.
 
         Plain numbers each get a symbol, such as a_2_1, with the number as its value.
         """
@@ -159,7 +149,7 @@ class LifeCycle(Model):
 
     @classmethod
     def from_graph(cls, graph: Any, **options: Any) -> LifeCycle:
-        """From a directed networkx graph. Each edge has a `rate` (or `weight`) and may have a `kind`."""
+        """The life cycle of a directed networkx graph. Each edge has a `rate` (or `weight`), and may have a `kind`."""
         if not graph.is_directed():
             raise InputError("a life-cycle graph must be directed.")
         edges = [
@@ -170,7 +160,7 @@ class LifeCycle(Model):
 
     @classmethod
     def from_edges(cls, edges: Iterable[Sequence[Rate]], **options: Any) -> LifeCycle:
-        """From (from, to, rate) or (from, to, rate, kind), where kind is "survival" or "reproduction"."""
+        """The life cycle of edges (from, to, rate), each perhaps with the kind "survival" or "reproduction"."""
         parts: dict[str, Part] = {}
         stages: dict[str, None] = {}
         for edge in edges:
@@ -207,6 +197,7 @@ class LifeCycle(Model):
 
     @property
     def labels(self) -> tuple[str, ...]:
+        """The stages' names."""
         return self.stages
 
     def origin(self, edge: Edge) -> Written:
@@ -236,12 +227,14 @@ class LifeCycle(Model):
 
     @cached_property
     def matrix(self) -> sympy.ImmutableMatrix:
+        """The projection matrix, with any dependence on density, and with chains written out."""
         if self.has_steps:
             return self.written_out().matrix
         return sympy.ImmutableMatrix(sympy.SparseMatrix(len(self.stages), len(self.stages), self.entries(crowded=True)))
 
     @property
     def has_steps(self) -> bool:
+        """Whether some edge is a chain of several steps."""
         return bool(self.steps)
 
     @cached_property
@@ -250,7 +243,7 @@ class LifeCycle(Model):
         return frozenset(symbol for steps in self.steps.values() for symbol in self.expand(steps).free_symbols)
 
     def written_out(self, *, is_even: bool = True) -> LifeCycle:
-        """With a stage for each step of a chain, after the stages that were named. `counted` become numbers.
+        """A copy with a stage for each step of a chain, after the named stages. `counted` become numbers.
 
         Unless survival `is_even` over the steps, the first step has the whole rate, which leaves the eigenvalues alone.
         """
@@ -298,6 +291,7 @@ class LifeCycle(Model):
 
     @property
     def is_density_dependent(self) -> bool:
+        """Whether some rate depends on the numbers in the stages."""
         return bool(self._crowded_rates)
 
     @property
@@ -307,11 +301,13 @@ class LifeCycle(Model):
 
     @property
     def has_constant_recruitment(self) -> bool:
+        """Whether it has recruits whose number does not depend on the stock."""
         law = self.recruitment
         return law is not None and not self.expand(law.law).has(law.stock, *self.variables)
 
     @property
     def is_linear(self) -> bool:
+        """Whether its matrix is constant, and the whole model."""
         return self.recruitment is None and not self.is_density_dependent
 
     @cached_property
@@ -328,9 +324,10 @@ class LifeCycle(Model):
         super()._check_values()
         self._check_steps()
         self._check_rates({})
-        for environment in self.environments.members if self.environments else ():
-            with located(f"[environments.{environment.name}]"):
-                self._check_rates(environment.values)
+        if self.environments:
+            for environment in self.environments.members:
+                with located(f"[environments.{environment.name}]"):
+                    self._check_rates(environment.values)
 
     def _check_steps(self) -> None:
         size = len(self.stages)

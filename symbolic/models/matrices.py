@@ -15,6 +15,7 @@ _LETTERS = {"transitions": "a", "survival": "u", "reproduction": "f"}
 
 
 def entry_name(kind: str, row: int, column: int) -> str:
+    """The name of the symbol for an entry that was given as a number, such as a_2_1."""
     return f"{_LETTERS[kind]}_{row + 1}_{column + 1}"
 
 

@@ -20,7 +20,7 @@ from symbolic.notation.evaluation import exact, value_at
 from symbolic.notation.names import check_latex
 from symbolic.notation.printing import Notation
 from symbolic.notation.types import Condition, Expression, Scalar
-from symbolic.notation.vocabulary import Vocabulary
+from symbolic.notation.vocabulary import Delay, Vocabulary
 
 
 class Harvest(NamedTuple):
@@ -30,7 +30,17 @@ class Harvest(NamedTuple):
     control: sympy.Symbol | None
 
 
+class Recruitment(NamedTuple):
+    """Recruits per step as a `law` of the spawning `stock`, which weighs the stages by `spawning`."""
+
+    law: sympy.Expr
+    stock: sympy.Symbol
+    into: Mapping[int, sympy.Expr]
+    spawning: Mapping[int, sympy.Expr]
+
+
 def read_harvest(draft: Draft, given: Table | None) -> Harvest | None:
+    """The harvest of a model file's [harvest] table, or None."""
     if given is None:
         return None
     with located("[harvest]"):
@@ -40,6 +50,7 @@ def read_harvest(draft: Draft, given: Table | None) -> Harvest | None:
 
 
 def read_notation(given: Mapping[str, str] | None) -> Mapping[str, str]:
+    """The author's LaTeX by name, from a model file's [notation] table."""
     symbols = {}
     for key, latex in table(given, "[notation]").items():
         with located(f"[notation] {quoted(key)}"):
@@ -68,6 +79,10 @@ class Model:
     averaged: frozenset[str]
     author_symbols: Mapping[str, str]
     reading: str = ""
+    # What only some kinds of model have. The others have none.
+    recruitment: Recruitment | None = None
+    lags: Mapping[sympy.Symbol, Delay] = MappingProxyType({})
+    infected: tuple[sympy.Symbol, ...] = ()
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("Models are immutable: use with_values() for a changed copy.")
@@ -124,13 +139,14 @@ class Model:
         if harvest and harvest.control is not None:
             with located("[harvest] control"):
                 self.__dict__["harvest"] = harvest._replace(control=self.parameter(harvest.control.name).symbol)
-        for environment in environments.members if environments else ():
-            with located(f"[environments.{environment.name}] values"):
-                for symbol in environment.values:
-                    parameter = self.parameter(symbol.name)
-                    if environment.values[symbol].is_Rational:
-                        with located(symbol.name):
-                            parameter.with_value(environment.values[symbol])
+        if environments:
+            for environment in environments.members:
+                with located(f"[environments.{environment.name}] values"):
+                    for symbol in environment.values:
+                        parameter = self.parameter(symbol.name)
+                        if environment.values[symbol].is_Rational:
+                            with located(symbol.name):
+                                parameter.with_value(environment.values[symbol])
         members = environments.members if environments else ()
         unset = [one for one in self.parameters if one.value is None and members]
         self.__dict__["averaged"] = frozenset(
@@ -144,18 +160,19 @@ class Model:
         environments = self.environments
         shares = environments.shares(self.values) if environments else None
         parameters = dict(self._by_name)
-        for name in self.averaged if environments and shares else ():
-            symbol = parameters[name].symbol
-            terms = (
-                share * member.values[symbol]
-                for share, member in zip(shares or (), environments.members if environments else (), strict=True)
-            )
-            mean = exact(
-                self.expand(sympy.Add(*terms)), {key: value for key, value in self.values.items() if key != symbol}
-            )
-            parameters[name] = replace(
-                parameters[name], value=mean, meaning=parameters[name].meaning or "mean over the environments"
-            )
+        if environments and shares:
+            for name in self.averaged:
+                symbol = parameters[name].symbol
+                terms = (
+                    share * member.values[symbol]
+                    for share, member in zip(shares or (), environments.members if environments else (), strict=True)
+                )
+                mean = exact(
+                    self.expand(sympy.Add(*terms)), {key: value for key, value in self.values.items() if key != symbol}
+                )
+                parameters[name] = replace(
+                    parameters[name], value=mean, meaning=parameters[name].meaning or "mean over the environments"
+                )
         changed = self.replaced(parameters=tuple(parameters.values()))
         self.__dict__.pop("values", None)
         self.__dict__.pop("_by_name", None)
@@ -165,6 +182,36 @@ class Model:
     def labels(self) -> tuple[str, ...]:
         """What the entries of a population vector are called."""
         return tuple(variable.name for variable in self.variables)
+
+    @property
+    def own_variables(self) -> tuple[sympy.Symbol, ...]:
+        """The variables without those that hold a map's earlier values."""
+        return self.variables[: len(self.variables) - len(self.lags)]
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether it is a life cycle whose rates do not depend on the numbers in it."""
+        return False
+
+    @property
+    def has_steps(self) -> bool:
+        """Whether it is a life cycle with an edge that is a chain of several steps."""
+        return False
+
+    @cached_property
+    def depends_on_proportions(self) -> bool:
+        """Whether it is a life cycle whose rates depend on the stages' shares alone, as with two sexes."""
+        return False
+
+    @property
+    def breeds(self) -> bool:
+        """Whether it is a life cycle whose stages have offspring of their own, apart from any recruits."""
+        return False
+
+    @property
+    def has_constant_recruitment(self) -> bool:
+        """Whether it is a life cycle with recruits whose number does not depend on the stock."""
+        return False
 
     def _read_initial(self, given: object) -> tuple[Fraction, ...]:
         if isinstance(given, Mapping):
@@ -215,6 +262,7 @@ class Model:
         return vocabulary
 
     def notation(self) -> Notation:
+        """A new notation with the model's names declared."""
         notation = Notation()
         for parameter in self.parameters:
             notation.declare(parameter.name, self.author_symbols.get(parameter.name, parameter.latex))

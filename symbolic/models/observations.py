@@ -14,6 +14,8 @@ from symbolic.models.parameters import check_keys, exact_number
 
 
 class Group(NamedTuple):
+    """Some stages that were counted together, with their number and the weight of that in a fit."""
+
     label: str
     stages: tuple[int, ...]
     number: Fraction
@@ -21,14 +23,15 @@ class Group(NamedTuple):
 
 
 class Observations(NamedTuple):
-    """`parameters` names those to fit; none means all."""
+    """The counts by group, and the names of the parameters to fit; none means all."""
 
     groups: tuple[Group, ...]
     parameters: tuple[str, ...]
 
 
 def stage_ages(stages: Sequence[str]) -> list[int | None]:
-    """
+    """The age that each stage's name states, or None where it states none.
+
     >>> stage_ages(["I[7]", "age3", "adult"])
     [7, 3, None]
     """
@@ -53,6 +56,7 @@ def _stages_of(label: str, stages: Sequence[str]) -> tuple[int, ...]:
 
 
 def read_observed(model: Model, given: Mapping[str, object]) -> Observations:
+    """The observations of a model file's [observed] table."""
     check_keys(given, ("counts", "weights", "fit"), required=("counts",))
     counts, weights = table(given["counts"], "counts"), table(given.get("weights"), "weights")
     if weights:

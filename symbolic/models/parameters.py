@@ -36,6 +36,7 @@ class Distribution(NamedTuple):
 
     @property
     def mean(self) -> sympy.Expr:
+        """The mean of the distribution."""
         first, second = sympy.Rational(self.first), sympy.Rational(self.second)
         means = {
             "uniform": lambda: (first + second) / 2,
@@ -49,7 +50,9 @@ class Distribution(NamedTuple):
 
 @dataclass(frozen=True)
 class Parameter:
-    """`range` is (low, high), with None for no bound; without one the parameter is positive.
+    """A parameter of a model, with its value, range and description.
+
+    `range` is (low, high), with None for no bound; without one the parameter is positive.
 
     `se` is the standard error of the value.
     """
@@ -64,20 +67,24 @@ class Parameter:
 
     @property
     def symbol(self) -> sympy.Symbol:
+        """Its sympy symbol."""
         return symbol_named(self.name)
 
     @property
     def bounds(self) -> tuple[Fraction | None, Fraction | None]:
+        """The ends of its range. Without a range it is positive, unless its value is negative."""
         if self.range is not None:
             return self.range
         return (None, None) if self.value is not None and self.value < 0 else (Fraction(0), None)
 
     def allows(self, value: Fraction | Real | None) -> bool:
+        """Whether a value lies in its range."""
         low, high = self.bounds
         value = to_fraction(value)
         return (low is None or value >= low) and (high is None or value <= high)
 
     def range_text(self) -> str:
+        """Its range as text, such as "[0, 1]"."""
         low, high = self.bounds
         return f"{'(-∞' if low is None else '[' + _text(low)}, {'∞)' if high is None else _text(high) + ']'}"
 
@@ -94,6 +101,7 @@ class Parameter:
         return {key: entry for key, entry in keys.items() if entry is not None}
 
     def with_value(self, value: object) -> Parameter:
+        """A copy with another value, which must lie in the range."""
         changed = replace(self, value=exact_number(value))
         if not changed.allows(changed.value):
             raise InputError(f"the value {_text(changed.value)} is outside the range {self.range_text()}.")
@@ -130,6 +138,7 @@ def exact_number(value: object) -> Fraction:
 
 
 def check_keys(table: object, known: Iterable[str], required: Iterable[str] = ()) -> None:
+    """Raise InputError unless this is a table with only known keys and all the required ones."""
     if not isinstance(table, Mapping):
         raise InputError(f"expected a table of keys and values, not {quoted(table)}.")
     known = list(known)
@@ -142,6 +151,7 @@ def check_keys(table: object, known: Iterable[str], required: Iterable[str] = ()
 
 
 def check_text(value: object) -> str:
+    """The value itself. Raises InputError unless it is text."""
     if not isinstance(value, str):
         raise InputError(f"expected text in quotes, not {quoted(value)}.")
     return value

@@ -11,7 +11,7 @@ import flint
 import sympy
 
 from symbolic.models.model import Model
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 
 Bounds = tuple[Fraction | int | None, Fraction | int | None]
 _LONGEST = 200  # Names and numbers. Past this, expanding could take long, and the sign is left undecided.
@@ -107,7 +107,7 @@ class Signs:
             low, high = self.bounds.get(part, (None, None))
             return (0, high) if part in self.facts and (low is None or low < 0) else (low, high)
         if isinstance(part, sympy.LambertW):
-            return (None, -1) if part.args[1:] else {1: (0, None), -1: (-1, 0)}.get(self.of(part) or 0, (-1, None))
+            return (None, -1) if len(part.args) > 1 else {1: (0, None), -1: (-1, 0)}.get(self.of(part) or 0, (-1, None))
         base, exponent = part.as_base_exp()
         if exponent != 1 and self.of(base) == 1:
             direction = (self.of(base - 1) or 0) * (self.of(exponent) or 0)

@@ -18,12 +18,15 @@ from symbolic.models.slips import check_rules, refuse_equation
 from symbolic.notation.printing import Notation
 from symbolic.notation.vocabulary import Delay
 
-MOST_VARIABLES = 50
+MOST_VARIABLES = 50  # Delays count too. docs/limits.md states it.
 Table = Mapping[str, object]
 
 
 class Season(NamedTuple):
-    """`variable` changes at `rate` from `start` at time `begin`; a map's rules use its value at time `end`."""
+    """One equation within a map's step.
+
+    `variable` changes at `rate` from `start` at time `begin`; a map's rules use its value at time `end`.
+    """
 
     variable: sympy.Symbol
     rate: sympy.Expr
@@ -33,6 +36,7 @@ class Season(NamedTuple):
 
     @property
     def duration(self) -> sympy.Expr:
+        """How long the season lasts."""
         return self.end - self.begin
 
 
@@ -46,8 +50,6 @@ class System(Model):
     kind: str
     rules: tuple[sympy.Expr, ...]
     seasons: tuple[Season, ...]
-    lags: Mapping[sympy.Symbol, Delay]
-    infected: tuple[sympy.Symbol, ...]
     new_infections: Mapping[sympy.Symbol, sympy.Expr]
 
     def __init__(
@@ -122,10 +124,6 @@ class System(Model):
         if not is_map and any(parameter.distribution for parameter in self.parameters):
             raise InputError("[parameters]: a flow has no steps at which to draw from a distribution.")
 
-    @property
-    def own_variables(self) -> tuple[sympy.Symbol, ...]:
-        return self.variables[: len(self.variables) - len(self.lags)]
-
     def _read_initial(self, given: object) -> tuple[Fraction, ...]:
         """An earlier value that is not given equals the one after it."""
         if not self.lags:
@@ -141,6 +139,7 @@ class System(Model):
         return super()._read_initial(history)
 
     def notation(self) -> Notation:
+        """A new notation, in which a delay is written as N_{t-1}."""
         notation = super().notation()
         for lag, (variable, steps) in self.lags.items():
             notation.forms[lag] = timed_latex(notation.forms[variable], f"t-{steps}")
@@ -224,12 +223,12 @@ def _new_infections(
 
 
 class Map(System):
-    """Each rule gives a variable's next value: `Map({"x": "b*x*exp(-a*x)"})`."""
+    """A model in discrete time. Each rule gives a variable's next value: `Map({"x": "b*x*exp(-a*x)"})`."""
 
     kind = "map"
 
 
 class Flow(System):
-    """Each rule gives a variable's rate of change: `Flow({"X": "r*X*(1 - X/K)"})`."""
+    """A model in continuous time. Each rule gives a variable's rate of change: `Flow({"X": "r*X*(1 - X/K)"})`."""
 
     kind = "flow"

@@ -25,7 +25,8 @@ class Decimal(NamedTuple):
 
 
 def read_number(text: str) -> Decimal:
-    """
+    """A typed number's exact value, with the unit of its last digit.
+
     >>> read_number("2.790e-5")
     Decimal(value=279/10000000, unit=1/100000000)
     """

@@ -23,6 +23,7 @@ _LARGEST_EXPONENT = 10**15
 
 
 def to_mpf(value: Scalar) -> Scalar:
+    """A number of any kind, rounded to the current precision."""
     if type(value) is Fraction:
         rounded = mpmath.libmp.from_rational(value.numerator, value.denominator, mp.prec, "n")
         return mp.make_mpf(rounded)
@@ -47,6 +48,7 @@ def to_fraction(value: Scalar) -> Fraction:
 
 
 def is_real(value: Scalar) -> bool:
+    """Whether a number is of a real type."""
     return not hasattr(value, "_mpc_")
 
 
@@ -147,6 +149,7 @@ def evaluate(expression: Expression, values: Values) -> Value:
 
 
 def can_evaluate(expression: Expression) -> bool:
+    """Whether an expression has only functions that can be evaluated."""
     try:
         _compiled(expression)
     except Undefined:

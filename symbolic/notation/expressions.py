@@ -1,27 +1,17 @@
-"""Building and measuring expressions as they will be printed."""
+"""Conditions that sympy is kept from rearranging."""
 
 from __future__ import annotations
-
-from functools import lru_cache
 
 import sympy
 
 from symbolic.notation.types import Condition, Expression
 
 
-@lru_cache(maxsize=200_000)
-def size(expression: Expression) -> int:
-    """How many names and numbers a reader has to take in."""
-    if expression.is_Atom:
-        return int(expression != -1)
-    if expression.is_Pow and expression.exp.is_Integer:
-        return size(expression.base)
-    return sum(map(size, expression.args)) + int(expression.is_Function)
-
-
 def positive(expression: Expression) -> Condition:
+    """The condition that an expression is positive, left as it is written."""
     return sympy.Gt(expression, 0, evaluate=False)
 
 
 def equal(left: Expression, right: Expression) -> Condition:
+    """The equation of two sides, left as it is written."""
     return sympy.Eq(left, right, evaluate=False)

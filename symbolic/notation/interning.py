@@ -9,4 +9,5 @@ import sympy
 
 @lru_cache(maxsize=1 << 18)
 def symbol_named(name: str) -> sympy.Symbol:
+    """The one symbol that has this name."""
     return sympy.Symbol(name)

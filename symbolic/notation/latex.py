@@ -13,6 +13,7 @@ _OPERATORS = ("ln", "exp", "sin", "cos", "tan", "tanh", "min", "max")
 
 
 def is_tall(node: Node) -> bool:
+    """Whether a node is set with a stacked fraction or a matrix, so that brackets round it must grow."""
     match node:
         case Sum(terms):
             return any(is_tall(term) for _, term in terms)
@@ -39,14 +40,14 @@ def _leaves(node: Node) -> int:
 
 
 class LatexWriter:
-    """`is_name` says whether the model has taken a letter, such as e, that would otherwise be a constant."""
+    """Writes nodes as LaTeX. `is_name` says whether the model has taken a letter, such as e, for itself."""
 
     def __init__(self, name: Callable[[sympy.Symbol], str], is_name: Callable[[str], bool]) -> None:
         self.name = name
         self.is_name = is_name
 
     def write(self, node: Node, inline: bool = False) -> str:
-        """With `inline`, as in an exponent, quotients take a slash."""
+        """A node as LaTeX. With `inline`, as in an exponent, quotients take a slash."""
         match node:
             case Sum(terms):
                 text = "".join((" - " if negative else " + ") + self.write(term, inline) for negative, term in terms)
@@ -82,10 +83,12 @@ class LatexWriter:
         return r"\pi" if node == sympy.pi else r"\exp(1)" if self.is_name("e") else "e"
 
     def bracketed(self, node: Node, inline: bool = False) -> str:
+        """A node in brackets of the right size."""
         text = self.write(node, inline)
         return rf"\left({text}\right)" if is_tall(node) and not inline else f"({text})"
 
     def factors(self, factors: tuple[Node, ...], inline: bool = False) -> str:
+        """Factors side by side, with a dot before a number and a thin space beside a word."""
         text = ""
         for factor in factors:
             piece = self.bracketed(factor, inline) if isinstance(factor, Sum) else self.write(factor, inline)

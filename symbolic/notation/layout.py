@@ -19,29 +19,39 @@ LAMBDA = sympy.Symbol("lambda")
 
 @dataclass(frozen=True)
 class Sum:
+    """Terms in the order in which they are printed."""
+
     terms: tuple[tuple[bool, Node], ...]  # (is negative, term)
 
 
 @dataclass(frozen=True)
 class Product:
+    """The factors above and below a fraction's line."""
+
     above: tuple[Node, ...]
     below: tuple[Node, ...] = ()
 
 
 @dataclass(frozen=True)
 class Power:
+    """A base and its exponent."""
+
     base: Node
     exponent: Node
 
 
 @dataclass(frozen=True)
 class Root:
+    """A radical."""
+
     radicand: Node
     degree: int
 
 
 @dataclass(frozen=True)
 class Call:
+    """A function and its arguments."""
+
     function: str
     arguments: tuple[Node, ...]
 
@@ -56,6 +66,8 @@ class Chain:
 
 @dataclass(frozen=True)
 class Grid:
+    """A matrix or a vector, by rows."""
+
     rows: tuple[tuple[Node, ...], ...]
     is_vector: bool = False
 
@@ -93,6 +105,7 @@ class Arranger:
         self._arranged: dict[Expression, Node] = {}
 
     def arrange(self, value: Expression) -> Node:
+        """An expression as nodes, in a textbook's order."""
         if not isinstance(value, sympy.Basic):  # A mutable matrix.
             return self._arrange(value)
         if value not in self._arranged:

@@ -1,12 +1,17 @@
-"""How much there is to read in a formula as it is printed."""
+"""How much there is to read in a formula: `length` as it is printed, and `size` as a bare count.
+
+`length` charges for a fraction inside a sum, which suits a life cycle's quotients. `size` does not, so it keeps the
+dimensionless groups of a nonlinear model, as in K(1 − qE/r). Most limits on work are sizes too.
+"""
 
 from __future__ import annotations
 
 from fractions import Fraction
-from symbolic.notation.types import Expression
-import sympy
 from functools import lru_cache
 
+import sympy
+
+from symbolic.notation.types import Expression
 
 # What a fraction inside a sum costs beyond its names, and what that sum costs again if it stands in a denominator.
 STACKING = 1
@@ -14,7 +19,7 @@ STACKING_BELOW = 1.25
 
 
 def number_length(number: Fraction, *, has_numerator: bool) -> float:
-    """Of a coefficient, which needs no 1 in front of a numerator. Long numbers count for more."""
+    """The length of a coefficient, which needs no 1 in front of a numerator. Long numbers count for more."""
     above, below = abs(number.numerator), number.denominator
     if below == 1 and above < 1000:
         return int(above != 1 or not has_numerator)
@@ -56,3 +61,13 @@ def _has_fraction(expression: Expression) -> bool:
 def is_nearly_as_short(customary: float, shortest: float) -> bool:
     """Whether a form that readers expect is worth its extra length."""
     return customary <= 1.2 * shortest + 1
+
+
+@lru_cache(maxsize=200_000)
+def size(expression: Expression) -> int:
+    """The names, numbers and functions of an expression, without whole exponents and without any −1."""
+    if expression.is_Atom:
+        return int(expression != -1)
+    if expression.is_Pow and expression.exp.is_Integer:
+        return size(expression.base)
+    return sum(map(size, expression.args)) + int(expression.is_Function)

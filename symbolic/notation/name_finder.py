@@ -126,15 +126,16 @@ class NameFinder:
             return None
         taken = vocabulary.declared | vocabulary.variables | self.indices
         for end in range(start + 1, min(start + _LONGEST_NAME, len(text))):
-            for pattern, closing in _TIMES if text[end] in " _([\\," else ():
-                when = pattern.match(text, end)
-                if not when or when["time"] in taken or vocabulary.find(text[start : when.end()]) in taken:
-                    continue
-                name = vocabulary.find(text[start:end] + closing)
-                if name is not None and name in vocabulary.variables:
-                    shift = (when["shift"] or "").replace(" ", "")
-                    name = self._shifted(name, shift, text[start : when.end()]) if shift else name
-                    return Found(Role.NAME, name, start, when.end())
+            if text[end] in " _([\\,":
+                for pattern, closing in _TIMES:
+                    when = pattern.match(text, end)
+                    if not when or when["time"] in taken or vocabulary.find(text[start : when.end()]) in taken:
+                        continue
+                    name = vocabulary.find(text[start:end] + closing)
+                    if name is not None and name in vocabulary.variables:
+                        shift = (when["shift"] or "").replace(" ", "")
+                        name = self._shifted(name, shift, text[start : when.end()]) if shift else name
+                        return Found(Role.NAME, name, start, when.end())
         return None
 
     def _shifted(self, variable: str, shift: str, written: str) -> str:

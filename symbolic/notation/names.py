@@ -68,12 +68,14 @@ class NameKey(NamedTuple):
     primes: int = 0
 
     def spelled(self) -> str:
+        """The key as a plain name, such as s_I_7."""
         return self.base + ("_" + self.subscript.replace(",", "_") if self.subscript else "") + "'" * self.primes
 
 
 @lru_cache(maxsize=65536)
 def name_key(name: str) -> NameKey:
-    """
+    """The base, subscript and primes of a name.
+
     >>> name_key("s_I[7]'")
     NameKey(base='s', subscript='I,7', primes=1)
     """
@@ -116,7 +118,8 @@ def _word_latex(word: str, font: str) -> str:
 
 
 def default_latex(name: str) -> str:
-    r"""
+    r"""The LaTeX of a name for which the author gives none.
+
     >>> print(default_latex("p_3'"), default_latex("beta_max"), default_latex("mat2"))
     p_{3}' \beta_{\mathrm{max}} \mathit{mat}_{2}
     """

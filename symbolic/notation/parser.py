@@ -165,7 +165,7 @@ class Parser:
         while self._sees("·", "*", "/", "."):
             sign, run = self.rest.pop(), self._run()
             runs.append(Node(Form.DIVISOR, sign.start, run.end, (run,)) if sign.text == "/" else run)
-        if runs[1:] and runs[1].form is Form.DIVISOR and (derivative := _derivative(runs[0], runs[1].parts[0])):
+        if len(runs) > 1 and runs[1].form is Form.DIVISOR and (derivative := _derivative(runs[0], runs[1].parts[0])):
             runs[:2] = [derivative]
         term = joined(Form.TIMES, runs)
         return self._evaluated(term) if self._sees("|") else term
@@ -246,7 +246,12 @@ class Parser:
 
     def _number(self, first: Lexeme) -> Node:
         text, end = first.text.replace(r"\,", ""), first.end
-        if self._sees(",") and self.rest[1:] and self.rest[-2].sort is Sort.NUMBER and self.rest[-2].start == end + 1:
+        if (
+            self._sees(",")
+            and len(self.rest) > 1
+            and self.rest[-2].sort is Sort.NUMBER
+            and self.rest[-2].start == end + 1
+        ):
             self.rest.pop()
             text, end = f"{text}{{,}}{self.rest[-1].text}", self.rest.pop().end
         is_thousands = re.fullmatch(r"[1-9][0-9]{0,2}(?:\{,\}[0-9]{3})*\{,\}000|.*\{,\}.*(?:\.|\{,\}).*", text)
@@ -346,7 +351,7 @@ class Parser:
         word, place = bare(self.source(argument)), command._replace(end=argument.end)
         is_upright = command.text in ("mathrm", "mathit", "mathsf", "operatorname")
         is_product = len(word) == 2 and word[0] == "d" and command.text == "mathrm"
-        if is_upright and word.isalpha() and not is_product and argument.inner and not argument.inner[1:]:
+        if is_upright and word.isalpha() and not is_product and argument.inner and len(argument.inner) <= 1:
             return self._word(word, place)
         node = self.inside(argument.inner if argument.is_group("{", "") else [argument])
         if node.form is Form.NAME:

@@ -1,4 +1,4 @@
-"""Arranged expressions as plain notation, which the grammar reads back, or as program code."""
+"""Arranged expressions as plain notation, which the parser reads back, or as program code."""
 
 from __future__ import annotations
 
@@ -23,9 +23,11 @@ class Dialect:
     grid: Callable[[list[list[str]], bool], str] = _nested_lists
 
     def word(self, word: str) -> str:
+        """This dialect's spelling of a function, a constant or a sign."""
         return self.words.get(word, word)
 
     def write(self, node: Node) -> str:
+        """A node as text in this dialect."""
         match node:
             case Sum(terms):
                 text = "".join((" - " if negative else " + ") + self.write(term) for negative, term in terms)

@@ -43,7 +43,7 @@ def exclusive(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answ
 
 
 def handed_over(value: Value) -> Value:
-    """For a caller outside the toolkit, the same digits as ordinary mpmath numbers, which follow its precision."""
+    """A value as ordinary mpmath numbers of the same digits, if the caller is outside the toolkit."""
     if _THREAD.is_inside:
         return value
     if isinstance(value, list):

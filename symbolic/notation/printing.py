@@ -67,6 +67,7 @@ class Notation:
         return symbol
 
     def is_free(self, name: str) -> bool:
+        """Whether neither this name nor its LaTeX is taken."""
         return sympy.Symbol(name) not in self.forms and default_latex(name) not in self._taken
 
     def index_by(self, stages: Sequence[str]) -> None:
@@ -79,9 +80,11 @@ class Notation:
 
     @property
     def has_ages(self) -> bool:
+        """Whether the stages are indexed as their author indexes them, and not counted from 1."""
         return bool(self._ages)
 
     def stage_subscript(self, stage: int) -> str:
+        """The subscript by which a stage is indexed."""
         return self._ages[stage] if self._ages else str(stage + 1)
 
     def at_stage(self, name: str, *stages: int) -> str:
@@ -98,16 +101,20 @@ class Notation:
         return f"{default_latex(key.base)}_{{{','.join(filter(None, (index, tag)))}}}" + "'" * key.primes
 
     def declared_form(self, symbol: sympy.Symbol) -> str:
+        """A symbol's LaTeX as it was declared."""
         return self.forms.get(symbol) or default_latex(symbol.name)
 
     def form(self, symbol: sympy.Symbol) -> str:
+        """A symbol's LaTeX as it is printed, with the author's style applied to our own symbols."""
         form = self.declared_form(symbol)
         return form if symbol in self.own or symbol in self.stand_ins else single_scripts(self.style.symbol(form))
 
     def plain(self, expression: Expression, name: Callable[[sympy.Symbol], str] = str) -> str:
+        """An expression in plain notation, which the parser reads back."""
         return Dialect(name, {"i": "sqrt(-1)"} if "i" in self._taken else {}).write(self.arrange(expression))
 
     def latex(self, expression: Expression) -> str:
+        """An expression as LaTeX."""
         return self.latex_writer.write(self.arrange(expression))
 
 
@@ -148,6 +155,7 @@ def number_text(value: Value, digits: int = 6) -> str:
 
 
 def number_latex(value: Value, digits: int = 6) -> str:
+    """A value as LaTeX, to so many digits. A list becomes a vector or a matrix."""
     if isinstance(value, list):
         rows = [entry if isinstance(entry, list) else [entry] for entry in value]
         body = r" \\ ".join(" & ".join(number_latex(cell, digits) for cell in row) for row in rows)

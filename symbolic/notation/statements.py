@@ -16,6 +16,8 @@ from symbolic.notation.lexemes import ROW, Lexeme, Sort, lex
 
 
 class Link(StrEnum):
+    """The sign between two sides of a chain."""
+
     EQUAL = "="
     DEFINED = ":="
     APPROXIMATE = "≈"
@@ -32,15 +34,17 @@ class Link(StrEnum):
 
     @property
     def is_equality(self) -> bool:
+        """Whether it says that the sides are equal, if only roughly or up to a factor."""
         return self in (Link.EQUAL, Link.DEFINED, Link.APPROXIMATE, Link.PROPORTIONAL)
 
     @property
     def is_order(self) -> bool:
+        """Whether it says which side is greater."""
         return self in (Link.LESS, Link.AT_MOST, Link.GREATER, Link.AT_LEAST)
 
 
 class Joint(Enum):
-    """In the order of precedence, where several signs or words stand between two chains."""
+    """What joins a chain to the one before. Where several signs or words stand there, the later member counts."""
 
     START = auto()
     ROW = auto()
@@ -56,6 +60,7 @@ class Joint(Enum):
 
     @property
     def is_arrow(self) -> bool:
+        """Whether it says that this chain follows from the one before."""
         return self in (Joint.IMPLIES, Joint.EQUIVALENT)
 
 
@@ -76,12 +81,13 @@ class Chain(NamedTuple):
 
     @property
     def text(self) -> str:
+        """The chain as one line of text."""
         pairs = zip(self.sides, (*self.links, ""), strict=True)
         return " ".join(f"{side.text} {link}".strip() for side, link in pairs).strip()
 
 
 class Statement(NamedTuple):
-    """`text` is the source with its Unicode signs respelled. It has the same lines."""
+    """The chains of a piece of mathematics. `text` is its source, line for line, with Unicode signs respelled."""
 
     text: str
     chains: tuple[Chain, ...]
@@ -116,7 +122,7 @@ _TAG = re.compile(r"(?:\\left)?\((?:[A-Z]?\.?[0-9]+(?:[.-][0-9]+)*[A-Za-z']?|\*+
 
 
 def parse_statement(text: str, *, is_one_line: bool = False, has_decimal_commas: bool = False) -> Statement:
-    r"""With `is_one_line`, as in a multline, no row starts a new equation.
+    r"""The chains of one piece of mathematics. With `is_one_line`, as in a multline, no row starts a new equation.
 
     >>> statement = parse_statement(r"a &= b \\ &\approx 2 \Rightarrow c < 1, \text{ where } c = d \quad (7)")
     >>> [(chain.joint.name, chain.text) for chain in statement.chains], statement.tags
@@ -161,7 +167,7 @@ def _holds_statements(group: Lexeme, inner: Sequence[Lexeme], before: Lexeme | N
     if not _relates(inner) or group.is_group("|", "||") or (before and before.is_sign("_", "^")):
         return False
     if group.is_group("(", "["):  # Only a remark, and not sensitivity(f, of=R0) or (a > 1 and b < 2) or c > 3.
-        is_call = bool(before and (before.end == group.start or (before.sort is Sort.LETTERS and before.text[1:])))
+        is_call = bool(before and (before.end == group.start or (before.sort is Sort.LETTERS and len(before.text) > 1)))
         is_remark = bool(
             before and (before.sort is Sort.GAP or before.is_sign(",") or (before.is_operand and not is_call))
         )
@@ -230,7 +236,7 @@ class _Parser:
         """Whether what has been read so far asks for more."""
         if not self.side:
             return bool(self.links)
-        is_star = self.side[-1].is_sign("*", "+", "-") and bool(self.side[1:]) and self.side[-2].is_sign("^", "_")
+        is_star = self.side[-1].is_sign("*", "+", "-") and len(self.side) > 1 and self.side[-2].is_sign("^", "_")
         return self.side[-1].is_sign(*_OPERATORS) and not is_star
 
     def _layout(self, place: int, lexeme: Lexeme) -> None:
@@ -240,7 +246,7 @@ class _Parser:
             return
         if after[0].is_sign(*_OPERATORS) and not (after[0].is_sign("-") and self.links and _relates(after)):
             return
-        is_point = after[0].is_group("(") and not after[1:] and any(one.is_sign(",") for one in after[0].inner)
+        is_point = after[0].is_group("(") and len(after) <= 1 and any(one.is_sign(",") for one in after[0].inner)
         if (_relates(after) and (is_row or self.links)) or (is_point and is_row and self.links):
             self._end_chain(Joint.AND if lexeme.closer == _SYSTEM else Joint.ROW if is_row else Joint.GAP)
 
@@ -249,7 +255,7 @@ class _Parser:
         near = self.lexemes[max(place - 1, 0) : place + 3]
         if len(near) < 3 or not place or {near[0].sort, near[2].sort} != {Sort.NUMBER}:
             return False
-        is_list = (near[3:] and near[3].is_sign(",")) or (place > 1 and self.lexemes[place - 2].is_sign(","))
+        is_list = (len(near) > 3 and near[3].is_sign(",")) or (place > 1 and self.lexemes[place - 2].is_sign(","))
         digits = near[0].text + near[2].text
         is_likely = len(near[2].text) > 1 or (near[0].text == "0" and near[2].text not in "01")
         return near[0].end + 1 == near[2].start and digits.isdigit() and is_likely and not is_list

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from symbolic.notation.names import ACCENT_COMMANDS, FONTS, LETTER_COMMANDS
 
+_TOKEN = re.compile(r"\\(?:begin|end)\{[a-z]+\}|\\[A-Za-z]+|\\.|.", re.DOTALL)
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 _UPRIGHT = ("text", "textrm", "mathrm", "operatorname", "begin", "end")
 _DRESSED = "|".join(command for command in (*FONTS, *ACCENT_COMMANDS) if command not in _UPRIGHT)
@@ -35,6 +36,7 @@ class Shape(NamedTuple):
 
     @property
     def latex(self) -> str:
+        """The shape as LaTeX."""
         return f"{self.base}_{{{self.subscript}}}" if self.subscript else self.base
 
     @property
@@ -48,8 +50,18 @@ def _shape(piece: re.Match[str]) -> Shape:
     return Shape(piece["base"], (subscript[1:-1] if subscript.startswith("{") else subscript).strip())
 
 
+def tex_tokens(latex: str) -> list[str]:
+    r"""The commands and characters of our own LaTeX, spaces included. An environment's name belongs to its command.
+
+    >>> tex_tokens(r"\begin{pmatrix} \mu_1\,")
+    ['\\begin{pmatrix}', ' ', '\\mu', '_', '1', '\\,']
+    """
+    return _TOKEN.findall(latex)
+
+
 def shapes_in(latex: str) -> Iterator[Shape]:
-    r"""
+    r"""The symbols in a piece of LaTeX.
+
     >>> [shape.latex for shape in shapes_in(r"\frac{dN}{dt} = \sum_{j} R_0 \text{ and } \bar{w}_{j}")]
     ['N', 't', 'R_{0}', '\\bar{w}_{j}']
     """
@@ -57,7 +69,7 @@ def shapes_in(latex: str) -> Iterator[Shape]:
 
 
 def braced(latex: str) -> str:
-    r"""With one spelling for what looks the same.
+    r"""LaTeX with one spelling for what looks the same.
 
     >>> print(braced(r"\mathcal R_0"), braced(r"\hat \lambda^*"))
     \mathcal{R}_{0} \hat{\lambda}^{*}
@@ -129,6 +141,7 @@ class Style:
         return Shape(shape.base) if shape.is_member and Shape(shape.base) in self.shapes else None
 
     def authors_form(self, shape: Shape) -> str | None:
+        """The author's LaTeX for one of our symbols, or None if the author has none."""
         source = self.source_of(shape)
         if source is None:
             return self._within(shape)

@@ -48,6 +48,7 @@ class Delay(NamedTuple):
 
     @property
     def symbol(self) -> sympy.Symbol:
+        """Its symbol, such as N[t-1]."""
         return sympy.Symbol(f"{self.variable.name}[t-{self.steps}]")
 
 
@@ -173,6 +174,7 @@ class Vocabulary:
                 self._typeset.setdefault(whole[0].key, name)
 
     def mention(self, name: str, meaning: sympy.Expr | None = None) -> None:
+        """Make a name known without declaring it."""
         self.meanings[name] = sympy.Symbol(name) if meaning is None else meaning
         key = name_key(name)
         self._keys.setdefault(key, []).append(name)
@@ -206,10 +208,12 @@ class Vocabulary:
         return self.literals.get(text)
 
     def has_base(self, base: str) -> bool:
+        """Whether some known name is this letter, with any subscript."""
         return any(key.base == base for key in self._keys)
 
 
 def spelled_name(spelling: Spelling) -> str:
+    """The plain name that a spelling stands for."""
     return spelling.plain + (f"[{spelling.bracket}]" if spelling.bracket else "") + "'" * spelling.key.primes
 
 

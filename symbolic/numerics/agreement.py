@@ -9,11 +9,11 @@ from symbolic.notation.precision import mp
 from symbolic.notation.types import Value
 from symbolic.numerics.site import Site
 
-_DOUBLINGS = 4
+_DOUBLINGS = 4  # How often the precision is doubled before a difference counts as real.
 
 
 class Agreement(NamedTuple):
-    """`value` is the second route's, with each entry that proved to be rounding noise set to 0."""
+    """How two routes compare. `value` is the second's, with each entry that proved to be rounding noise set to 0."""
 
     agrees: bool
     digits: int
@@ -26,6 +26,7 @@ class NoFormulaValue(Exception):
 
 
 def flat(value: Value) -> list[Value]:
+    """The numbers of a value, however deeply they are nested in lists."""
     return [leaf for entry in value for leaf in flat(entry)] if isinstance(value, list) else [value]
 
 
@@ -46,6 +47,7 @@ def matched(roots: list[Value], others: list[Value]) -> list[Value]:
 
 
 def shared_digits(first: Value, second: Value, most: int) -> int:
+    """How many leading digits two values share, up to `most`. Answers such as yes share all or none."""
     if isinstance(second, bool | str) or isinstance(first, bool | str) or first is None or second is None:
         return most if first == second else 0
     difference = first - second

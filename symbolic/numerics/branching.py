@@ -10,7 +10,7 @@ from symbolic.errors import Undefined
 from symbolic.numerics.linear import dense
 from symbolic.numerics.site import Site, matrix_entries
 
-REPLICATES = 10_000
+REPLICATES = 10_000  # They give a chance to within 0.01.
 
 
 def _parts(site: Site) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -24,9 +24,9 @@ from symbolic.numerics.simulation import Measurement, Setup, estimate, proportio
 from symbolic.numerics.site import Site
 
 _CHUNK = 32  # Steps that are drawn at once.
-_NUDGE = 1e-6
-_MOST_NUDGED_ENTRIES = 24
-_RUNS = 5_000
+_NUDGE = 1e-6  # The relative change of a difference along common draws.
+_MOST_NUDGED_ENTRIES = 24  # Each takes a simulation of its own.
+_RUNS = 5_000  # Populations that are followed to a threshold.
 
 
 class Draws:
@@ -138,13 +138,14 @@ def _slopes(setup: Setup, rates: Iterator[np.ndarray], length: int) -> Measureme
 
 
 def parameter_elasticity(setup: Setup, parameter: sympy.Symbol, steps: int, seed: int) -> Measurement:
+    """The elasticity of λ_s to a parameter, by a difference along common draws."""
     replicates, length = setup.elasticity_runs(steps)
     value, interval = _slopes(setup, Draws(setup.site, replicates, seed, is_backward=True).rates(parameter), length)
     return Measurement(np.asarray(value)[0], np.asarray(interval)[0])
 
 
 def entry_elasticities(setup: Setup, steps: int, seed: int) -> Measurement:
-    """Of many entries, some are taken at even spacing. The others get an infinite interval."""
+    """The same for each entry. Of many, some are taken at even spacing, and the rest get no interval."""
     model, (_, length) = setup.site.model, setup.elasticity_runs(steps)
     links = sorted({(edge.target, edge.source) for edge in model.edges})
     chosen = links[:: math.ceil(len(links) / _MOST_NUDGED_ENTRIES)]
@@ -172,7 +173,7 @@ def share_fallen(site: Site, threshold: float, horizon: int, seed: int) -> Measu
 def lyapunov_exponent(
     site: Site, system: Dynamics, jacobian: Sequence[Expression], steps: int, seed: int
 ) -> Measurement:
-    """From the norm of the product of the Jacobians along orbits. `jacobian` has the entries' formulas, row by row."""
+    """The Lyapunov exponent, from the norm of a product of Jacobians, whose formulas are given by rows."""
     order, length = len(system.variables), max(steps // REPLICATES, 10)
     draws = Draws(site, REPLICATES, seed)
     step, slopes = (

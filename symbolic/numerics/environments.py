@@ -15,6 +15,7 @@ from symbolic.numerics.site import Site, at_site, matrix_entries
 
 @at_site
 def environment_site(site: Site, place: int) -> Site:
+    """The site with the values of one environment."""
     values = {}
     for symbol, formula in site.model.environments.members[place].values.items():
         rational = exact(site.model.expand(formula), site.values)
@@ -23,20 +24,24 @@ def environment_site(site: Site, place: int) -> Site:
 
 
 def environment_sites(site: Site) -> list[Site]:
+    """A site for each environment."""
     return [environment_site(site, place) for place in range(len(site.model.environments.members))]
 
 
 def growth_rates(site: Site) -> list[Real]:
+    """λ of each environment's matrix."""
     return [growth.growth_rate(one) for one in environment_sites(site)]
 
 
 @at_site
 def numeric_chain(site: Site) -> list[list[Real]]:
+    """The chances that one environment follows another, with a row for the present one."""
     return [[site.value(chance) for chance in row] for row in site.model.environments.chain]
 
 
 @at_site
 def numeric_shares(site: Site) -> list[Real]:
+    """The long-run share of each environment."""
     environments = site.model.environments
     if not environments.chain:
         return list(map(to_mpf, environments.fixed_shares))
@@ -50,23 +55,26 @@ def mixture(site: Site, weights: Sequence[Real]) -> Dominant:
     """The leading part of a weighted sum of the environments' matrices."""
     entries: dict[Link, Real] = {}
     for weight, one in zip(weights, environment_sites(site), strict=True):
-        for link, entry in matrix_entries(one).items() if weight else ():
-            entries[link] = entries.get(link, 0) + weight * entry
+        if weight:
+            for link, entry in matrix_entries(one).items():
+                entries[link] = entries.get(link, 0) + weight * entry
     return Dominant(entries, site.model.stages)
 
 
 @at_site
 def mean_matrix(site: Site) -> Dominant:
+    """The leading part of the mean of the environments' matrices, each weighted by its share."""
     return mixture(site, numeric_shares(site))
 
 
 @at_site
 def joint_matrix(site: Site) -> Dominant:
-    """For stages and environments together."""
+    """The leading part of the matrix that moves the mean numbers by stage and environment."""
     size, entries = len(site.model.stages), {}
     for now, row in enumerate(numeric_chain(site)):
         for then, chance in enumerate(row):
-            for (target, source), entry in matrix_entries(environment_site(site, now)).items() if chance else ():
-                entries[then * size + target, now * size + source] = chance * entry
+            if chance:
+                for (target, source), entry in matrix_entries(environment_site(site, now)).items():
+                    entries[then * size + target, now * size + source] = chance * entry
     names = [f"{stage} in {name}" for name in site.model.environments.names for stage in site.model.stages]
     return Dominant(entries, names)

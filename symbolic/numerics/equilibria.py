@@ -23,7 +23,7 @@ from symbolic.numerics.site import Site, at_site
 from symbolic.numerics.spectrum import eigenvalues_of
 
 State = list[Real]
-SCAN_DECADES = 30
+SCAN_DECADES = 30  # How far to either side of 1 a single variable is scanned, since its units are unknown.
 SCAN = np.logspace(-SCAN_DECADES, SCAN_DECADES, 80 * SCAN_DECADES + 1) * 1.000_137  # Offset from round numbers.
 _MOST_STARTS = 600  # They are shared among the faces.
 _SAME_START = 1e-11  # A start this close to an equilibrium that is already found would lead there again.
@@ -66,7 +66,7 @@ def polished(site: Site, dynamics: Dynamics, start: Sequence[Real]) -> State:
         changes = changes_at(site, dynamics, state)
         return [changes[place] / state[place] for place in present]
 
-    state = newton(per_head, start, 40 if start[1:] else mp.prec, moving=present)
+    state = newton(per_head, start, 40 if len(start) > 1 else mp.prec, moving=present)
     if any(state[place] <= 0 for place in present) or not stays_absent(site, dynamics, state):
         raise Undefined("there is no equilibrium here")
     return state
@@ -189,7 +189,7 @@ def find_equilibria(
 
 def _lie_in_a_row(site: Site, dynamics: Dynamics, found: Sequence[State]) -> bool:
     """Whether there is a whole stretch of equilibria, of which a search finds a few or none."""
-    if dynamics.variables[1:]:
+    if len(dynamics.variables) > 1:
         counts = Counter(tuple(map(bool, state)) for state in found)
         crowded = [state for state in found if counts[tuple(map(bool, state))] > 3]
         return len(found) >= 10 and sum(_is_singular(site, dynamics, state) for state in crowded) >= 8
@@ -239,9 +239,9 @@ def jacobian(site: Site, dynamics: Dynamics, state: tuple[Real, ...]) -> list[li
     try:
         gaps = rule_values(site, dynamics, state, [*corner_gaps(dynamics), *dynamics.rules])[: -len(state)]
     except Undefined:
-        if state[1:] or state[0]:
+        if len(state) > 1 or state[0]:
             raise NoSlope("the rules have only a limit at this equilibrium, and no derivative") from None
-    if (state[1:] or state[0]) and any(abs(gap) <= mp.eps**0.8 * max(state) for gap in gaps):
+    if (len(state) > 1 or state[0]) and any(abs(gap) <= mp.eps**0.8 * max(state) for gap in gaps):
         raise NoSlope("this equilibrium lies on a corner of the rules")
     columns = [column(place, site.digits + 10) if entry else at_zero(place) for place, entry in enumerate(state)]
     return [[+slope for slope in row] for row in zip(*columns, strict=True)]
@@ -262,7 +262,7 @@ def is_stable(site: Site, dynamics: Dynamics, state: Sequence[Real]) -> bool:
     try:
         margin = instability(site, dynamics, state)
     except NoSlope:
-        if state[1:] or state[0]:
+        if len(state) > 1 or state[0]:
             raise
         return bool(changes_at(site, dynamics, [_tiny()])[0] < 0)  # One variable can leave 0 only upward.
     if abs(margin) < mp.mpf(10) ** -(site.digits // 2):

@@ -10,8 +10,8 @@ from collections.abc import Callable
 import numpy as np
 
 _SHIFT = 1e-7  # About the square root of a float's precision, which is best for a one-sided difference.
-_SETTLED = 1e-7
-_CONVERGED = 1e-9
+_SETTLED = 1e-7  # A last step this short marks a root.
+_CONVERGED = 1e-9  # After a step this short, floats can add nothing.
 
 
 def finite(numbers: np.ndarray) -> np.ndarray:

@@ -46,10 +46,12 @@ class Dominant:
         return steps
 
     def require_growth(self) -> None:
+        """Raise Undefined if the dominant eigenvalue is 0."""
         if not self.value:
             raise Undefined("λ = 0: the life cycle has no loop, so any population dies out")
 
     def require_simple(self) -> None:
+        """Raise Undefined unless the dominant eigenvalue is positive and simple."""
         self.require_growth()
         if len(self.basic) > 1:
             raise Undefined(
@@ -85,18 +87,23 @@ class Dominant:
 
     @cached_property
     def right(self) -> list[Real]:
+        """The right eigenvector, with no particular scale."""
         return self._vector(left=False)
 
     @cached_property
     def left(self) -> list[Real]:
+        """The left eigenvector, with no particular scale."""
         return self._vector(left=True)
 
 
 @at_site
 def dominant(site: Site) -> Dominant:
-    """With chains, it is that of the named stages alone, in a population that grows at the model's rate."""
+    """The dominant eigenvalue and eigenvectors of the model's matrix.
+
+    With chains, it is that of the named stages alone, in a population that grows at the model's rate.
+    """
     near = dominant(site.near) if site.near else None
-    if getattr(site.model, "has_steps", False) and (rate := _rate_with_chains(site)):
+    if site.model.has_steps and (rate := _rate_with_chains(site)):
         return Dominant(chains.entries_at(site, rate), site.model.stages, near)
     return Dominant(matrix_entries(site), site.model.stages, near)
 
@@ -127,11 +134,13 @@ def _rate_with_chains(site: Site) -> Real:
 
 
 def growth_rate(site: Site) -> Real:
+    """λ."""
     return dominant(site).value
 
 
 @at_site
 def stable_distribution(site: Site) -> list[Real]:
+    """The right eigenvector, scaled to sum 1."""
     vector = dominant(site).right
     total = mp.fsum(vector)
     return [entry / total for entry in vector]
@@ -156,4 +165,5 @@ def scaled_eigenvectors(site: Site) -> tuple[list[Real], list[Real]]:
 
 @at_site
 def is_stationary(site: Site) -> bool:
+    """Whether λ is 1, to within rounding."""
     return is_close(growth_rate(site), 1)

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from fractions import Fraction
 
 from symbolic.errors import Undefined, quoted
-from symbolic.models.graph import Link, leading_to, reachable, transposed
+from symbolic.models.graph import leading_to, reachable, restricted, sources, targets, transposed
 from symbolic.notation.evaluation import to_mpf
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Real
@@ -17,20 +16,19 @@ from symbolic.numerics.site import Site, at_site, matrix_entries
 
 
 def require_mortal(site: Site, survival: Entries, what: str) -> None:
+    """Raise Undefined, saying that `what` is infinite, if some stages lose no one."""
     leading = Dominant(survival, site.model.stages)
     if leading.value > 1 or is_close(leading.value, 1):
         names = [quoted(site.model.stages[stage]) for stage in leading.basic[0]]
         cause = "no one dies" if is_close(leading.value, 1) else "survival is above 1"
-        raise Undefined(f"{what} is infinite: {cause} in {'stages' if names[1:] else 'stage'} {', '.join(names[:6])}")
-
-
-def _among(entries: Entries, stages: Iterable[int]) -> dict[Link, Real]:
-    inside = set(stages)
-    return {link: entry for link, entry in entries.items() if inside.issuperset(link)}
+        raise Undefined(
+            f"{what} is infinite: {cause} in {'stages' if len(names) > 1 else 'stage'} {', '.join(names[:6])}"
+        )
 
 
 @at_site
 def mortal_survival(site: Site, what: str) -> Entries:
+    """The entries of U, after `require_mortal`."""
     survival = matrix_entries(site, "survival")
     require_mortal(site, survival, what)
     return survival
@@ -40,8 +38,8 @@ def mortal_survival(site: Site, what: str) -> Entries:
 def fertile_survival(site: Site) -> Entries:
     """Survival among the stages that lie between birth and breeding; the others do not bear on R0."""
     survival, births = matrix_entries(site, "survival"), matrix_entries(site, "reproduction")
-    between = reachable({row for row, _ in births}, survival) & leading_to({column for _, column in births}, survival)
-    require_mortal(site, survival := _among(survival, between), "R0")
+    between = reachable(targets(births), survival) & leading_to(sources(births), survival)
+    require_mortal(site, survival := restricted(survival, between), "R0")
     return survival
 
 
@@ -49,7 +47,7 @@ def fertile_survival(site: Site) -> Entries:
 def next_generation(site: Site) -> Dominant:
     """The leading part of F (I − U)⁻¹."""
     births, size = matrix_entries(site, "reproduction"), len(site.model.stages)
-    newborn, entries = sorted({row for row, _ in births}), {}
+    newborn, entries = sorted(targets(births)), {}
     for born, times in zip(newborn, solve_each(fertile_survival(site), size, newborn), strict=True):
         entries.update({(row, born): amount for row, amount in enumerate(multiply(births, times)) if amount})
     return Dominant(entries, site.model.stages)
@@ -66,17 +64,20 @@ def require_one_class(site: Site) -> None:
 
 
 def net_reproductive_rate(site: Site) -> Real:
+    """R0, the dominant eigenvalue of F (I − U)⁻¹."""
     return next_generation(site).value
 
 
 @at_site
 def fundamental_matrix(site: Site) -> list[list[Real]]:
+    """(I − U)⁻¹, by rows."""
     size, survival = len(site.model.stages), mortal_survival(site, "the time spent in a stage")
     return [list(row) for row in zip(*solve_each(survival, size, range(size)), strict=True)]
 
 
 @at_site
 def life_expectancy(site: Site) -> list[Real]:
+    """The steps that a member of each stage can expect to live."""
     size, survival = len(site.model.stages), mortal_survival(site, "life expectancy")
     return solve_positive(transposed(dict(survival)), size, 1, dict.fromkeys(range(size), 1))
 
@@ -90,6 +91,7 @@ def _stable_births(site: Site) -> list[Real]:
 
 @at_site
 def generation_time(site: Site) -> Real:
+    """The mean age of the parents in the stable population."""
     left, _ = growth.scaled_eigenvectors(site)
     value_born = mp.fdot(left, _stable_births(site))
     if not value_born:
@@ -113,7 +115,7 @@ def generation_time_by_R0(site: Site) -> Real:
 
 
 def _cohort(site: Site) -> dict[int, Real]:
-    newborn = {row for row, _ in matrix_entries(site, "reproduction")}
+    newborn = targets(matrix_entries(site, "reproduction"))
     if len(newborn) > 1 and site.model.has_steps:
         raise Undefined("with chains of several steps it is worked out only for one stage of newborns")
     return dict.fromkeys(newborn, mp.mpf(1)) if len(newborn) == 1 else dict(enumerate(_stable_births(site)))
@@ -121,6 +123,7 @@ def _cohort(site: Site) -> dict[int, Real]:
 
 @at_site
 def cohort_generation_time(site: Site) -> Real:
+    """The mean age at which a cohort breeds."""
     births, size = matrix_entries(site, "reproduction"), len(site.model.stages)
     time_spent = solve_positive(fertile_survival(site), size, 1, _cohort(site))
     offspring = mp.fsum(multiply(births, time_spent))

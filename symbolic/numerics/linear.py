@@ -19,8 +19,8 @@ from symbolic.notation.types import Real
 Entries = Mapping[Link, Real]
 Array: TypeAlias = np.ndarray
 Solver = Callable[[Array], Array]
-SPARE_BITS = 56
-_LARGEST_DENSE = 150
+SPARE_BITS = 56  # Carried beyond the working precision, against rounding.
+_LARGEST_DENSE = 150  # A larger matrix with few entries is factored as a sparse one.
 _DENSE_ROW = 6  # Entries per row, past which FLINT's dense arithmetic is quicker than following the graph.
 
 
@@ -87,6 +87,7 @@ def refine(unknowns: list[int], residual: Callable[[list[int]], list[int]], solv
 
 @contextmanager
 def flint_precision(bits: int) -> Iterator[None]:
+    """A context in which FLINT's balls have so many bits."""
     before, flint.ctx.prec = flint.ctx.prec, bits
     try:
         yield
@@ -226,6 +227,7 @@ def _refined(entries: Entries, shift: Real, right: list[Real]) -> list[Real] | N
 
 
 def multiply(entries: Entries, vector: Sequence[Real]) -> list[Real]:
+    """The product of a sparse square matrix and a vector."""
     terms: list[list[tuple[Real, Real]]] = [[] for _ in vector]
     for (row, column), entry in entries.items():
         terms[row].append((entry, vector[column]))
@@ -233,5 +235,6 @@ def multiply(entries: Entries, vector: Sequence[Real]) -> list[Real]:
 
 
 def dense(entries: Entries, size: int) -> list[list[Real]]:
+    """A sparse square matrix as a list of rows."""
     zero = mp.mpf(0)
     return [[entries.get((row, column), zero) for column in range(size)] for row in range(size)]

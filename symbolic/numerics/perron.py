@@ -25,7 +25,7 @@ from symbolic.numerics.linear import (
 
 
 class Eigenpair(NamedTuple):
-    """`solve` is for the scaled, bordered system, kept to refine the pair of a matrix close by."""
+    """An eigenvalue and its vector. `solve` is for the scaled, bordered system, kept for a matrix close by."""
 
     value: Real
     vector: list[Real]
@@ -34,7 +34,8 @@ class Eigenpair(NamedTuple):
 
 
 def perron(entries: Entries, size: int, start: Eigenpair | None = None) -> Eigenpair:
-    """
+    """The dominant eigenvalue and its right eigenvector, of an irreducible non-negative matrix.
+
     >>> entries = {(0, 1): mp.mpf(8), (1, 0): mp.mpf(0.5)}
     >>> print(perron(entries, 2).value)
     2.0

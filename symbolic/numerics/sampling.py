@@ -21,7 +21,7 @@ Point = dict[sympy.Symbol, Fraction]
 # How far each draw may stray from the model's values. Wide draws test most; narrow ones are there for formulas
 # whose hypotheses hold only close by.
 _SPREADS = (1.0,) * 12 + (0.3,) * 6 + (0.05,) * 6 + (1e-3,) * 6 + (1e-6,) * 6
-_DRAWS_WITHOUT_VALUES = 200
+_DRAWS_WITHOUT_VALUES = 200  # With no values to stay near, many draws may break an assumption.
 
 
 def _draw(parameter: Parameter, spread: float, attempt: int, chance: random.Random) -> Fraction:
@@ -122,4 +122,5 @@ def sample_points(
 
 
 def describe(point: Mapping[sympy.Symbol, Fraction]) -> str:
+    """A point as text, such as "f = 1.5, s = 0.3"."""
     return ", ".join(f"{symbol} = {float(value):.10g}" for symbol, value in point.items())

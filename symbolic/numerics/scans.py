@@ -18,7 +18,7 @@ from symbolic.numerics.site import Site
 Bracket = tuple[float, float]
 Answer = TypeVar("Answer")
 _WIDTH = 1e-3  # Of a bracket that a finer method takes over, relative to its ends.
-_GOLDEN = 0.381966
+_GOLDEN = 0.381966  # The smaller part of the golden section.
 
 
 def scan_grid(site: Site, parameter: sympy.Symbol) -> list[float]:

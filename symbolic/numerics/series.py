@@ -18,7 +18,7 @@ from symbolic.notation.types import Expression, Point, Real
 
 Series: TypeAlias = flint.arb_series
 OfSeries = Callable[[Sequence[Series]], Series]
-_GUARD_BITS = 64
+_GUARD_BITS = 64  # Carried beyond the working precision, against rounding.
 
 
 def _leading(series: Series) -> flint.arb:
@@ -102,6 +102,7 @@ class Recurrences:
         self.rates = [self._list_of(rule) for rule in rules]
 
     def solution(self, start: Sequence[Real], terms: int) -> list[flint.arb_poly]:
+        """The Taylor polynomial of each variable from a start, to so many terms."""
         states = [self.lists[variable] for variable in self.variables]
         for own in self.lists.values():
             own.clear()
@@ -150,6 +151,7 @@ class Recurrences:
 
 
 def polynomial_of(series: Series) -> flint.arb_poly:
+    """A series as a polynomial. Raises Undefined if a coefficient is not finite."""
     polynomial = flint.arb_poly(series.coeffs())
     if not polynomial(flint.arb(1)).is_finite():
         raise Undefined("the solution reaches a state at which a rule is not smooth")
@@ -157,6 +159,7 @@ def polynomial_of(series: Series) -> flint.arb_poly:
 
 
 def height(polynomial: flint.arb_poly, point: Real) -> Real:
+    """The value of a polynomial at a point."""
     return mp.mpf(polynomial(flint.arb(point)).mid())
 
 

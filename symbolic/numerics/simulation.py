@@ -29,21 +29,21 @@ class Measurement(NamedTuple):
 
 
 def estimate(samples: np.ndarray) -> Measurement:
-    """From independent samples along the last axis, with Student's t."""
+    """The mean of independent samples along the last axis, with its 95% interval by Student's t."""
     count = samples.shape[-1]
     quantile = 1.959964 + 2.3723 / (count - 1) + 2.8226 / (count - 1) ** 2
     return Measurement(samples.mean(axis=-1), quantile * samples.std(axis=-1, ddof=1) / math.sqrt(count))
 
 
 def proportion(hits: int, count: int) -> Measurement:
-    """With an interval wide enough to hold Wilson's, which stays honest at 0 and 1."""
+    """A share, with an interval wide enough to hold Wilson's, which stays honest at 0 and 1."""
     share, square = hits / count, 1.959964**2
     centre = (share + square / (2 * count)) / (1 + square / count)
     half = math.sqrt(square * (share * (1 - share) + square / (4 * count)) / count) / (1 + square / count)
     return Measurement(share, half + abs(centre - share))
 
 
-class Weather:
+class EnvironmentSampler:
     """Draws the environment and the random parameters of each replicate, one step after another."""
 
     def __init__(self, site: Site, replicates: int, seed: int) -> None:
@@ -77,6 +77,7 @@ class Weather:
             bounds = bounds if environments.independent else limits[:, state]
 
     def values(self, state: np.ndarray) -> dict[sympy.Symbol, np.ndarray]:
+        """The parameters that vary, for replicates in these environments. Distributions are drawn afresh."""
         values = {symbol: column[state] for symbol, column in self.tables.items()}
         for symbol, (family, first, second) in self.drawn.items():
             draws = getattr(self.chance, family)(float(first), float(second), len(state))
@@ -106,6 +107,7 @@ class Setup(NamedTuple):
     cohort: int | None
 
     def start(self, vector: np.ndarray) -> np.ndarray:
+        """The vector from which a run starts: the one given, or the single cohort that is followed."""
         return vector if self.cohort is None else np.eye(1, len(vector), self.cohort)[0]
 
     def _whole_cycles(self, length: int) -> int:
@@ -126,7 +128,7 @@ class Setup(NamedTuple):
 
 
 def rate_and_variance(totals: np.ndarray, length: int) -> tuple[Measurement, Measurement]:
-    """From the rise of ln N in each run. The intervals allow for the little that the burn-in leaves."""
+    """ln λ_s and σ², from the rise of ln N in each run. The intervals allow for what the burn-in leaves."""
     squares = (totals - totals.mean()) ** 2 * len(totals) / (len(totals) - 1)
     (rate, rate_error), (variance, variance_error) = estimate(totals / length), estimate(squares / length)
     return Measurement(rate, math.hypot(rate_error, 1e-3 / length)), Measurement(variance, variance_error)
@@ -146,9 +148,9 @@ class RandomLifeCycle:
     ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
         """At each step: the rates (and any extra formulas), the new proportions, and the growth of the total."""
         state, ones = np.tile((start / start.sum())[:, None], replicates), np.ones(len(start))
-        weather = Weather(self.site, replicates, seed)
-        for rates in weather.formulas([*self.site.model.rates, *extra]):
-            if weather.drawn and not rates[: self.count].min() >= 0:
+        sampler = EnvironmentSampler(self.site, replicates, seed)
+        for rates in sampler.formulas([*self.site.model.rates, *extra]):
+            if sampler.drawn and not rates[: self.count].min() >= 0:
                 raise Undefined(
                     "a distribution made a rate negative; use one that stays in range, such as beta or lognormal"
                 )

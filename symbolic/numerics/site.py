@@ -14,6 +14,7 @@ import sympy
 from symbolic.errors import Undefined
 from symbolic.models.graph import Link
 from symbolic.notation.evaluation import to_mpf, value_at
+from symbolic.notation.memory import remembered
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression, Real, Value
 
@@ -24,7 +25,10 @@ Outcome = TypeVar("Outcome")
 
 
 class Site:
-    """`near` is a site close by, whose results are good starting values. `scaling` multiplies matrix entries."""
+    """A model with a value for every parameter, at one precision. The numerical route works on these.
+
+    `near` is a site close by, whose results are good starting values. `scaling` multiplies matrix entries.
+    """
 
     def __init__(
         self,
@@ -72,19 +76,14 @@ def at_site(
     """A decorator that runs a function of a site at the site's precision, and only once."""
 
     @functools.wraps(function)
-    def remembered(site: Site, /, *arguments: Hashable) -> Outcome:
-        key = (function, *arguments)
-        if key not in site.memory:
-            try:
-                with site.precision():
-                    site.memory[key] = function(site, *arguments)  # type: ignore[call-arg,arg-type]
-            except Undefined as reason:
-                site.memory[key] = reason
-        if isinstance(outcome := site.memory[key], Undefined):
-            raise outcome
-        return outcome
+    def answer(site: Site, /, *arguments: Hashable) -> Outcome:
+        def work() -> Outcome:
+            with site.precision():
+                return function(site, *arguments)  # type: ignore[call-arg,arg-type]
 
-    return remembered  # type: ignore[return-value]
+        return remembered(site.memory, (function, *arguments), work)
+
+    return answer  # type: ignore[return-value]
 
 
 @at_site

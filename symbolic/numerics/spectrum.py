@@ -15,7 +15,7 @@ from symbolic.notation.types import Real, Scalar
 from symbolic.numerics.linear import Entries, flint_precision
 from symbolic.numerics.site import Site, at_site, matrix_entries
 
-LARGEST_SPECTRUM = 300
+LARGEST_SPECTRUM = 300  # Stages. The exact polynomial and its roots grow steeply in cost.
 
 
 def _rational(value: Real | Fraction) -> flint.fmpq:
@@ -47,7 +47,7 @@ def _polynomial(site: Site) -> flint.fmpq_poly:
 
 @at_site
 def polynomial_coefficients(site: Site) -> list[Real]:
-    """Those of det(λI − A), from the highest power down."""
+    """The coefficients of det(λI − A), from the highest power down."""
     return [_mpf(coefficient) for coefficient in reversed(_polynomial(site).coeffs())]
 
 
@@ -69,6 +69,7 @@ def polynomial_roots(polynomial: flint.fmpq_poly) -> list[Scalar]:
 
 @at_site
 def eigenvalues(site: Site) -> list[Scalar]:
+    """Every eigenvalue, the dominant one first."""
     return polynomial_roots(_polynomial(site))
 
 
@@ -79,6 +80,7 @@ def eigenvalues_of(rows: Sequence[Sequence[Real]]) -> list[Scalar]:
 
 @at_site
 def damping_ratio(site: Site) -> Real:
+    """λ over the modulus of the next eigenvalue."""
     first, *others = eigenvalues(site)
     if not others or not others[0]:
         raise Undefined("no other eigenvalue is non-zero, so the damping ratio is infinite" if first else "λ = 0")
@@ -87,7 +89,7 @@ def damping_ratio(site: Site) -> Real:
 
 @at_site
 def rank(site: Site) -> int:
-    """By exact elimination, or by singular values where a rate is irrational."""
+    """The rank of the matrix, by exact elimination, or by singular values where a rate is irrational."""
     if all(exact(rate, site.values) is not None for rate in site.model.rates):
         return int(rational_matrix(site).rank())
     matrix = mp.matrix([[_mpf(entry) for entry in row] for row in rational_matrix(site).tolist()])
@@ -97,6 +99,7 @@ def rank(site: Site) -> int:
 
 @at_site
 def matrix_power(site: Site, exponent: int) -> list[list[Real]]:
+    """A power of the matrix, by rows."""
     size = len(site.model.stages)
     with flint_precision(mp.prec + 40):
         matrix = flint.arb_mat(size, size)
@@ -106,6 +109,7 @@ def matrix_power(site: Site, exponent: int) -> list[list[Real]]:
 
 
 def sign_matrix(entries: Entries, size: int) -> np.ndarray:
+    """A dense matrix with 1 wherever there is an entry."""
     matrix = np.zeros((size, size), dtype=np.float32)
     for link in entries:
         matrix[link] = 1

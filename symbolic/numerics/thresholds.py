@@ -72,9 +72,10 @@ def is_sustained(site: Site, parameter: sympy.Symbol) -> bool:
     """Whether some class of stages keeps the growth rate 1 as the parameter moves, so that λ cannot cross 1."""
     level, limits = _level_stages(site), site.model.parameter(parameter.name)
     others = (site.values[parameter] * factor + shift for factor, shift in _ELSEWHERE)
-    for value in filter(limits.allows, others) if level else ():
-        with contextlib.suppress(Undefined):
-            level &= _level_stages(site.with_values({parameter: value}, is_near=False))
+    if level:
+        for value in filter(limits.allows, others):
+            with contextlib.suppress(Undefined):
+                level &= _level_stages(site.with_values({parameter: value}, is_near=False))
     return bool(level)
 
 

@@ -17,7 +17,7 @@ from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression, Point, Real
 from symbolic.numerics.series import Recurrences, Series, expanding, height, polynomial_of, reach, series_function
 
-_MOST_STEPS = 1_500
+_MOST_STEPS = 1_500  # A solution that takes more is stiff or near a pole, and is not followed.
 _NO_TIME = 1e-24  # Steps that take this share of the time, and ever less, lead to 0 or to infinity.
 _CORNERS = (sympy.Min, sympy.Max, sympy.Abs)
 
@@ -29,10 +29,12 @@ class Arc(NamedTuple):
     length: Real
 
     def at(self, time: Real) -> list[Real]:
+        """The state at a time."""
         with expanding(1):
             return [height(polynomial, time) for polynomial in self.polynomials]
 
     def slopes(self, time: Real) -> list[Real]:
+        """The rates of change at a time."""
         with expanding(1):
             return [height(polynomial.derivative(), time) for polynomial in self.polynomials]
 

@@ -16,6 +16,8 @@ from symbolic.prose.text import Math, Number, Piece, Side, Text, as_part, as_tex
 
 @dataclass(frozen=True)
 class Heading:
+    """The title of a section, with the key by which it is referred to."""
+
     title: str
     key: str
     level: int = 2
@@ -23,7 +25,9 @@ class Heading:
 
 @dataclass(frozen=True)
 class Paragraph:
-    """`commands` print what it says is left out. They go in comments, and never in the text.
+    """A paragraph of text and inline mathematics.
+
+    `commands` print what it says is left out. They go in comments, and never in the text.
 
     One that `closes` a passage is not run together with the next.
     """
@@ -34,6 +38,7 @@ class Paragraph:
 
 
 def paragraph(template: str, *arguments: Piece) -> Paragraph:
+    """A paragraph from a template, in which each # stands for the next argument and $...$ is mathematics."""
     return Paragraph(say(template, *arguments))
 
 
@@ -52,6 +57,7 @@ def display(*sides: Side | Value | None, key: str = "", end: str = ".") -> Equat
 
 
 def equations(lines: Iterable[Sequence[Side | Value | None]], key: str = "", end: str = ".") -> Equations:
+    """A display with a chain of equal sides on each line. A side that is None or repeats the last is left out."""
     kept = []
     for line in lines:
         sides: list[Side] = []
@@ -72,7 +78,7 @@ def _restates(side: Side, before: Side) -> bool:
 
 @dataclass(frozen=True)
 class Table:
-    """`align` has l or r for each column."""
+    """A table. `align` has l or r for each column."""
 
     caption: Text
     header: tuple[Text, ...]
@@ -96,6 +102,8 @@ def table(caption: Text | str, header: Sequence[Piece], rows: Iterable[Sequence[
 
 
 class Arc(NamedTuple):
+    """One arrow of a drawn life cycle."""
+
     source: int
     target: int
     rate: Side
@@ -122,7 +130,7 @@ class Command:
 
 @dataclass(frozen=True)
 class Figure:
-    """`draw` gives the caption and the plot. It is called only if the output has figures."""
+    """A figure that is still to be drawn. `draw` gives the caption and the plot, if the output has figures."""
 
     draw: Callable[[], tuple[Text, Plot]]
     key: str
@@ -150,6 +158,8 @@ class Shows:
 
 @dataclass(frozen=True)
 class Bibliography:
+    """The list of works that are cited."""
+
     works: tuple[Work, ...]
 
 
@@ -171,4 +181,5 @@ def contents_of(value: object) -> Iterator[Math | Number | Expression]:
 
 
 def expressions_in(value: object) -> Iterator[Expression]:
+    """The sympy expressions anywhere in some blocks."""
     return (content for content in contents_of(value) if isinstance(content, sympy.Basic))

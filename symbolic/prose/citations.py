@@ -69,20 +69,23 @@ class Work:
 
     @property
     def surnames(self) -> list[str]:
+        """The authors' surnames."""
         return [author.partition(",")[0] for author in self.authors]
 
     @property
     def key(self) -> str:
-        """With a prefix, so that it meets no key of the author's own bibliography."""
+        """The BibTeX key. It has a prefix, so that it meets no key of the author's own bibliography."""
         return f"sym-{re.sub('[^a-z]', '', unicodedata.normalize('NFD', self.surnames[0]).lower())}{self.year}"
 
     @property
     def short(self) -> str:
+        """The work as it is cited in the text, such as "Caswell 2001"."""
         names = self.surnames
-        return f"{names[0] + ' et al.' if names[2:] else ' and '.join(names)} {self.year}"
+        return f"{names[0] + ' et al.' if len(names) > 2 else ' and '.join(names)} {self.year}"
 
     @property
     def full(self) -> str:
+        """Its entry in the list of references."""
         names = " and ".join(filter(None, (", ".join(self.authors[:-1]), self.authors[-1])))
         place = f"{self.source} {self.volume}, {self.pages[0]}–{self.pages[1]}" if self.pages else self.source
         edition = f"{self.edition} edition" if self.edition else ""
@@ -92,4 +95,6 @@ class Work:
 
 @dataclass(frozen=True)
 class Citation:
+    """The works that are cited at one place."""
+
     works: tuple[Work, ...]

@@ -36,7 +36,7 @@ def joined_template(value: Math, notation: Notation) -> Math:
 
 
 def styled(value: Math, notation: Notation) -> Math:
-    """With our own symbols as they are to be printed."""
+    """A piece of mathematics with our own symbols as they are to be printed."""
     style = notation.style
     if not (style.shapes or style.phrases or style.keeps_apart):
         return value
@@ -64,6 +64,7 @@ def filled(value: Math, notation: Notation, inline: bool, digits: int) -> str:
 
 
 def to_latex(value: Side, notation: Notation, *, inline: bool = False, digits: int = 6) -> str:
+    """One side of an equation as LaTeX."""
     if isinstance(value, Math):
         return filled(styled(value, notation), notation, inline, digits)
     if isinstance(value, Number):

@@ -75,7 +75,7 @@ def _look(symbol: sympy.Symbol, notation: Notation) -> str:
 
 
 def to_plain(value: Side, notation: Notation, digits: int = 6) -> str:
-    """With Greek letters, which the grammar reads as well."""
+    """One side of an equation as plain text. It has Greek letters, which the parser reads as well."""
     if isinstance(value, Math):
         value = styled(value, notation)
         first, *pieces = plain_form(value.template).split("#")
@@ -90,5 +90,6 @@ def to_plain(value: Side, notation: Notation, digits: int = 6) -> str:
 
 
 def plain_text(text: Text, notation: Notation) -> str:
+    """A sentence as plain text."""
     parts = (part for part in text if not isinstance(part, Method))
     return "".join(to_plain(part, notation) if isinstance(part, Math) else str(part) for part in parts)

@@ -11,7 +11,9 @@ from symbolic.prose.text import Text
 
 @dataclass(frozen=True)
 class Series:
-    """`style` is line, thin, dashed, points, open_points, crosses, dots, bars, band, arrows or heat.
+    """One set of numbers in a plot.
+
+    `style` is line, thin, dashed, points, open_points, crosses, dots, bars, band, arrows or heat.
 
     For a band, y holds the lows and then the highs.
     """
@@ -25,6 +27,8 @@ class Series:
 
 @dataclass(frozen=True)
 class Plot:
+    """The axes and the series of one figure."""
+
     x_label: Text
     y_label: Text
     series: tuple[Series, ...]

@@ -23,6 +23,8 @@ class Literal:
 
 @dataclass(frozen=True)
 class Number:
+    """A number to print, perhaps to other digits than the document's."""
+
     value: Value
     digits: int | None = None
 
@@ -41,6 +43,8 @@ class Math:
 
 @dataclass(frozen=True)
 class Code:
+    """Text that is set as code."""
+
     text: str
 
 
@@ -59,10 +63,12 @@ Piece: TypeAlias = Text | Part | Side | Value | None  # What a sentence or a tab
 
 
 def as_part(value: Side | Value) -> Side:
+    """A value as a side of an equation."""
     return value if isinstance(value, sympy.Basic | Literal | Number | Math) else Number(value)
 
 
 def math(template: str, *arguments: Side | Value) -> Math:
+    """Mathematics from a LaTeX template, in which each # stands for the next argument."""
     assert template.count("#") == len(arguments), template
     return Math(template, tuple(map(as_part, arguments)))
 
@@ -94,6 +100,7 @@ def say(template: str, *arguments: Piece) -> Text:
 
 
 def as_text(value: Piece) -> Text:
+    """Any piece of a sentence as text. Truth values become yes and no."""
     if type(value) is tuple:
         return value
     if isinstance(value, bool):
@@ -115,7 +122,8 @@ def listing(items: Iterable[Piece], last: str = " and ", most: int = 12) -> Text
 
 
 def sentences(text: Text) -> list[Text]:
-    """
+    """The text cut after each full stop.
+
     >>> sentences(say("One. Two $x$."))[0]
     ('One. ',)
     """
@@ -128,5 +136,6 @@ def sentences(text: Text) -> list[Text]:
 
 
 def counted(number: int, noun: str, plural: str = "") -> str:
+    """A count with its noun, such as "two steps" or "12 stages"."""
     words = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
     return f"{words[number] if number < 10 else f'{number:,}'} {noun if number == 1 else plural or noun + 's'}"

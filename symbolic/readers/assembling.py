@@ -109,6 +109,7 @@ def _without_the_dead(matrix: Entries) -> Entries:
 
 
 def assemble(matrix: Entries, name: str, reproduction: Sequence[str], transposed: bool) -> Reading:
+    """The life cycle of a matrix's entries, with remarks on how it was read."""
     for caution in matrix.cautions:
         warn(caution)
     matrix, remarks = _oriented(matrix, transposed, bool(reproduction))

@@ -27,7 +27,7 @@ from symbolic.readers.found import (
 from symbolic.readers.splits import with_splits
 from symbolic.readers.together import as_environments
 
-_MOST_LISTED = 12
+_MOST_LISTED = 12  # Finds that a message names.
 _RESULTS = re.compile(
     r"(?i)(?:the )?(?:mat(?:rix)?[ _.]?(?:of )?)?(?:\w{1,2}[ _.])?"
     r"(?:sens(?:itivit(?:y|ies))?|elas(?:t|ticit(?:y|ies))?|s\.?d\.?s?|s\.?e\.?|st(?:d|andard)?[ _.]*(?:dev|err)\w*"

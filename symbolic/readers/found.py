@@ -25,12 +25,15 @@ class Census(StrEnum):
 
 
 def census_of(text: str | None) -> Census | None:
+    """The census that a word names, or None for no word."""
     if text is not None and text not in list(Census):
         raise InputError(f'the census is "pre", "post" or "given", not {quoted(text)}.')
     return None if text is None else Census(text)
 
 
 class Entry(NamedTuple):
+    """One entry of a matrix that was found."""
+
     source: int
     target: int
     rate: Rate
@@ -65,6 +68,7 @@ class Entries:
 
 
 def numbered_stages(size: int) -> list[str]:
+    """The names "1", "2" and so on, for stages that have none."""
     return [str(number) for number in range(1, size + 1)]
 
 
@@ -76,7 +80,7 @@ class Reading(NamedTuple):
 
 
 class Rank(IntEnum):
-    """Only the finds of the first rank that a file has compete to be its model."""
+    """How likely a find is to be the model. Only the finds of the first rank that a file has compete."""
 
     CERTAIN = 1
     LIKELY = 2
@@ -86,7 +90,7 @@ class Rank(IntEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Found:
-    """`what` is like "the life table", and `place` like "at cell B2" or "on line 4"."""
+    """Something in a file. `what` is like "the life table", and `place` like "at cell B2" or "on line 4"."""
 
     what: str
     place: str
@@ -102,7 +106,7 @@ class Found:
 
 @dataclass(frozen=True, kw_only=True)
 class FoundMatrix(Found):
-    """`read` is called only if it is needed, so a fault in one matrix does not bar the others."""
+    """A matrix in a file. `read` is called only if it is needed, so a fault in one does not bar the others."""
 
     read: Callable[[], Entries]
     size: int = 0  # 0 where it is not known before reading.
@@ -110,6 +114,7 @@ class FoundMatrix(Found):
 
 
 def entries_if_readable(found: Found) -> Entries | None:
+    """The entries of a find, or None if it is no matrix or cannot be read."""
     try:
         return found.read() if isinstance(found, FoundMatrix) else None
     except InputError:

@@ -28,6 +28,7 @@ def end_of_verbatim(opening: re.Match[str]) -> int:
 
 
 def without_comments(text: str) -> str:
+    """LaTeX without its comments."""
     return re.sub(r"(\\.)|%.*", lambda found: found[1] or "", text)
 
 

@@ -39,6 +39,7 @@ def _find(source: FilePath) -> Path:
 
 
 def is_typed_matrix(source: FilePath) -> bool:
+    """Whether an argument is a matrix typed in place of a file's name."""
     if not isinstance(source, str) or os.path.isfile(source) or re.search(r"\.[A-Za-z]{2,5}$|\.[Rrm]$", source):
         return False
     return bool(_TYPED.match(source))
@@ -51,6 +52,7 @@ def _holds_a_model(path: Path, content: bytes) -> bool:
 
 
 def is_model_file(source: FilePath) -> bool:
+    """Whether an argument names a model file, and not a table or a script."""
     return not is_typed_matrix(source) and _holds_a_model(path := _find(source), read_bytes(path))
 
 

@@ -33,6 +33,7 @@ def _keys(kind: type[Model]) -> list[str]:
 
 
 def read_model_file(text: str, default_name: str) -> Model:
+    """The model that the text of a model file describes."""
     content = _parse(text)
     version = content.pop("format", FORMAT)
     if isinstance(version, bool) or version != FORMAT:

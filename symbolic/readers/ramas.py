@@ -14,10 +14,11 @@ from symbolic.readers.found import Entries, Entry, Found, FoundMatrix, numbered_
 _START = re.compile(r"\s*(\d{1,4}) type\(s\) of stage matrix\s*")
 _LINES_PER_STAGE = 5  # Its name, then four properties.
 _LINES_BEFORE_MATRIX = 4  # Its name, a multiplier of survival and one of fecundity, and a spare line.
-_FIRST_POPULATION = 44
+_FIRST_POPULATION = 44  # The line, counted from 0, on which the populations start.
 
 
 def is_ramas(text: str) -> bool:
+    """Whether a text is a RAMAS Metapop file."""
     return text.lstrip('"').startswith("Metapopulation input file")
 
 
@@ -70,6 +71,7 @@ def _read(lines: list[str], top: int, size: int) -> Entries:
 
 
 def find_ramas_matrices(text: str) -> list[Found]:
+    """A find for each of its stage matrices."""
     lines = text.split("\n")
     start = _line_of(lines, _START.pattern)
     if start is None or not (match := _START.fullmatch(lines[start])) or not int(match[1]):

@@ -36,6 +36,7 @@ def runs_both_ways(links: Collection[tuple[int, int]]) -> bool:
 
 
 def is_life_cycle(numbers: Numbers) -> bool:
+    """Whether the numbers look like a projection matrix, with both growth and births."""
     return is_plausible(numbers) and runs_both_ways(numbers)
 
 
@@ -45,6 +46,7 @@ def is_stepwise(links: Collection[tuple[int, int]]) -> bool:
 
 
 def is_survival(numbers: Numbers) -> bool:
+    """Whether no column sums above 1, beyond rounding."""
     sums: Counter[int] = Counter()
     for (_, column), value in numbers.items():
         sums[column] += value  # type: ignore[assignment]

@@ -14,7 +14,10 @@ from symbolic.readers.shapes import is_survival
 
 
 class Part(Enum):
-    """Each with the words that name it. P, S and R stand for so much else that they count only beside their sum."""
+    """The parts into which a projection matrix can be split.
+
+    Each with the words that name it. P, S and R stand for so much else that they count only beside their sum.
+    """
 
     SURVIVAL = r"[utps]|surv\w*|trans|transitions?|growth"
     BIRTHS = r"[fr]|fec\w*|fert\w*|repr\w*|births?|sexual"

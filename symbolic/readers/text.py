@@ -50,6 +50,7 @@ def was_read(path: Path) -> bool:
 
 
 def read_bytes(path: Path) -> bytes:
+    """A file's content. Raises InputError if it is missing, unreadable or too large."""
     if (inputs := _INPUTS.get()) is not None:
         inputs.add(path)
     try:
@@ -65,11 +66,12 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_text(path: Path) -> str:
+    """A file's text, in whichever encoding it was saved."""
     return decode(read_bytes(path))
 
 
 def unfenced(text: str) -> str:
-    """Without the code fence that comes along when a whole file is copied from a web page."""
+    """A text without the code fence that comes along when a whole file is copied from a web page."""
     lines = text.strip().split("\n")
     is_fenced = len(lines) > 2 and lines[0].startswith("```") and lines[-1] == "```" and text.count("```") == 2
     return re.sub(r"(?m)^```.*", "", text) if is_fenced else text

@@ -68,6 +68,7 @@ def write_files(contents: Mapping[Path, str | bytes], renewed: Collection[Path] 
 
 
 def write_file(path: Path, content: str | bytes) -> None:
+    """Write one file, as `write_files` does."""
     write_files({path: content})
 
 
@@ -84,6 +85,7 @@ def check_replaceable(path: Path, header: str, advice: str) -> None:
 
 
 def tex_engine() -> str:
+    """The path of pdflatex or lualatex. Raises InputError if neither is installed."""
     engine = shutil.which("pdflatex") or shutil.which("lualatex")
     if engine is None:
         raise InputError(

@@ -12,7 +12,7 @@ from symbolic.claims.verdicts import Ruling, Verdict, Verdicts
 
 _SIGNS = {Ruling.WRONG: "✗", Ruling.UNDECIDED: "?", Ruling.AGREES: "✓", Ruling.PROVED: "✓", Ruling.SKIPPED: "–"}
 _ATTRIBUTES = ("mathvariant", "stretchy", "fence", "form", "width", "linethickness", "accent", "columnalign")
-_CONTEXT_LINES = 8
+_CONTEXT_LINES = 8  # Lines of the document that are shown to either side of a statement.
 _STYLE = """
 :root { color-scheme: light dark; --wrong: #b3261e; --undecided: #8a5a00; --holds: #1b6b3a; --quiet: #666; }
 @media (prefers-color-scheme: dark) {

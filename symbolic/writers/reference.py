@@ -14,6 +14,7 @@ def _common() -> dict[str, list[str]]:
 
 
 def reference_text() -> str:
+    """The list of quantities by chapter, as `symbolic quantities` prints it."""
     lines = ["Most used"]
     for models, signatures in _common().items():
         lines += [f"  {models}", textwrap.indent(textwrap.fill("  ".join(signatures), 90), "      ")]

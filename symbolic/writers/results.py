@@ -18,17 +18,19 @@ from symbolic.writers.typesetting.breaking import Breaker, aligned, equation_row
 
 
 def printable(text: str) -> str:
-    """Without control characters, so that users' text cannot drive the terminal."""
+    """A text without control characters, so that users' text cannot drive the terminal."""
     return "".join(character if character.isprintable() else " " for character in text)
 
 
 def json_value(value: Value, digits: int) -> object:
+    """A value for JSON, with its numbers as text so that no digit is lost."""
     if isinstance(value, list):
         return [json_value(entry, digits) for entry in value]
     return value if value is None or isinstance(value, bool | int | str) else number_text(value, digits)
 
 
 def results_json(results: Mapping[str, Result], digits: int) -> str:
+    """Results as JSON, by name."""
     entries = {}
     for name, result in results.items():
         plain, check = result.study.notation.plain, result.check
@@ -93,10 +95,10 @@ def _text(name: str, result: Result, digits: int) -> list[str]:
             blocks.append(
                 [[number_text(cell, digits) for cell in (row if isinstance(row, list) else [row])] for row in value]
             )
-        if blocks[1:] and len(blocks[0][0]) == 1 and len(blocks[0]) == len(blocks[1]):
+        if len(blocks) > 1 and len(blocks[0][0]) == 1 and len(blocks[0]) == len(blocks[1]):
             blocks = [[[*left, *(["=", *right] if left != right else [])] for left, right in zip(*blocks, strict=True)]]
         lines = [f"{name} =", *_aligned(blocks[0], names)]
-        lines += ["  value:", *_aligned(blocks[1], names)] if blocks[1:] and blocks[0] != blocks[1] else []
+        lines += ["  value:", *_aligned(blocks[1], names)] if len(blocks) > 1 and blocks[0] != blocks[1] else []
         if result.interval is not None:
             lines.append(f"  95% intervals: ± {number_text(result.interval, 2)}")
     elif _is_statement(result):
@@ -120,6 +122,7 @@ def _text(name: str, result: Result, digits: int) -> list[str]:
 
 
 def check_text(result: Result) -> str:
+    """The line that says how a result's check went."""
     check = result.check
     if check.status is Status.AGREES:
         digits = "" if isinstance(result.value, bool | str) else f" to {check.digits} digits"
@@ -130,10 +133,12 @@ def check_text(result: Result) -> str:
 
 
 def results_text(results: Mapping[str, Result], digits: int) -> str:
+    """Results as `symbolic show` prints them."""
     return "\n\n".join("\n".join(map(printable, _text(name, result, digits))) for name, result in results.items())
 
 
 def results_latex(results: Mapping[str, Result], digits: int) -> str:
+    """Results as LaTeX displays, each after comments that give its check and its notes."""
     parts = []
     for name, result in results.items():
         value = (

@@ -8,7 +8,7 @@ import pytest
 import sympy
 
 import symbolic
-from symbolic.algebra.cells import is_empty
+from symbolic.algebra.cylindrical_decomposition import is_empty
 from symbolic.algebra.inequalities import all_positive
 from symbolic.algebra.regions import is_impossible
 from symbolic.algebra.simplifier import Simplifier

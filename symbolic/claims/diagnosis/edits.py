@@ -82,7 +82,7 @@ class _Editor:
         for node in self.wholes:
             if node.form is not Form.SUM:
                 yield Edit(self.put(node, f"-{self.of(node)}"), f"{self.of(node)} has the wrong sign")
-            elif node.parts[1:]:
+            elif len(node.parts) > 1:
                 yield Edit(self.put(node, f"-({self.of(node)})"), f"{self.of(node)} has the wrong sign")
 
     def exponents(self) -> Iterator[Edit]:
@@ -90,8 +90,11 @@ class _Editor:
             if node.form is Form.POWER and node.parts[0].end <= node.parts[1].start:
                 base, exponent = map(self.of, node.parts)
                 yield Edit(self.put(node, base), f"{self.of(node)} should have no exponent")
-                for step in ("+ 1", "- 1") if node.parts[1].form is not Form.NUMBER else ():
-                    yield Edit(self.put(node.parts[1], f"{exponent} {step}"), f"the exponent {exponent} is off by one")
+                if node.parts[1].form is not Form.NUMBER:
+                    for step in ("+ 1", "- 1"):
+                        yield Edit(
+                            self.put(node.parts[1], f"{exponent} {step}"), f"the exponent {exponent} is off by one"
+                        )
             elif node.form is Form.ROOT:
                 yield Edit(self.put(node, f"({self.of(node.parts[0])})"), "there is a root too many")
         for node in self.nodes:
@@ -161,8 +164,9 @@ class _Editor:
 
     def other_names(self) -> Iterator[Edit]:
         for node in self.nodes:
-            for name in self.names if node.form is Form.NAME else ():
-                yield Edit(self.put(node, name), f"one {self.of(node)} should be {name}")
+            if node.form is Form.NAME:
+                for name in self.names:
+                    yield Edit(self.put(node, name), f"one {self.of(node)} should be {name}")
 
     def missing_factors(self) -> Iterator[Edit]:
         for factor in ("2", *self.names, "4", "3"):
@@ -182,18 +186,20 @@ class _Editor:
 
     def brackets(self) -> Iterator[Edit]:
         for node in self.nodes:
-            for first, second in itertools.pairwise(node.parts) if node.form is Form.SUM else ():
-                term = first.parts[0]
-                if term.form in (Form.PRODUCT, Form.TIMES):
-                    span = Node(Form.SUM, term.parts[-1].start, second.end)
-                    yield Edit(self.put(span, f"({self.of(span)})"), f"brackets are missing around {self.of(span)}")
+            if node.form is Form.SUM:
+                for first, second in itertools.pairwise(node.parts):
+                    term = first.parts[0]
+                    if term.form in (Form.PRODUCT, Form.TIMES):
+                        span = Node(Form.SUM, term.parts[-1].start, second.end)
+                        yield Edit(self.put(span, f"({self.of(span)})"), f"brackets are missing around {self.of(span)}")
             if node.form is Form.BRACKET and len(node.parts) == 1 and node.parts[0].form is Form.SUM:
                 yield Edit(self.put(node, self.of(node.parts[0])), f"the brackets of {self.of(node)} are too many")
 
     def terms(self) -> Iterator[Edit]:
         for node in self.nodes:
-            for term in node.parts if node.form is Form.SUM and node.parts[1:] else ():
-                yield Edit(self.put(term, ""), f"there is a term {self.of(term.parts[0])} too many")
+            if node.form is Form.SUM and len(node.parts) > 1:
+                for term in node.parts:
+                    yield Edit(self.put(term, ""), f"there is a term {self.of(term.parts[0])} too many")
         for added in ("1", *self.names):
             for node in self.wholes:
                 for sign in "+-":

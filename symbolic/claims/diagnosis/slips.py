@@ -24,8 +24,8 @@ from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.errors import SymbolicError, TooLarge
 from symbolic.models.life_cycle import LifeCycle
-from symbolic.notation.expressions import size
 from symbolic.notation.layout import LAMBDA
+from symbolic.notation.length import size
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression, Real
 from symbolic.numerics.agreement import flat
@@ -117,8 +117,9 @@ def _repairs(
             ordered = (first, second) if claim.has(first) else (second, first)
             yield change(lambda one, other: claim.xreplace({one: other, other: one}), words, *ordered)
     for part, _, rebuild in parts:
-        for name in names if part in names else ():
-            yield change(lambda _, name, rebuild: rebuild(name), "one {} should be {}", part, name, rebuild)
+        if part in names:
+            for name in names:
+                yield change(lambda _, name, rebuild: rebuild(name), "one {} should be {}", part, name, rebuild)
 
 
 @once

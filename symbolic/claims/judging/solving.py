@@ -12,7 +12,7 @@ from symbolic.algebra.ring import Ring
 from symbolic.claims.points import Case, Choice, Point, is_close
 from symbolic.errors import TooLarge, Undefined
 from symbolic.notation.evaluation import is_real, to_fraction
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression, Scalar
 from symbolic.numerics.roots import bracketed

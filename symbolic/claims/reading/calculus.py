@@ -81,14 +81,14 @@ class Calculus(Lookup):
         custom = self.names.function(name._replace(primes=0), count)
         if custom is None or not name.primes:
             return custom
-        if custom.arguments[1:]:
+        if len(custom.arguments) > 1:
             return custom._replace(values=(self.subject.jacobian,))
         steps = custom.arguments * name.primes
         return custom._replace(values=tuple(functools.reduce(slope, steps, value) for value in custom.values))
 
     def called(self, head: Node, bracket: Node) -> Expression | None:
         """None if the bracket is a factor."""
-        if head.form is Form.DERIVATIVE and (bracket.parts[1:] or self._is_atom(bracket)):
+        if head.form is Form.DERIVATIVE and (len(bracket.parts) > 1 or self._is_atom(bracket)):
             return self._evaluated(self.read(head), self.subject.variables, bracket)
         if head.form is Form.POWER and head.parts[0].form is Form.NAME:
             return self._iterated(head, bracket)
@@ -159,7 +159,7 @@ class Calculus(Lookup):
             return None
         is_free = not self.knows(name) and name.base in "fFgG"
         function = self._function_named(name, 1) or (self._guessed(name, 1) if is_free else None)
-        if function is None or function.arguments[1:]:
+        if function is None or len(function.arguments) > 1:
             return None
         value, step = self.read(bracket.parts[0]), self.custom(name, function)
         for _ in range(int(times.text)):
@@ -200,7 +200,7 @@ class Calculus(Lookup):
         if (
             point.is_Symbol
             and self.subject.unknowns(point)
-            and arguments[1:]
+            and len(arguments) > 1
             and all(one in stars for one in arguments)
         ):
             return {one: stars[one] for one in arguments}  # An equilibrium that has only a name.
@@ -250,10 +250,10 @@ class Calculus(Lookup):
         value = self.read(node.parts[0])
         if value.is_Matrix:
             return value.T
-        if self.subject.variables[1:] and not self.subject.is_flow:
+        if len(self.subject.variables) > 1 and not self.subject.is_flow:
             raise InputError("it is not clear what a prime stands for here.")
         self.use |= Use.WORK | Use.GUESS
-        if self.subject.is_flow and (self.subject.variables[1:] or self.choose("prime", 2)):
+        if self.subject.is_flow and (len(self.subject.variables) > 1 or self.choose("prime", 2)):
             return self.subject.rate_of(value)
         return slope(value, self.subject.stock or self.subject.variables[0])
 

@@ -72,7 +72,7 @@ def _rows(statement: Statement, place_of: Callable[[int], str]) -> list[Row]:
 
 def _with_settings(statement: Statement, rows: Sequence[Row]) -> tuple[list[Row], tuple[Row, ...]]:
     starts = [place for place, row in enumerate(rows) if row.joint is Joint.WITH]
-    if starts[1:] or statement.text.split()[-1:] == ["with"]:
+    if len(starts) > 1 or statement.text.split()[-1:] == ["with"]:
         raise InputError('"with" is followed by settings such as p_7 = 0, f_7 = 1004.')
     end = starts[0] if starts else len(rows)
     return list(rows[:end]), tuple(rows[end:])

@@ -59,19 +59,20 @@ def request_of(claim: Claim, model: Model) -> str:
     request = request_for(claim.quantity, model)
     heads = [row.sides[0].text for row in claim.rows[1:] if row.joint in (Joint.AND, Joint.OR)]
     is_listed = heads == [claim.quantity] * len(heads) and (
-        heads or claim.rows and entries_of(claim.rows[0].sides[-1].text, ())[1:]
+        heads or claim.rows and len(entries_of(claim.rows[0].sides[-1].text, ())) > 1
     )
     if is_listed and request.startswith("equilibrium(") and request != claim.quantity and len(model.variables) == 1:
         return "equilibria"
-    is_recruits = request == "equilibrium(R)" and getattr(model, "recruitment", None) and "R" not in model.labels
+    is_recruits = request == "equilibrium(R)" and model.recruitment and "R" not in model.labels
     return "recruitment" if is_recruits else request
 
 
 def request_for(text: str, model: Model | None = None) -> str:
     """x^*, ∂λ/∂p and the author's own symbols are understood as well as the quantities' names."""
-    for request, latex in authors_symbols(model).items() if model and model.author_symbols else ():
-        if bare(latex) == bare(text):
-            return str(request)
+    if model and model.author_symbols:
+        for request, latex in authors_symbols(model).items():
+            if bare(latex) == bare(text):
+                return str(request)
     if derivative := next((one for one in derivatives_in(text) if one.text == text), None):
         return derivative.request
     starred = _STARRED.fullmatch(text)

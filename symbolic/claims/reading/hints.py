@@ -59,11 +59,12 @@ def hints_for(pieces: Sequence[Piece], place: int, closing: str) -> Hint:
         words.append(last if last.strip() or not pieces[place].is_display else "".join(others[-1:]))
         if others or (earlier and pieces[earlier - 1].text.rstrip().endswith(".")):
             break
-    for later in range(place + 1, place + 6) if not pieces[place].text.rstrip().endswith(".") else ():
-        first, *others = _SENTENCE_END.split(pieces[later].before if later < len(pieces) else closing)
-        words.append(first)
-        if others or later >= len(pieces):
-            break
+    if not pieces[place].text.rstrip().endswith("."):
+        for later in range(place + 1, place + 6):
+            first, *others = _SENTENCE_END.split(pieces[later].before if later < len(pieces) else closing)
+            words.append(first)
+            if others or later >= len(pieces):
+                break
     sentence, hints = " ".join(words).lower(), Hint.NONE
     for hint, stems in _STEMS.items():
         hints |= hint if re.search(stems, sentence) else Hint.NONE

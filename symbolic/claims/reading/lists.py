@@ -50,7 +50,7 @@ def listed_equations(rows: Sequence[Row]) -> list[list[Side]] | None:
         entries = [entries_of(side.text, ("(",)) for side in found[0]]
         if len(set(map(len, entries))) == 1:
             found = [[found[0][0]._replace(text=text) for text in sides] for sides in zip(*entries, strict=True)]
-    return found if found[1:] and all(sides[1:] for sides in found) else None
+    return found if len(found) > 1 and all(sides[1:] for sides in found) else None
 
 
 def as_table(text: str, rows: int, columns: int) -> str:
@@ -60,13 +60,13 @@ def as_table(text: str, rows: int, columns: int) -> str:
     ('[0, f; s, p]', '[1, a + b, a - b]')
     """
     lexemes, entries = lex(text).lexemes, entries_of(text)
-    if len(lexemes) == 1 and lexemes[0].is_group("[") and not entries[1:]:
+    if len(lexemes) == 1 and lexemes[0].is_group("[") and len(entries) <= 1:
         cells = [row.split() for row in _parts(text, lexemes[0].inner, ";")]
         is_spaced = all(word not in "+-*/" for row in cells for word in row)
         if is_spaced and list(map(len, cells)) == ([columns] * rows if columns > 1 else [rows]):
             return "[" + "; ".join(map(", ".join, cells)) + "]"
-    is_bare = bool(entries[1:]) and not (len(lexemes) == 1 and lexemes[0].is_group("(", "["))
-    if columns == 1 and (is_bare or with_each_sign(text)[1:]):
+    is_bare = len(entries) > 1 and not (len(lexemes) == 1 and lexemes[0].is_group("(", "["))
+    if columns == 1 and (is_bare or len(with_each_sign(text)) > 1):
         return f"[{', '.join(one for entry in entries for one in with_each_sign(entry))}]"
     return text
 

@@ -181,7 +181,7 @@ class Lookup(ABC):
         is_table = whole is not None and whole.is_Matrix
         if family and family.counter and family.tree and re.fullmatch(r"-?\d+", name.subscript):
             return self._within(name, {family.counter: sympy.Integer(name.subscript)}, family.tree, Use.NONE)
-        if family and not name.subscript and self.subject.variables[1:]:
+        if family and not name.subscript and len(self.subject.variables) > 1:
             count = len(self.subject.variables)
             members = [self.lookup(name._replace(subscript=str(place + 1))) for place in range(count)]
             return matrices.table([[member] for member in members])
@@ -258,7 +258,7 @@ class Lookup(ABC):
         if steps > 0:
             self.use |= Use.WORK | Use.RULE
             return subject.after(value, steps)
-        lags = {delay: symbol for symbol, delay in getattr(subject.model, "lags", {}).items()}
+        lags = {delay: symbol for symbol, delay in subject.model.lags.items()}
         if (value, -steps) not in lags:
             raise NeedsOrigin(self.context.origin - 1)
         self.typed.add(lags[value, -steps])

@@ -8,7 +8,7 @@ import sympy
 
 from symbolic.claims.subject import determinant, inverse
 from symbolic.errors import InputError, TooLarge
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.reading import bounded_power, call_function
 from symbolic.notation.types import Expression, Matrix
 

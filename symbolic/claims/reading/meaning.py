@@ -37,7 +37,7 @@ class Reader(Calculus):
 
     def _sum(self, node: Node) -> Expression:
         first = node.parts[0].parts[0]
-        if node.parts[1:] and first.text == "operator" and self.choose(("reach", node.start), 2):
+        if len(node.parts) > 1 and first.text == "operator" and self.choose(("reach", node.start), 2):
             whole = node._replace(parts=(node.parts[0]._replace(parts=first.parts[:1]), *node.parts[1:]))
             return self.read(first._replace(parts=(whole, *first.parts[1:]), text=""))
         signs = {"-": -1, "±": self.context.sign, "∓": -self.context.sign}
@@ -147,7 +147,7 @@ class Reader(Calculus):
         return matrices.power(base, self.subject.plain(value) if exponent.form is Form.NUMBER else value)
 
     def _root(self, node: Node) -> Expression:
-        degree = matrices.scalar(self.read(node.parts[1])) if node.parts[1:] else sympy.Integer(2)
+        degree = matrices.scalar(self.read(node.parts[1])) if len(node.parts) > 1 else sympy.Integer(2)
         return matrices.power(matrices.scalar(self.read(node.parts[0])), 1 / degree)
 
     def _bracket(self, node: Node) -> Expression:
@@ -191,7 +191,7 @@ class Reader(Calculus):
             if part.form is Form.NAME and part.name.base in "ijk" and not self.knows(part.name):
                 raise NeedsIndex(part.name)
         value = matrices.scalar(self.read(node))
-        if (unknown := self.subject.unknowns(value)) and self.subject.variables[1:]:
+        if (unknown := self.subject.unknowns(value)) and len(self.subject.variables) > 1:
             self.use |= Use.GUESS
             value = value.xreplace(dict.fromkeys(unknown, sympy.Integer(len(self.subject.variables))))
         if not value.is_Integer:

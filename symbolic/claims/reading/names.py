@@ -118,10 +118,10 @@ class Names:
         variables = self.subject.variables
         if not (name.base in _STATE or is_bold) or name.mark or name.accent or name.primes:
             return None
-        if name.subscript.isdigit() and variables[1:]:
+        if name.subscript.isdigit() and len(variables) > 1:
             places = [place for place in (int(name.subscript) - 1, int(name.subscript)) if 0 <= place < len(variables)]
             return Custom(tuple(variables[place] for place in places)) if places else None
-        if name.subscript or not variables[1:] or not (self.subject.is_linear or is_bold or name.base.isupper()):
+        if name.subscript or len(variables) <= 1 or not (self.subject.is_linear or is_bold or name.base.isupper()):
             return None
         return Custom((sympy.ImmutableMatrix(variables),)) if self.subject.is_linear or is_bold else None
 
@@ -144,7 +144,7 @@ class Names:
             name == Name("R", "0")
             and self.subject.recruits is None
             and self.variable(Name("R")) is None
-            or (name == Name("R", "0") and getattr(self.subject.model, "infected", None))
+            or (name == Name("R", "0") and self.subject.model.infected)
         ):
             return Custom((self._requested("R0"),), is_guess=False)
         return None
@@ -218,7 +218,7 @@ class Names:
         if name.mark or name.accent or (count is None and name.base not in "fFgG"):
             return None
         with contextlib.suppress(Undefined):
-            if variables[1:] and count == 1 and name.base in ("p", "P", "chi", "Delta", "Q", "q", "phi", "f"):
+            if len(variables) > 1 and count == 1 and name.base in ("p", "P", "chi", "Delta", "Q", "q", "phi", "f"):
                 polynomial = subject.polynomial(subject.eigenvalue)
                 return Custom((polynomial, -polynomial), arguments=(subject.eigenvalue,))
             if subject.stock is not None and count in (1, None):
@@ -226,7 +226,7 @@ class Names:
             if count not in (len(variables), None):
                 return None
             per_head = [rule / one for rule, one in zip(subject.rules, variables, strict=True)]
-            if not variables[1:]:
+            if len(variables) <= 1:
                 return Custom(tuple(dict.fromkeys((*subject.rules, *per_head, *subject.changes))), arguments=variables)
             if name.base in ("D", "Df", "DF", "Dg", "A", "M"):
                 return Custom((subject.jacobian,), arguments=variables)

@@ -100,9 +100,10 @@ class Scope:
                 vocabulary.add(f"{variable}_t", variable)
         if self.result is None or Trait.VALUE_OF_ARGUMENT in traits_of(self.result):
             vocabulary.meanings.update({f"{one.name}^*": one.symbol for one in model.parameters})
-        for variable in model.variables if not nonlinear(model) and re.search(r"\\(?:bar|hat|overline)", text) else ():
-            vocabulary.add(f"{variable}bar", variable)
-            vocabulary.add(f"{variable}hat", variable)
+        if not nonlinear(model) and re.search(r"\\(?:bar|hat|overline)", text):
+            for variable in model.variables:
+                vocabulary.add(f"{variable}bar", variable)
+                vocabulary.add(f"{variable}hat", variable)
         self._add_derivatives(vocabulary, text)
         self._add_results(vocabulary, text)
         for name, value in self._defined.items():
@@ -156,7 +157,7 @@ class Scope:
     def _add_growth(self, vocabulary: Vocabulary, text: str) -> None:
         study, leading = self.study, dominant_growth(self.study)
         if leading.looped and leading.is_written and re.search("lambda|λ", text):
-            _ = leading.equation  # This is what gives the workspace the equation that defines λ.
+            leading.define_root()
         if not split(study.model) and re.search(r"R_?\{?0", text) and vocabulary.find("R_0") is None:
             formula = study.result("R0").expression
             if formula is not None:
@@ -170,8 +171,9 @@ class Scope:
         if re.search(r"[vV]_", text):
             vectors.append((study.workspace.letter("v", "V"), leading.left))
         for letter, vector in vectors:
-            for stage in range(leading.graph.size) if f"{letter}_" in text else ():
-                vocabulary.add(f"{letter}_{stage + 1}", vector.values.get(stage, sympy.S.Zero))
+            if f"{letter}_" in text:
+                for stage in range(leading.graph.size):
+                    vocabulary.add(f"{letter}_{stage + 1}", vector.values.get(stage, sympy.S.Zero))
 
     def read(self, text: str) -> Reading:
         text = self._with_values(text)

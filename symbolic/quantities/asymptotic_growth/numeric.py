@@ -100,14 +100,14 @@ def enclosure(site: Site, rate: Real) -> Pairs:
     return [max(low for low, _ in bounds), max(high for _, high in bounds)], [rate, rate]
 
 
-def is_stable(site: Site, shares: list[Real]) -> Pairs:
+def stable_distribution_identities(site: Site, shares: list[Real]) -> Pairs:
     """The two sides of A w = λ w and of Σ w = 1. They agree if `shares` is the stable distribution."""
     rate = growth.growth_rate(site)
     following = multiply(growth.dominant(site).entries, shares)
     return [*following, mp.fsum(shares)], [*(rate * share for share in shares), mp.mpf(1)]
 
 
-def is_worth(site: Site, values: list[Real]) -> Pairs:
+def reproductive_value_identities(site: Site, values: list[Real]) -> Pairs:
     """The two sides of v A = λ v and of its scaling. They agree if `values` are the reproductive values."""
     rate = growth.growth_rate(site)
     following = multiply(transposed(dict(growth.dominant(site).entries)), values)

@@ -9,7 +9,9 @@ import sympy
 
 from symbolic.algebra.faces import faces_of
 from symbolic.algebra.inequalities import all_positive, needs_for_real
+from symbolic.algebra.radicals import square_root
 from symbolic.algebra.simplifier import Simplifier
+from symbolic.algebra.stability import block_coefficients, jury, routh_hurwitz
 from symbolic.algebra.systems import solve_system
 from symbolic.algebra.tidy import gathered
 from symbolic.algebra.workspace import differentiate
@@ -18,13 +20,13 @@ from symbolic.engine.study import Study
 from symbolic.errors import TooLarge, Undefined
 from symbolic.models.compartments import NOT_PLAIN, Relation, compartments, incidence, initial_totals, without_infection
 from symbolic.models.graph import strong_components
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.types import Condition, Expression, Matrix
 from symbolic.quantities.solutions_and_cycles.formulas.conserved import conserved_totals, totals
-from symbolic.quantities.solutions_and_cycles.formulas.forms import square_root
 from symbolic.quantities.solutions_and_cycles.formulas.rules import simplifier
 
 _MOST_INFECTED = 12  # V is inverted in symbols, whose number of terms grows steeply with its order.
+_LARGEST_PROVED = 2  # Variables in a class. The conditions of a larger one seldom have a sign that shows.
 
 
 class FreeState(NamedTuple):
@@ -83,16 +85,14 @@ def free_states(study: Study) -> list[FreeState]:
 
 
 def _is_surely_stable(slopes: Sequence[Sequence[Expression]], is_flow: bool, simplify: Simplifier) -> bool:
-    """Proved class by class, where each has one variable, or two in a flow."""
-    links = [(row, column) for row, entries in enumerate(slopes) for column, entry in enumerate(entries) if entry != 0]
-    margins = []
-    for places in strong_components(range(len(slopes)), links):
-        block = sympy.Matrix([[slopes[row][column] for column in places] for row in places])
-        if len(places) > 1 + is_flow:
-            return False
-        trace = block.trace()
-        margins += [-trace, (-block).det(method="berkowitz")] if is_flow else [1 - trace, 1 + trace]
-    return all(simplify.sign(simplify(margin)) == 1 for margin in margins)
+    """Whether the Routh–Hurwitz or Jury conditions are proved for a Jacobian."""
+    entries = {(row, column): one for row, line in enumerate(slopes) for column, one in enumerate(line) if one != 0}
+    if any(len(places) > _LARGEST_PROVED for places in strong_components(range(len(slopes)), entries)):
+        return False
+    conditions = routh_hurwitz if is_flow else jury
+    blocks = block_coefficients(entries, len(slopes), simplify)
+    margins = (margin for block in blocks for margin in conditions(block, lambda _, body: body))
+    return all(simplify.sign(simplify(margin.expression)) == 1 for margin in margins)
 
 
 @once
@@ -156,19 +156,13 @@ def entered(found: Generations) -> list[int]:
 
 def class_polynomials(study: Study, found: Generations, unknown: sympy.Symbol) -> list[Expression]:
     """The characteristic polynomial of each class of F V⁻¹ that can infect itself, without its roots at 0."""
-    rows, simplify, polynomials = entered(found), _simplifier(study), []
-    links = [(row, column) for row in rows for column in rows if found.matrix[row, column] != 0]
-    for places in map(sorted, strong_components(rows, links)):
-        block = found.matrix.extract(places, places)
-        if block.rows == 1:
-            polynomials += [unknown - block[0, 0]] if block[0, 0] != 0 else []
-            continue
-        stand_ins = {entry: sympy.Dummy() for entry in block if entry != 0}
-        named = block.applyfunc(lambda entry, names=stand_ins: names.get(entry, entry)).charpoly(unknown).all_coeffs()
-        coefficients = [simplify(part.xreplace({new: old for old, new in stand_ins.items()})) for part in named]
+    block = found.matrix.extract(entered(found), entered(found))
+    polynomials = []
+    for lower in block_coefficients(block.todok(), block.rows, _simplifier(study)):
+        coefficients = [sympy.S.One, *lower]
         while coefficients[-1] == 0:
             coefficients.pop()
-        if coefficients[1:]:
+        if len(coefficients) > 1:
             polynomials.append(sympy.Add(*(part * unknown**power for power, part in enumerate(coefficients[::-1]))))
     return polynomials
 

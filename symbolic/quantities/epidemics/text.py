@@ -32,13 +32,13 @@ def free_state_steps(parts: Compartments, totals: Sequence[Expression], result: 
         yield from undefined(result, "The disease-free equilibrium")
         return
     yield shows(result)
-    variables, verb = parts.system.variables, "are" if parts.infected[1:] else "is"
+    variables, verb = parts.system.variables, "are" if len(parts.infected) > 1 else "is"
     lead = say("The infected are counted by #.", listing(parts.infected))
     if not parts.quiet:
         yield paragraph(
             "# The disease-free equilibrium is the state at which # # 0.",
             lead,
-            "all" if parts.infected[1:] else "it",
+            "all" if len(parts.infected) > 1 else "it",
             verb,
         )
         return
@@ -90,7 +90,7 @@ def split_steps(parts: Compartments, infections: Result, transfers: Result) -> I
 def _entries(result: Result) -> Expression:
     """A matrix of one entry is a number."""
     if result.shown is None:
-        return result.value if result.value[1:] else result.value[0][0]
+        return result.value if len(result.value) > 1 else result.value[0][0]
     return result.shown if result.shown.rows > 1 else result.shown[0, 0]
 
 
@@ -111,7 +111,7 @@ def number_steps(parts: Compartments, result: Result) -> Iterator[Block]:
         yield from undefined(result, "The basic reproduction number")
         return
     method = Method.NEXT_GENERATION_FLOW if parts.system.is_flow else Method.NEXT_GENERATION_MAP
-    what = say("the dominant eigenvalue of $F V^{-1}$") if parts.infected[1:] else say("$F/V$")
+    what = say("the dominant eigenvalue of $F V^{-1}$") if len(parts.infected) > 1 else say("$F/V$")
     yield paragraph("The basic reproduction number # is ##:", introduced(R0, "basic reproduction number"), what, method)
     if result.equations:
         yield shows(result)

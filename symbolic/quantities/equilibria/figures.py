@@ -55,7 +55,7 @@ def extent_of(study: Study) -> np.ndarray:
 
 
 def _with_law(model: Model) -> str | None:
-    table = getattr(model, "recruitment", None)
+    table = model.recruitment
     return recruited(model) or (None if table and table.spawning else "recruitment is constant")
 
 

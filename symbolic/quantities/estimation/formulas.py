@@ -39,15 +39,17 @@ def _scaled(number: sympy.Rational, expression: Expression) -> Expression:
 
 
 def slopes(study: Study, symbols: Iterable[sympy.Symbol], system: Eigensystem) -> sympy.Tuple:
+    """∂λ/∂p for each of some parameters."""
     return sympy.Tuple(*(system.weighted(entry_slopes(study, symbol)) / system.product for symbol in symbols))
 
 
 def standard_error(study: Study, errors: Mapping[sympy.Symbol, sympy.Rational], system: Eigensystem) -> Expression:
+    """The root of the summed squares of each error times ∂λ/∂p."""
     weights = each_short(study, [system.weighted(entry_slopes(study, symbol)) for symbol in errors])
     terms = [_scaled(error, slope) for error, slope in zip(errors.values(), weights, strict=True) if error * slope != 0]
     if not terms:
         return sympy.S.Zero
-    if not terms[1:]:
+    if len(terms) <= 1:
         sign = study.signs.of(terms[0]) if terms[0].free_symbols <= study.model.values.keys() else None
         return (sign * terms[0] if sign else sympy.Abs(terms[0], evaluate=False)) / system.product
     return sympy.sqrt(sympy.Add(*(sympy.Pow(term, 2, evaluate=False) for term in terms))) / system.product

@@ -21,11 +21,12 @@ from symbolic.numerics.site import Site, at_site
 from symbolic.quantities.estimation.facts import Fit, Flaw, Identifiability
 
 Columns = Mapping[sympy.Symbol, list[Real]]
-_NEGLIGIBLE = 1e-30
-_NEARBY = Fraction(1, 10_000)
+_NEGLIGIBLE = 1e-30  # Derivatives are known to 50 digits, so anything below this is 0.
+_NEARBY = Fraction(1, 10_000)  # The relative step at which a fit must be no better.
 
 
 def stable_shares(site: Site, observations: Observations) -> list[Real]:
+    """The stable distribution summed by observed group, and scaled to sum 1."""
     stable = growth.stable_distribution(site)
     sums = [mp.fsum(stable[stage] for stage in group.stages) for group in observations.groups]
     if not any(sums):
@@ -34,7 +35,7 @@ def stable_shares(site: Site, observations: Observations) -> list[Real]:
 
 
 def require_slopes(site: Site, observations: Observations, symbol: sympy.Symbol, slopes: list[Real]) -> None:
-    """The analytic derivatives must match a difference of the numerical distribution."""
+    """Raise Undefined unless the derivatives of the formulas match a difference of the numerical shares."""
     weights = range(1, len(slopes) + 1)
     own = mp.fdot(slopes, weights)
     numeric = differences.derivative(lambda at: mp.fdot(stable_shares(at, observations), weights), site, symbol)
@@ -68,7 +69,10 @@ def _product(group: list[sympy.Symbol], tables: Sequence[Columns]) -> Expression
 
 
 def identifiability(tables: Sequence[Columns]) -> Identifiability:
-    """From the shares' derivatives by the parameters' logarithms, a table for each of some points."""
+    """Which parameters the observed shares can determine.
+
+    From the shares' derivatives by the parameters' logarithms, a table for each of some points.
+    """
     columns = tables[0]
     seen = [symbol for symbol, column in columns.items() if mp.norm(column) > _NEGLIGIBLE]
     groups: list[list[sympy.Symbol]] = []
@@ -83,13 +87,14 @@ def identifiability(tables: Sequence[Columns]) -> Identifiability:
     without = {one: _independent(columns, [other for other in leaders if other != one]) for one in leaders}
     return Identifiability(
         tuple(symbol for symbol in columns if symbol not in seen),
-        tuple((tuple(group), _product(group, tables)) for group in groups if group[1:]),
+        tuple((tuple(group), _product(group, tables)) for group in groups if len(group) > 1),
         tuple(one for one in leaders if len(without[one]) == len(free)),
         tuple(free),
     )
 
 
 def observed_shares(observations: Observations) -> list[Fraction]:
+    """Each group's share of all that were counted."""
     total = sum(group.number for group in observations.groups)
     return [group.number / total for group in observations.groups]
 
@@ -110,6 +115,7 @@ def least_squares(
     parameters: Sequence[Parameter],
     starts: Sequence[Sequence[float]],
 ) -> Minimum:
+    """The least weighted sum of squares that searches from several starts reach, within the ranges."""
     from scipy import optimize
 
     observed = np.array(observed_shares(observations), dtype=float)
@@ -143,7 +149,10 @@ def least_squares(
 
 
 def flaw_of(fit: Fit, observations: Observations, estimates: Sequence[float]) -> Flaw | None:
-    """The numerical eigenvector at the estimates must give the fitted shares, and no point close by a lower sum."""
+    """What is wrong with a fit, or None.
+
+    The numerical eigenvector at the estimates must give the fitted shares, and no point close by a lower sum.
+    """
     model, observed = fit.model, list(map(to_mpf, observed_shares(observations)))
     weights = [to_mpf(group.weight) for group in observations.groups]
     point = {sympy.Symbol(name): Fraction(value) for name, value in zip(fit.values, estimates, strict=True)}
@@ -176,9 +185,11 @@ def flaw_of(fit: Fit, observations: Observations, estimates: Sequence[float]) ->
 
 @at_site
 def slope(site: Site, parameter: sympy.Symbol) -> Real:
+    """∂λ/∂p, by a difference."""
     growth.dominant(site).require_simple()
     return differences.derivative(growth.growth_rate, site, parameter)
 
 
 def standard_error(site: Site, errors: Mapping[sympy.Symbol, sympy.Rational]) -> Real:
+    """The standard error of λ to first order, for independent errors."""
     return mp.norm([to_mpf(error) * slope(site, parameter) for parameter, error in errors.items()])

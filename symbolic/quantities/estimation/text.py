@@ -21,6 +21,7 @@ FLAWS = {
 
 
 def identifiability(found: Identifiability, asked: int, groups: int) -> list[Text]:
+    """Sentences on which parameters the shares can tell apart."""
     shares = counted(groups, "share")
     if len(found.free) == asked:
         return [say("The # can tell # apart.", shares, "the parameters" if asked > 1 else "values of the parameter")]
@@ -35,9 +36,10 @@ def identifiability(found: Identifiability, asked: int, groups: int) -> list[Tex
 
 
 def report(fit: Fit, sentences: Sequence[Text], flaw: Flaw | None, *, is_weighted: bool) -> Iterator[Block]:
+    """The account of a fit, with its tables of estimates and of shares."""
     opening = [say("The stable distribution is compared with the observed shares."), *sentences]
     if fit.held:
-        kept = "are kept at the model's values" if fit.held[1:] else "is kept at the model's value"
+        kept = "are kept at the model's values" if len(fit.held) > 1 else "is kept at the model's value"
         opening.append(say("So # #.", listing(map(sympy.Symbol, fit.held)), kept))
     yield paragraph("#", tuple(part for sentence in opening for part in (*sentence, " "))[:-1])
     yield paragraph(
@@ -63,6 +65,7 @@ def report(fit: Fit, sentences: Sequence[Text], flaw: Flaw | None, *, is_weighte
 def error_steps(
     result: Result, errors: Mapping[sympy.Symbol, sympy.Rational], slopes: Sequence[Real]
 ) -> Iterator[Block]:
+    """The steps to the standard error of λ, with each parameter's share of the variance."""
     study = result.study
     yield Heading("The standard error of the growth rate", "standard-error")
     if result.shown is not None or result.value is not None:
@@ -88,7 +91,7 @@ def error_steps(
         rows, rest = cut(list(zip(*columns, strict=True)), "parameters", "sensitivities")
         rate = study.result("lambda")
         yield shows(rate)
-        largest = say(" #", largest_of(shares, [math("#", one) for one in errors])) if shares[1:] else ()
+        largest = say(" #", largest_of(shares, [math("#", one) for one in errors])) if len(shares) > 1 else ()
         yield paragraph(
             "The estimate itself is $\\lambda = #$. # gives each parameter's share of the variance.#",
             rate.value,

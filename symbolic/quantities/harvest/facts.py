@@ -86,6 +86,7 @@ class Optimum(NamedTuple):
 
 
 def catch_of(model: Model) -> Expression:
+    """The formula of the yield, with the model's definitions written out."""
     assert model.harvest
     return model.expand(model.harvest.catch)
 
@@ -97,14 +98,14 @@ def is_quota(model: Model) -> bool:
 
 
 def steady(model: Model, expression: Expression) -> Expression:
-    """With each earlier value equal to the present one."""
-    return expression.xreplace({lag: delay.variable for lag, delay in getattr(model, "lags", {}).items()})
+    """An expression with each earlier value of a variable equal to the present one."""
+    return expression.xreplace({lag: delay.variable for lag, delay in model.lags.items()})
 
 
 def harvested_variables(model: System) -> list[sympy.Symbol]:
-    """Those that the yield is taken from: in its formula, or else in whose rules the control stands."""
+    """The variables that the yield is taken from: those in its formula, or else those that the control acts on."""
     own, control = model.own_variables, control_of(model)
-    if control is None or not own[1:]:
+    if control is None or len(own) <= 1:
         return list(own)
     acted_on = [one for one, rule in zip(own, dynamics_of(model).rules, strict=False) if rule.has(control)]
     caught = [one for one in own if steady(model, catch_of(model)).has(one)]

@@ -24,7 +24,7 @@ def _yield(study: Study, _: sympy.Symbol | None) -> Drawn:
     model, site, control = study.model, study.own_values(), control_of(study.model)
     most, is_by_stock = float(value_of(study, "msy")), control is None or is_quota(model)
     best = float(value_of(study, "msy_stock" if is_by_stock else "msy_effort"))
-    law = getattr(model, "recruitment", None)
+    law = model.recruitment
     if control is None:
         x = np.sort([best, *np.linspace(0, 4 * best, 400)[1:]])
         with site.precision():

@@ -13,6 +13,7 @@ from symbolic.errors import Undefined
 from symbolic.models.graph import Link
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Real
+from symbolic.numerics.linear import dense
 from symbolic.numerics.site import Site, at_site, matrix_entries
 from symbolic.quantities.life_cycle_graph.facts import Connected, Divided, Mixing, Periodic, Reach
 
@@ -102,7 +103,7 @@ class Pattern:
         if isinstance(fact, Connected):
             return bool(self.power(fact.steps, with_identity=True).all())
         if isinstance(fact, Divided):
-            looped = [stages for stages in self.classes if stages[1:] or self.matrix[stages[0], stages[0]]]
+            looped = [stages for stages in self.classes if len(stages) > 1 or self.matrix[stages[0], stages[0]]]
             is_apart = self.size == 1 or not self.reach[fact.target, fact.source]
             return is_apart and sorted(fact.classes) == self.classes and sorted(fact.looped) == looped
         if isinstance(fact, Periodic):
@@ -138,3 +139,8 @@ def is_at_most(site: Site, bound: Real, exponent: int, row: int, column: int) ->
         terms, levels = rates + levels[own.columns], np.full(own.size, -np.inf)
         np.logaddexp.at(levels, own.rows, terms)
     return bool(float(mp.log(bound)) <= levels[row] + 1e-9 * (1 + abs(levels[row])))
+
+
+def matrix_rows(site: Site) -> list[list[Real]]:
+    """The projection matrix at a site, by rows."""
+    return dense(matrix_entries(site), len(site.model.stages))

@@ -53,7 +53,7 @@ class Schedule(NamedTuple):
 
 
 class BreedingAges(NamedTuple):
-    """Counted from 1. There is no `last` if some can stay for ever."""
+    """The first and last ages of breeding, counted from 1. There is no `last` if some can stay for ever."""
 
     first: int
     last: int | None

@@ -14,7 +14,7 @@ from symbolic.quantities.life_history.definitions.ages import start_stage
 from symbolic.quantities.shared.figures import floats, value_of
 from symbolic.quantities.shared.phrases import spoken
 
-_MOST_POINTS = 25
+_MOST_POINTS = 25  # More marks than this would hide the line.
 
 
 def _by_age(study: Study, column: int, name: str, label: Text) -> Drawn:

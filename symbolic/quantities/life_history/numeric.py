@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 
 from symbolic.engine.checking import Pairs
 from symbolic.errors import Undefined, quoted
-from symbolic.models.graph import Link, leading_to, reachable, transposed
+from symbolic.models.graph import Link, leading_to, reachable, restricted, transposed
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Real
 from symbolic.numerics import differences, growth, life_history
@@ -16,11 +16,12 @@ from symbolic.numerics.site import Site, at_site, matrix_entries, summed
 from symbolic.numerics.spectrum import sign_matrix
 from symbolic.quantities.life_history.facts import BreedingAges
 
-_OLDEST_LISTED, _FEW_LEFT = 100, 0.001
+_OLDEST_LISTED = 100  # The last age in a table of l_x and m_x.
+_FEW_LEFT = 0.001  # The survivorship below which that table may end sooner.
 
 
-def just_replaces(site: Site, offspring: Real) -> Pairs:
-    """With every fecundity divided by R0, the growth rate is 1."""
+def replacement_identity(site: Site, offspring: Real) -> Pairs:
+    """The growth rate with every fecundity divided by R0, and the 1 that it must equal."""
     if not offspring:
         return [], []
     births = ((link, entry / offspring) for link, entry in matrix_entries(site, "reproduction").items())
@@ -28,36 +29,39 @@ def just_replaces(site: Site, offspring: Real) -> Pairs:
     return [growth.Dominant(entries, site.model.stages).value], [mp.mpf(1)]
 
 
-def counts_steps(site: Site, expectancies: list[Real]) -> Pairs:
+def expectancy_identity(site: Site, expectancies: list[Real]) -> Pairs:
+    """Both sides of η = 1 + Uᵀη, which the life expectancies satisfy."""
     later = multiply(transposed(matrix_entries(site, "survival")), expectancies)
     return [1 + steps for steps in later], expectancies
 
 
-def inverts(site: Site, rows: list[list[Real]]) -> Pairs:
-    """N x = x + U N x, for an x with unrelated entries."""
+def inverse_identity(site: Site, rows: list[list[Real]]) -> Pairs:
+    """Both sides of N x = x + U N x, for an x with unrelated entries."""
     start = [mp.sqrt(place + 2) for place in range(len(rows))]
     times = [mp.fdot(row, start) for row in rows]
     later = multiply(matrix_entries(site, "survival"), times)
     return [own + steps for own, steps in zip(start, later, strict=True)], times
 
 
-def is_turnover(site: Site, time: Real) -> Pairs:
-    """1/T is the elasticity of λ to all the fecundities together."""
+def turnover_identity(site: Site, time: Real) -> Pairs:
+    """1/T, and the elasticity of λ to all the fecundities together, which equals it."""
     return [1 / time], [differences.elasticity_to_births(site)]
 
 
-def grows_by_R0(site: Site, time: Real) -> Pairs:
+def R0_time_identity(site: Site, time: Real) -> Pairs:
+    """The two sides that agree if λ^time is R0, or at λ = 1 if the time is the parents' mean age."""
     if growth.is_stationary(site):
         return [time], [life_history.generation_time(site)]
-    return just_replaces(site, growth.growth_rate(site) ** time)
+    return replacement_identity(site, growth.growth_rate(site) ** time)
 
 
-def is_cohort_age(site: Site, age: Real) -> Pairs:
-    """A cohort's offspring fall at this relative rate as each step is discounted."""
+def cohort_age_identity(site: Site, age: Real) -> Pairs:
+    """The age, and the relative rate at which a cohort's offspring fall as each step is discounted."""
     return [age], [life_history.cohort_time_by_discounting(site)]
 
 
 def has_one_class(site: Site) -> bool:
+    """Whether the same class of stages sets λ and R0."""
     try:
         life_history.require_one_class(site)
     except Undefined:
@@ -67,6 +71,7 @@ def has_one_class(site: Site) -> bool:
 
 @at_site
 def fecundities(site: Site) -> list[Real]:
+    """The offspring in one step of a member of each stage."""
     return multiply(transposed(matrix_entries(site, "reproduction")), [1] * len(site.model.stages))
 
 
@@ -84,10 +89,12 @@ def at_age(site: Site, start: int, age: int) -> tuple[Real, Real]:
 
 
 def survivorship(site: Site, start: int, age: int) -> Real:
+    """l_x, the chance of living from a stage to an age."""
     return at_age(site, start, age)[0]
 
 
 def fecundity(site: Site, start: int, age: int) -> Real:
+    """m_x, the offspring in one step of a survivor of an age."""
     alive, births = at_age(site, start, age)
     if not alive:
         raise Undefined(f"no one who starts in {quoted(site.model.stages[start])} lives to age {age}")
@@ -95,7 +102,7 @@ def fecundity(site: Site, start: int, age: int) -> Real:
 
 
 def listed_ages(site: Site, start: int) -> Iterator[int]:
-    """Until no one is left, or until few are and they add little to the lifetime's offspring."""
+    """The ages from 0 until no one is left, or until few are and they add little to the lifetime's offspring."""
     most = mp.mpf(0)
     for age in range(_OLDEST_LISTED + 1):
         alive, births = at_age(site, start, age)
@@ -108,7 +115,7 @@ def listed_ages(site: Site, start: int) -> Iterator[int]:
 
 
 def overfull_stages(site: Site) -> list[int]:
-    """Those out of which survival sums above 1."""
+    """The stages out of which survival sums above 1."""
     sums = multiply(transposed(matrix_entries(site, "survival")), [1] * len(site.model.stages))
     return [stage for stage, total in enumerate(sums) if total > 1 + 1e-12]
 
@@ -125,6 +132,7 @@ def _back(survival: Mapping[Link, Real], row: list[Real]) -> list[Real]:
 
 
 def lifetime_variances(site: Site) -> list[Real]:
+    """The variance of the steps that are left to a member of each stage."""
     survival = matrix_entries(site, "survival")
     require_mortal(site, survival, "life expectancy")
     means = _back(survival, [mp.mpf(1) for _ in site.model.stages])
@@ -135,12 +143,13 @@ def _on_the_way(site: Site, start: int, moves: Mapping[Link, Real], what: str) -
     """The moves that lie between the start and some breeding stage."""
     breeding = [stage for stage, amount in enumerate(fecundities(site)) if amount]
     stages = reachable([start], moves) & leading_to(breeding, moves)
-    kept = {link: entry for link, entry in moves.items() if stages.issuperset(link)}
+    kept = restricted(moves, stages)
     require_mortal(site, kept, what)
     return kept
 
 
 def offspring_variance(site: Site, start: int) -> Real:
+    """The variance of the number of offspring in a lifetime, with Poisson births."""
     survival = _on_the_way(site, start, matrix_entries(site, "survival"), "the number of offspring")
     births, times = fecundities(site), solve_positive(survival, len(site.model.stages), 1, {start: 1})
     later = multiply(transposed(survival), _back(survival, births))
@@ -159,10 +168,12 @@ def _maturing(site: Site, start: int) -> tuple[Real, Real]:
 
 
 def maturity_probability(site: Site, start: int) -> Real:
+    """The chance of reaching a stage that breeds."""
     return _maturing(site, start)[0]
 
 
 def age_at_maturity(site: Site, start: int) -> Real:
+    """The mean age at first reaching a stage that breeds, among those that do."""
     chance, aged = _maturing(site, start)
     if not chance:
         raise Undefined(f"no breeding stage can be reached from {quoted(site.model.stages[start])}")
@@ -170,17 +181,22 @@ def age_at_maturity(site: Site, start: int) -> Real:
 
 
 def intrinsic_rate(site: Site) -> Real:
+    """r = ln λ."""
     growth.dominant(site).require_growth()
     return mp.log(growth.growth_rate(site))
 
 
 def estimate(site: Site) -> Real:
+    """ln R0 over the cohort generation time."""
     return mp.log(life_history.net_reproductive_rate(site)) / life_history.cohort_generation_time(site)
 
 
 @at_site
 def breeding_ages(site: Site) -> BreedingAges:
-    """Whoever still breeds after as many steps as there are stages has been round a loop, and so can go on."""
+    """The first and last ages of breeding.
+
+    Whoever still breeds after as many steps as there are stages has been round a loop, and so can go on.
+    """
     size = len(site.model.stages)
     survival, births = (sign_matrix(matrix_entries(site, kind), size) for kind in ("survival", "reproduction"))
     cohort, ages = births.any(axis=1), []
@@ -194,17 +210,19 @@ def breeding_ages(site: Site) -> BreedingAges:
 
 
 def bounds(site: Site) -> list[Real]:
+    """The bounds that R0 and the breeding ages set on λ, the lower first."""
     offspring = life_history.net_reproductive_rate(site)
     return sorted(mp.mpf(1) if age is None else mp.root(offspring, age) for age in breeding_ages(site))
 
 
-def encloses(site: Site, ends: list[Real]) -> Pairs:
+def bounds_identity(site: Site, ends: list[Real]) -> Pairs:
+    """True, and whether λ lies between the bounds."""
     rate = growth.growth_rate(site)
     return [True], [bool(ends[0] <= rate <= ends[1]) or any(growth.is_close(end, rate) for end in ends)]
 
 
 def entropy(site: Site) -> Real:
-    """Of the chain that traces an ancestry back: p_ij is the share of stage i that came from stage j."""
+    """The entropy of the chain that traces an ancestry back, whose p_ij is the share of stage i that came from j."""
     (left, right), rate, total = growth.scaled_eigenvectors(site), growth.growth_rate(site), mp.mpf(0)
     for (row, column), entry in matrix_entries(site).items():
         if left[row] and right[column]:

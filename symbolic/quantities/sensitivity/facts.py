@@ -68,11 +68,15 @@ class Objection(Enum):
 
 
 class Candidate(NamedTuple):
+    """A real root of det(I − A) = 0, and why it is no threshold if it is none."""
+
     value: Real
     objection: Objection | None
 
 
 class Level(Enum):
+    """Where the growth rate stands against 1."""
+
     BELOW = auto()
     AT = auto()
     ABOVE = auto()
@@ -113,6 +117,8 @@ class CommonFactor(NamedTuple):
 
 
 class Transition(StrEnum):
+    """The types into which the entries of a matrix are sorted."""
+
     STASIS = "stasis"
     GROWTH = "growth"
     SHRINKAGE = "shrinkage"
@@ -120,7 +126,10 @@ class Transition(StrEnum):
 
 
 def type_of(edge: Edge) -> Transition:
-    """Survival is growth if it leads to a stage that is listed later."""
+    """The type of an edge.
+
+    Survival is growth if it leads to a stage that is listed later.
+    """
     if edge.kind == "reproduction":
         return Transition.REPRODUCTION
     if edge.source == edge.target:
@@ -143,12 +152,13 @@ class Account(NamedTuple):
 
     @property
     def rest(self) -> Real:
+        """What the contributions leave unexplained, with rounding noise as 0."""
         rest = self.actual - self.explained
         return rest if abs(rest) > 1e-40 * (1 + abs(self.actual)) else 0 * rest
 
 
 def listed_parameters(model: Model) -> list[sympy.Symbol]:
-    """In the order of [parameters], where a family stands for its members, and then those that it does not list."""
+    """The parameters in the order of [parameters], and then those that it does not list."""
     places = {name: place for place, name in enumerate(model.declared)}
     symbols = (one.symbol for one in model.parameters)
     return sorted(symbols, key=lambda one: places.get(one.name, places.get(one.name.partition("[")[0], len(places))))

@@ -23,7 +23,7 @@ from symbolic.quantities.sensitivity.facts import listed_parameters
 from symbolic.quantities.shared.figures import floats, span, value_of
 from symbolic.quantities.shared.phrases import path
 
-_MOST_BARS = 24
+_MOST_BARS = 24  # More labels than this would overlap.
 
 
 @figure("elasticity", fixed_matrix, "elasticities")
@@ -80,7 +80,7 @@ def _bars(parts: Sequence[tuple[Text, float]], subject: Text, axis: Text) -> Dra
     if not ranked:
         raise Undefined("every contribution is 0")
     names, values = zip(*ranked[:_MOST_BARS], strict=True)
-    caption = say("The # to #.", "largest contributions" if ranked[_MOST_BARS:] else "contributions", subject)
+    caption = say("The # to #.", "largest contributions" if len(ranked) > _MOST_BARS else "contributions", subject)
     return caption, Plot(axis, (), (Series("bars", names, values),))
 
 
@@ -90,9 +90,9 @@ def _parameters(study: Study, _: sympy.Symbol | None) -> Drawn:
     (first, *others), parts = study.model.environments.names, []
     for name, request in zip(others, against_first("ltre", len(others))(study), strict=True):
         for parameter, value in zip(listed_parameters(study.model), floats(value_of(study, request)), strict=True):
-            parts.append((say("# in #", parameter, name) if others[1:] else as_text(parameter), value))
+            parts.append((say("# in #", parameter, name) if len(others) > 1 else as_text(parameter), value))
     subject = say(
-        "the difference in $\\lambda$ from # to #", first, "each other environment" if others[1:] else others[0]
+        "the difference in $\\lambda$ from # to #", first, "each other environment" if len(others) > 1 else others[0]
     )
     return _bars(parts, subject, say("Contribution to the difference in $\\lambda$"))
 

@@ -35,6 +35,7 @@ from symbolic.quantities.sensitivity.facts import (
 
 
 def derivative(function: Callable[[Site], Real], site: Site, parameters: Sequence[sympy.Symbol]) -> Real:
+    """The derivative of a function of a site by each parameter in turn, by differences."""
     if not parameters:
         return function(site)
     return differences.derivative(lambda moved: derivative(function, moved, parameters[:-1]), site, parameters[-1])
@@ -43,7 +44,7 @@ def derivative(function: Callable[[Site], Real], site: Site, parameters: Sequenc
 def derivative_everywhere(
     function: Callable[[Site], Real], site: Site, parameters: Sequence[sympy.Symbol], *, is_relative: bool
 ) -> Real:
-    """By a difference in which a parameter moves in every environment: by one amount, or by one share."""
+    """The same where a parameter moves in every environment: by one amount, or by one share."""
     if not parameters:
         return function(site)
     *earlier, parameter = parameters
@@ -60,13 +61,16 @@ def derivative_everywhere(
 
 
 def relative(site: Site, parameter: sympy.Symbol, slope: Real, value: Real) -> Real:
+    """The elasticity that a derivative and a value give."""
     if not value:
         raise Undefined("the quantity is 0, so it has no relative change")
     return slope * to_mpf(site.values[parameter]) / value
 
 
-def follows_probe(site: Site, symbols: Sequence[sympy.Symbol], slopes: Sequence[Real], *, is_relative: bool) -> Pairs:
-    """A whole gradient against one difference of λ, since a wrong entry would shift the weighted sum."""
+def gradient_identity(
+    site: Site, symbols: Sequence[sympy.Symbol], slopes: Sequence[Real], *, is_relative: bool
+) -> Pairs:
+    """A weighted sum of a whole gradient, and the one difference of λ that it must equal."""
     change, slope = differences.parameter_probe(site)
     weights = [change.get(symbol, 0) for symbol in symbols]
     if is_relative:
@@ -76,6 +80,7 @@ def follows_probe(site: Site, symbols: Sequence[sympy.Symbol], slopes: Sequence[
 
 
 def entry_slopes(site: Site, *, is_relative: bool) -> list[list[Real]]:
+    """The sensitivity or elasticity of λ to every entry, by rows."""
     left, right = growth.scaled_eigenvectors(site)
     entries, rate = matrix_entries(site), growth.growth_rate(site)
     return [
@@ -87,8 +92,8 @@ def entry_slopes(site: Site, *, is_relative: bool) -> list[list[Real]]:
     ]
 
 
-def follows_entry_probe(site: Site, rows: list[list[Real]], *, is_relative: bool) -> Pairs:
-    """The entries that are not 0 against a difference of λ. The rest follow, as the sensitivities have rank 1."""
+def entry_gradient_identities(site: Site, rows: list[list[Real]], *, is_relative: bool) -> Pairs:
+    """Sums of that matrix, and what a difference of λ and its rank of 1 say they must be."""
     change, slope = differences.entry_probe(site)
     entries, rate = matrix_entries(site), growth.growth_rate(site)
     own = [rows[row][column] * (rate / entries[row, column] if is_relative else 1) for row, column in change]
@@ -101,6 +106,7 @@ def follows_entry_probe(site: Site, rows: list[list[Real]], *, is_relative: bool
 
 
 def level(site: Site, parameter: sympy.Symbol) -> Level:
+    """Where the growth rate stands against 1 at a site."""
     if is_sustained(site, parameter):
         return Level.SUSTAINED
     if growth.is_stationary(site):
@@ -126,6 +132,7 @@ def candidate(site: Site, parameter: sympy.Symbol, value: Real) -> Candidate:
 
 
 def nearest(site: Site, parameter: sympy.Symbol, values: Sequence[Real]) -> Real | None:
+    """Of some values, the one nearest to the parameter's own; None if there are none."""
     return min(values, key=lambda value: abs(value - to_mpf(site.values[parameter])), default=None)
 
 
@@ -153,7 +160,7 @@ def ceiling(site: Site, parameter: sympy.Symbol, value: Real | None) -> Ceiling 
 
 
 def by_type(site: Site) -> list[Real]:
-    """All the rates of one type are raised by a hair."""
+    """The elasticity of λ to each type of transition, by a difference in all its rates."""
     growth.dominant(site).require_simple()
     leading, shares = set(growth.dominant(site).basic[0]), []
     edges = [edge for edge in site.model.edges if leading.issuperset((edge.source, edge.target))]
@@ -166,12 +173,13 @@ def by_type(site: Site) -> list[Real]:
 
 @at_site
 def entry_elasticities(site: Site) -> dict[Link, Real]:
+    """The elasticity of λ to each entry that is not 0."""
     (left, right), rate = growth.scaled_eigenvectors(site), growth.growth_rate(site)
     return {link: left[link[0]] * entry * right[link[1]] / rate for link, entry in matrix_entries(site).items()}
 
 
 def by_loop(site: Site, loops: Sequence[Sequence[Link]]) -> list[Real]:
-    """By least squares over all the entries. A loop with an entry that has no elasticity has none."""
+    """Each loop's share of the elasticities, by least squares over all the entries."""
     elasticities = entry_elasticities(site)
     alive = [links for links in loops if all(elasticities.get(link) for link in links)]
     overlaps = {
@@ -189,12 +197,14 @@ def _ends(site: Site, pair: Pair) -> tuple[Site, Site]:
 
 @at_site
 def midpoint_site(site: Site, pair: Pair) -> Site:
+    """The site halfway between two environments."""
     before, after = _ends(site, pair)
     values = {symbol: (value + after.values[symbol]) / 2 for symbol, value in before.values.items()}
     return site.with_values(values, is_near=False)
 
 
 def parameter_contributions(site: Site, pair: Pair) -> list[Real]:
+    """Each parameter's change, times a difference of λ at the midpoint."""
     (before, after), middle = _ends(site, pair), midpoint_site(site, pair)
     growth.dominant(middle).require_simple()
     changes = {symbol: after.values[symbol] - before.values[symbol] for symbol in listed_parameters(site.model)}
@@ -206,6 +216,7 @@ def parameter_contributions(site: Site, pair: Pair) -> list[Real]:
 
 @at_site
 def swapped_matrix(site: Site, pair: Pair, parameter: sympy.Symbol) -> Dominant:
+    """The leading part of the reference environment's matrix, with one parameter taken from the other."""
     before, after = _ends(site, pair)
     try:
         return growth.dominant(before.with_values({parameter: after.values[parameter]}, is_near=False))
@@ -214,6 +225,7 @@ def swapped_matrix(site: Site, pair: Pair, parameter: sympy.Symbol) -> Dominant:
 
 
 def exact_effects(site: Site, pair: Pair) -> list[Real]:
+    """The change in λ when each parameter alone takes its other value."""
     before, after = _ends(site, pair)
     rate = growth.growth_rate(before)
 
@@ -226,6 +238,7 @@ def exact_effects(site: Site, pair: Pair) -> list[Real]:
 
 @at_site
 def middle_matrix(site: Site, pair: Pair) -> Dominant:
+    """The leading part of the mean of two environments' matrices."""
     return mixture(site, [mp.mpf(pair.count(place)) / 2 for place in range(len(site.model.environments.members))])
 
 
@@ -236,6 +249,7 @@ def _sensitivities(matrix: Dominant) -> dict[tuple[int, int], Real]:
 
 
 def entry_contributions(site: Site, pair: Pair) -> list[list[Real]]:
+    """Each entry's change, times the sensitivity of λ to it in the mean matrix."""
     before, after = map(matrix_entries, _ends(site, pair))
     slopes = _sensitivities(middle_matrix(site, pair)).items()
     parts = {link: (after.get(link, 0) - before.get(link, 0)) * slope for link, slope in slopes}
@@ -243,7 +257,7 @@ def entry_contributions(site: Site, pair: Pair) -> list[list[Real]]:
 
 
 def variance_contributions(site: Site) -> list[list[Real]]:
-    """With the covariance of every two entries that vary."""
+    """Each entry's contribution to the variance of λ, with its covariance with every entry that varies."""
     mean, shares = mean_matrix(site), numeric_shares(site)
     slopes, matrices = _sensitivities(mean), list(map(matrix_entries, environment_sites(site)))
     deviations = {

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from functools import partial
 
 import sympy
 
-from symbolic.engine.entries import Part
-from symbolic.engine.kinds import Compared, Estimate, Formula
+from symbolic.engine.kinds import Estimate, Formula
 from symbolic.engine.outcome import Outcome, Status
 from symbolic.engine.register import Trait, quantity
 from symbolic.engine.request import Combination
@@ -17,13 +16,12 @@ from symbolic.engine.result import Kind, Result
 from symbolic.engine.setting import Setting
 from symbolic.engine.study import Study
 from symbolic.errors import InputError, Undefined
-from symbolic.notation.evaluation import evaluate, is_real, to_mpmath
+from symbolic.notation.evaluation import evaluate, is_real
 from symbolic.notation.precision import mp
-from symbolic.notation.types import Expression, Real, Value
+from symbolic.notation.types import Expression, Value
 from symbolic.numerics.site import Site, parameter_values
 from symbolic.quantities.shared import text
-
-Parts = Mapping[sympy.Symbol, Result]
+from symbolic.quantities.shared.second_method import confirmed_estimate, derived_value, propagated, whole_of
 
 
 def _no_better_than(outcome: Outcome, parts: tuple[Result, ...]) -> Outcome:
@@ -90,26 +88,26 @@ def combination(study: Study, formula: Combination) -> Kind:
     hypotheses = tuple(dict.fromkeys(one for kind in kinds.values() for one in kind.hypotheses))
     note = " ".join(dict.fromkeys(part.context for part in parts.values() if part.context))
     needs = tuple(part.name for part in parts.values())
-    if any(isinstance(_whole(part).derived, Estimate) for part in parts.values()):
+    if any(isinstance(whole_of(part).derived, Estimate) for part in parts.values()):
         return CombinedEstimate(
             label,
-            steps,
-            hypotheses,
-            note,
+            steps=steps,
+            hypotheses=hypotheses,
+            note=note,
             needs=needs,
-            run=lambda site: _propagated(partial(combined, site), parts, lambda part: (part.value, part.interval)),
-            confirm=lambda site: _confirmed(site, partial(combined, site), parts),
+            run=lambda site: propagated(partial(combined, site), parts, lambda part: (part.value, part.interval)),
+            confirm=lambda site: confirmed_estimate(site, partial(combined, site), parts),
             parts=tuple(parts.values()),
         )
     return Combined(
         label,
-        printed,
-        lambda site: combined(site, {symbol: kind.numeric(site) for symbol, kind in kinds.items()}),
-        steps,
-        hypotheses,
-        note,
+        formula=printed,
+        numeric=lambda site: combined(site, {symbol: kind.numeric(site) for symbol, kind in kinds.items()}),
+        steps=steps,
+        hypotheses=hypotheses,
+        note=note,
         needs=needs,
-        solve=lambda site: combined(site, {symbol: _derived_value(part, site) for symbol, part in parts.items()}),
+        solve=lambda site: combined(site, {symbol: derived_value(part, site) for symbol, part in parts.items()}),
         smooth=smooth,
         parts=tuple(parts.values()),
     )
@@ -125,53 +123,3 @@ def _scalar_kind(part: Result) -> Kind:
     if isinstance(part.value, bool | str) or is_function or (is_condition and part.value is None):
         raise InputError(f"{part.name} is not a number.")
     return part.derived
-
-
-def _whole(part: Result) -> Result:
-    return part.derived.whole if isinstance(part.derived, Part) else part
-
-
-def _derived_value(part: Result, site: Site) -> Value:
-    """What the symbolic route makes of a part at a site, whether or not it has a formula."""
-    kind = part.derived
-    assert kind
-    if isinstance(kind, Part):
-        return kind.pick(_derived_value(kind.whole, site))
-    number = kind.numeric(site)
-    return kind.pairs(part.study, part.expression, site, number)[0][0] if isinstance(kind, Compared) else number
-
-
-def _propagated(
-    combine: Callable[[Mapping[sympy.Symbol, Value]], Value],
-    parts: Parts,
-    estimate: Callable[[Result], tuple[Value, Real | None]],
-) -> tuple[Value, Real]:
-    """The intervals' effects are added, not added in quadrature, since estimates may come from the same run."""
-    found = {symbol: estimate(part) for symbol, part in parts.items()}
-    values = {symbol: value for symbol, (value, _) in found.items()}
-    centre = combine(values)
-    effects = (
-        max(abs(combine({**values, symbol: value + sign * width}) - centre) for sign in (-1, 1))
-        for symbol, (value, width) in found.items()
-        if width
-    )
-    return centre, mp.fsum(effects)
-
-
-def _confirmed(
-    site: Site, combine: Callable[[Mapping[sympy.Symbol, Value]], Value], parts: Parts
-) -> tuple[Value, Real] | None:
-    def second(part: Result) -> tuple[Value, Real | None]:
-        whole = _whole(part).derived
-        found = whole.confirm(site) if isinstance(whole, Estimate) else None
-        if found is None:
-            return part.value, part.interval
-        value, width = map(to_mpmath, found)
-        if isinstance(part.derived, Part):
-            return part.derived.pick(value), part.derived.pick(width) if isinstance(width, list) else width
-        return value, width
-
-    others = {part: second(part) for part in parts.values()}
-    if all(other == (part.value, part.interval) for part, other in others.items()):
-        return None
-    return _propagated(combine, parts, others.__getitem__)

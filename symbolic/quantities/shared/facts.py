@@ -22,7 +22,7 @@ def followed_cycle(model: Model) -> tuple[int, ...]:
 
 def counted_labels(model: Model) -> tuple[str, ...]:
     """The stages or variables, without the past values that a map with a delay carries along."""
-    return model.labels[: len(getattr(model, "own_variables", model.variables))]
+    return model.labels[: len(model.own_variables)]
 
 
 def shown_labels(model: Model) -> Sequence[str | sympy.Symbol]:
@@ -47,4 +47,4 @@ class Extreme(StrEnum):
 
 def own_variables(model: Model) -> tuple[sympy.Symbol, ...]:
     """The model's variables, without the copies that carry a delay."""
-    return getattr(model, "own_variables", model.variables)
+    return model.own_variables

@@ -1,4 +1,4 @@
-"""What the figures of several topics share."""
+"""What the figures of several chapters share."""
 
 from __future__ import annotations
 

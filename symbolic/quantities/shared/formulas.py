@@ -69,7 +69,7 @@ def with_divisors(study: Study, expression: Expression, divisors: Iterable[Expre
     ordered = tuple(sorted(set(divisors), key=lambda one: (places.get(one, len(places)), str(one))))
     if not ordered:
         return Short(expression)
-    words = say("# # not 0", listing(ordered, most=len(ordered)), "are" if ordered[1:] else "is")
+    words = say("# # not 0", listing(ordered, most=len(ordered)), "are" if len(ordered) > 1 else "is")
     hypothesis = Hypothesis(words, lambda site: not any(is_zero(study, divisor, site) for divisor in ordered))
     return Short(expression, (hypothesis,), ordered)
 

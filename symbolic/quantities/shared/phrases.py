@@ -12,7 +12,7 @@ from symbolic.engine.kinds import Function
 from symbolic.engine.result import Result
 from symbolic.engine.study import Study
 from symbolic.models.life_cycle import LifeCycle
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.types import Expression, Real
 from symbolic.prose.blocks import Block, Command, Equations, Shows, display, equations, paragraph
 from symbolic.prose.plain_text import plain_form
@@ -144,7 +144,7 @@ def largest_of(values: Sequence[Real], names: Sequence[str | Math]) -> Text:
     """A sentence that names the largest of some values, or all that tie for it."""
     top = max(values) * (1 - 1e-12)
     leaders = [name for name, value in zip(names, values, strict=True) if value >= top]
-    return say("The largest # #.", "are those of" if leaders[1:] else "is that of", listing(leaders))
+    return say("The largest # #.", "are those of" if len(leaders) > 1 else "is that of", listing(leaders))
 
 
 def general_and_own(result: Result, general: Math) -> Iterator[Block]:

@@ -9,12 +9,12 @@ from symbolic.models.model import Model
 from symbolic.notation.types import Expression, Real
 
 State = list[Real]
-LONGEST_CYCLE = 64
-FOLLOWED_STEPS = 6_000
-HUGE = 1e100
+LONGEST_CYCLE = 64  # The longest period that is looked for in an orbit.
+FOLLOWED_STEPS = 6_000  # How far an orbit is followed before it is said not to settle.
+HUGE = 1e100  # An orbit past this size counts as unbounded. Its square is still a float.
 
 
-class Form(Enum):
+class SolvableForm(Enum):
     """What makes an equation solvable."""
 
     CONSTANT = auto()
@@ -37,7 +37,7 @@ class Solution(NamedTuple):
     """
 
     values: tuple[Expression, ...]
-    form: Form
+    form: SolvableForm
     positive: tuple[Expression, ...] = ()
     nonzero: tuple[Expression, ...] = ()
     margin: Expression | None = None
@@ -53,6 +53,8 @@ class Origin(Enum):
 
 
 class Conserved(NamedTuple):
+    """A conserved quantity, and why it is conserved."""
+
     formula: Expression
     origin: Origin
 
@@ -61,6 +63,8 @@ Cycle = list[State]
 
 
 class Fate(StrEnum):
+    """What becomes of an orbit."""
+
     DIES_OUT = "dies out"
     EQUILIBRIUM = "equilibrium"
     CYCLE = "cycle"
@@ -87,15 +91,16 @@ class Course(NamedTuple):
 
 def own_count(model: Model) -> int:
     """How many variables are not merely earlier values of others."""
-    return len(getattr(model, "own_variables", model.variables))
+    return len(model.own_variables)
 
 
 def from_lowest(cycle: Cycle) -> Cycle:
+    """A cycle, turned to start from its lowest state."""
     first = cycle.index(min(cycle))
     return cycle[first:] + cycle[:first]
 
 
 def shown_states(model: Model, states: Cycle) -> list[State] | list[Real]:
-    """Without the earlier values that a delay carries along. One variable's state is a number."""
+    """States without the earlier values that a delay carries along. One variable's state is a number."""
     count = own_count(model)
     return [state[:count] if count > 1 else state[0] for state in states]

@@ -16,7 +16,7 @@ from symbolic.numerics.floats import roots_on_faces, state_jacobians
 from symbolic.numerics.orbits import BURN_IN, ESCAPES, REPLICATES, drawn_orbits, exact_start, iterate, starting_state
 from symbolic.numerics.roots import newton
 from symbolic.numerics.rules import Arrays, float_rules, float_step, rule_values
-from symbolic.numerics.simulation import Measurement, Progress, Weather, estimate
+from symbolic.numerics.simulation import EnvironmentSampler, Measurement, Progress, estimate
 from symbolic.numerics.site import Site, at_site, parameter_values
 from symbolic.numerics.spectrum import eigenvalues_of
 from symbolic.numerics.trajectories import integrate
@@ -32,12 +32,12 @@ from symbolic.quantities.solutions_and_cycles.facts import (
 )
 
 Rules = Callable[[np.ndarray], np.ndarray]
-_STARTS = 600
-_MOST_CYCLES = 200
+_STARTS = 600  # States from which Newton's method looks for cycles, spread over twenty decades.
+_MOST_CYCLES = 200  # More than this are taken for a continuum.
 Tangent = Callable[[np.ndarray, np.ndarray, Arrays], np.ndarray]
-_STRETCH = 200
-_FAINT = 1e-12
-_NEUTRAL = 1e-5
+_STRETCH = 200  # Steps of an orbit between two looks at whether it has settled.
+_FAINT = 1e-12  # The share of its greatest size below which a fading variable counts as gone.
+_NEUTRAL = 1e-5  # How near to 1 a multiplier in floats counts as 1.
 
 
 def probe_state(site: Site) -> list[Real]:
@@ -46,6 +46,7 @@ def probe_state(site: Site) -> list[Real]:
 
 
 def trajectory_end(site: Site, system: Dynamics, state: Sequence[Real], time: Real) -> list[Real]:
+    """The state that a flow or a map reaches after a time."""
     if system.is_flow:
         return integrate(system.rules, system.variables, parameter_values(site), state, time)
     for _ in range(int(time)):
@@ -55,7 +56,10 @@ def trajectory_end(site: Site, system: Dynamics, state: Sequence[Real], time: Re
 
 @at_site
 def state_after(site: Site, state: tuple[Real, ...], time: Real) -> list[Real]:
-    """A map runs with extra digits, since chaos uses them up."""
+    """The state that the model reaches after a time.
+
+    A map runs with extra digits, since chaos uses them up.
+    """
     system = dynamics_of(site.model)
     fine = site if system.is_flow else site.with_digits(site.digits + min(int(time), 4_000) // 2)
     with fine.precision():
@@ -63,7 +67,7 @@ def state_after(site: Site, state: tuple[Real, ...], time: Real) -> list[Real]:
 
 
 def short_time(site: Site, system: Dynamics, state: Sequence[Real]) -> Real:
-    """Long enough for the state to change markedly, and no longer."""
+    """A time that is long enough for the state to change markedly, and no longer."""
     if not system.is_flow:
         return mp.mpf(3)
     speed = max(abs(rate / entry) for rate, entry in zip(rule_values(site, system, state), state, strict=True))
@@ -160,7 +164,10 @@ def leading_multiplier(site: Site, cycle: Cycle) -> Scalar:
 
 @at_site
 def course(site: Site) -> Course:
-    """In floats. A cycle that repels counts only if the orbit is on it from the first, and not through rounding."""
+    """What becomes of the orbit from the initial numbers, followed in floats.
+
+    In floats. A cycle that repels counts only if the orbit is on it from the first, and not through rounding.
+    """
     if site.near and site.near.values == site.values:
         return course(site.near)
     rules, states = float_rules(site, dynamics_of(site.model)), [np.array(starting_state(site))]
@@ -260,8 +267,8 @@ def attracting_cycle(site: Site) -> Cycle:
     raise Undefined("the orbit settles too slowly to be followed to its end")
 
 
-def _by_differences(site: Site, weather: Weather) -> Tangent:
-    step = float_step(dynamics_of(site.model), weather.constants)
+def _by_differences(site: Site, sampler: EnvironmentSampler) -> Tangent:
+    step = float_step(dynamics_of(site.model), sampler.constants)
 
     def tangent(state: np.ndarray, direction: np.ndarray, drawn: Arrays) -> np.ndarray:
         sizes = np.where(state != 0, np.abs(state), np.abs(state).max(axis=0) + 1e-250)
@@ -273,11 +280,11 @@ def _by_differences(site: Site, weather: Weather) -> Tangent:
 
 def mean_stretch(site: Site, steps: int, seed: int, progress: Progress) -> Measurement:
     """The mean logarithmic growth of a small displacement, which is renormalised at each step."""
-    system, weather = dynamics_of(site.model), Weather(site, REPLICATES, seed)
-    length, totals, tangent = max(steps // REPLICATES, 10), np.zeros(REPLICATES), _by_differences(site, weather)
+    system, sampler = dynamics_of(site.model), EnvironmentSampler(site, REPLICATES, seed)
+    length, totals, tangent = max(steps // REPLICATES, 10), np.zeros(REPLICATES), _by_differences(site, sampler)
     means = []
     direction = np.linspace(1, 2, len(system.variables))[:, None] * np.ones(REPLICATES)
-    for number, (state, drawn) in zip(range(-BURN_IN, length), drawn_orbits(weather, system, 0.01), strict=False):
+    for number, (state, drawn) in zip(range(-BURN_IN, length), drawn_orbits(sampler, system, 0.01), strict=False):
         direction = tangent(state, direction, drawn)
         stretch = np.abs(direction).max(axis=0)
         if not np.isfinite(stretch).all():
@@ -290,7 +297,7 @@ def mean_stretch(site: Site, steps: int, seed: int, progress: Progress) -> Measu
             means.append(np.log(stretch).mean())
         progress(f"simulating: {100 * max(number, 0) // length}%")
     found = estimate(totals)
-    if weather.drawn or weather.members:
+    if sampler.drawn or sampler.members:
         return found
     swing = np.ptp(np.cumsum(np.array(means) - found.value))  # Orbits in step share the error of stopping anywhere.
     return found._replace(interval=found.interval + (1 + swing) / length)

@@ -14,17 +14,27 @@ from symbolic.notation.types import Condition, Expression, Value
 from symbolic.prose.blocks import Block, Heading, display, equations, paragraph
 from symbolic.prose.text import Math, Number, Text, as_text, counted, introduced, listing, math, say
 from symbolic.quantities.shared.phrases import shows, stated, undefined, with_interval
-from symbolic.quantities.solutions_and_cycles.facts import LONGEST_CYCLE, SETTLED, Course, Fate, Form, Origin, Solution
+from symbolic.quantities.solutions_and_cycles.facts import (
+    LONGEST_CYCLE,
+    SETTLED,
+    Course,
+    Fate,
+    Origin,
+    Solution,
+    SolvableForm,
+)
 
 _FORMS = {
-    Form.CONSTANT: "The rate is constant",
-    Form.LINEAR: "The equation is linear",
-    Form.LINEAR_IN_LOGARITHM: "The equation is linear in the logarithm of the variable",
-    Form.LINEAR_IN_RECIPROCAL: "The equation is linear in the reciprocal of the variable",
-    Form.BERNOULLI: "The equation is of Bernoulli's kind, and so linear in a power of the variable",
-    Form.QUADRATIC: "The rate is a quadratic in the variable, which can be integrated once the square is completed",
-    Form.SEPARABLE: "The variables separate",
-    Form.LINEAR_SYSTEM: "The system is linear",
+    SolvableForm.CONSTANT: "The rate is constant",
+    SolvableForm.LINEAR: "The equation is linear",
+    SolvableForm.LINEAR_IN_LOGARITHM: "The equation is linear in the logarithm of the variable",
+    SolvableForm.LINEAR_IN_RECIPROCAL: "The equation is linear in the reciprocal of the variable",
+    SolvableForm.BERNOULLI: "The equation is of Bernoulli's kind, and so linear in a power of the variable",
+    SolvableForm.QUADRATIC: (
+        "The rate is a quadratic in the variable, which can be integrated once the square is completed"
+    ),
+    SolvableForm.SEPARABLE: "The variables separate",
+    SolvableForm.LINEAR_SYSTEM: "The system is linear",
 }
 _ORIGINS = {
     Origin.TOTAL: "The rates of change cancel in a weighted sum",
@@ -32,7 +42,7 @@ _ORIGINS = {
     Origin.SEPARATION: "Dividing one equation by the other separates the variables",
 }
 SEARCHED = "They come from a numerical search, which does not prove that there are no others."
-_MOST_SHOWN = 8
+_MOST_SHOWN = 8  # States that a sentence lists.
 _ENDINGS = {
     Fate.WANDERS: f"stays bounded for the {{steps:,}} steps that it is followed, and settles on no cycle of up to"
     f" {LONGEST_CYCLE} steps",
@@ -51,6 +61,7 @@ def function_of(free: Sequence[sympy.Symbol]) -> Callable[[object], str]:
 
 
 def differs_from_zero(divisor: Expression) -> Text:
+    """The hypothesis that a divisor is not 0, as two sides that differ."""
     terms = sympy.Add.make_args(divisor)
     losses = -sympy.Add(*(term for term in terms if term.could_extract_minus_sign()))
     sides = sorted((divisor + losses, losses), key=lambda side: side.is_number)
@@ -58,10 +69,12 @@ def differs_from_zero(divisor: Expression) -> Text:
 
 
 def is_still_finite(margin: Expression) -> Text:
+    """The hypothesis that the solution has not yet become infinite."""
     return say("# has not yet fallen to 0, where the solution becomes infinite", margin)
 
 
 def season_steps(seasons: Sequence[Season], ends: Mapping[sympy.Symbol, Solution], result: Result) -> Iterator[Block]:
+    """The steps from the equations within a season to the map of one step."""
     yield shows(result)
     if seasons:
         yield Heading("From the season to the map", "season")
@@ -83,6 +96,7 @@ def season_steps(seasons: Sequence[Season], ends: Mapping[sympy.Symbol, Solution
 def solution_steps(
     solution: Solution, time: sympy.Symbol, starts: Sequence[sympy.Symbol], result: Result, *, is_first: bool
 ) -> Iterator[Block]:
+    """One variable's explicit solution. The first also opens the section."""
     yield shows(result)
     if is_first:
         named = listing(introduced(start, f"starting value {place}") for place, start in enumerate(starts, 1))
@@ -99,6 +113,7 @@ def solution_steps(
 
 
 def trajectory_steps(result: Result) -> Iterator[Block]:
+    """The solution from the initial value."""
     if result.shown is not None:
         yield shows(result)
         yield paragraph("From the initial value this is")
@@ -106,6 +121,7 @@ def trajectory_steps(result: Result) -> Iterator[Block]:
 
 
 def conserved_steps(origin: Origin, number: int, count: int, result: Result) -> Iterator[Block]:
+    """One conserved quantity, and why it is conserved."""
     yield shows(result)
     if number == 1:
         yield Heading("Conserved quantities" if count > 1 else "A conserved quantity", "conserved")
@@ -128,6 +144,7 @@ def _state(state: Value) -> Text:
 
 
 def long_run_steps(start: Sequence[Fraction], course: Course, cycle: Result, fate: Result) -> Iterator[Block]:
+    """The section on what becomes of the orbit."""
     if fate.value is None or (fate.value in SETTLED and cycle.value is None):
         return
     model, numbers = fate.study.model, list(map(sympy.Rational, start))
@@ -135,7 +152,7 @@ def long_run_steps(start: Sequence[Fraction], course: Course, cycle: Result, fat
     origin = (
         "the initial numbers"
         if model.initial
-        else say("the arbitrary start #", _state(numbers if numbers[1:] else numbers[0]))
+        else say("the arbitrary start #", _state(numbers if len(numbers) > 1 else numbers[0]))
     )
     lead = say("#, the orbit from #", setting if model.parameters else "In the long run", origin)
     yield Heading("The long run", "long-run")
@@ -153,7 +170,10 @@ def long_run_steps(start: Sequence[Fraction], course: Course, cycle: Result, fat
 
 
 def exponent_steps(fate: Result | None, result: Result) -> Iterator[Block]:
-    """`fate` is None where the rates vary from step to step, so that no one orbit is meant."""
+    """The paragraph on the Lyapunov exponent.
+
+    `fate` is None where the rates vary from step to step, so that no one orbit is meant.
+    """
     if result.value is None:
         yield from undefined(result, "A finite Lyapunov exponent")
         return
@@ -182,6 +202,7 @@ def exponent_steps(fate: Result | None, result: Result) -> Iterator[Block]:
 def two_cycle_steps(
     variable: sympy.Symbol, polynomial: Expression, conditions: Sequence[Condition], result: Result
 ) -> Iterator[Block]:
+    """The section on the cycle of two steps."""
     if result.shown is None:
         return
     yield Heading("The cycle of two steps", "two-cycle")
@@ -200,6 +221,7 @@ def two_cycle_steps(
 
 
 def cycle_steps(period: int, result: Result) -> Iterator[Block]:
+    """The cycles of a period that a search finds."""
     yield shows(result)
     if result.value:
         states = listing(map(_state, result.value), most=4 * _MOST_SHOWN)
@@ -210,17 +232,19 @@ def cycle_steps(period: int, result: Result) -> Iterator[Block]:
 
 
 def multiplier_steps(label: Math, result: Result) -> Iterator[Block]:
+    """The paragraph on a cycle's multiplier."""
     if result.shown is not None or result.value is not None:
         slopes = "leading eigenvalue of the product of the Jacobians"
         yield paragraph(
             "Over one turn a small disturbance is multiplied by #, the # at the cycle's points:",
             introduced(label, "multiplier of the cycle"),
-            slopes if result.study.model.variables[1:] else "product of the map's slopes",
+            slopes if len(result.study.model.variables) > 1 else "product of the map's slopes",
         )
         yield stated(result)
 
 
 def stability_steps(label: Math, result: Result) -> Iterator[Block]:
+    """The paragraph on when a cycle is stable."""
     yield shows(result)
     if result.shown == sympy.false:
         yield paragraph("Stability needs $|#| < 1$, which never holds where the cycle exists.", label)

@@ -28,4 +28,5 @@ class LogLinear(NamedTuple):
 
 
 def drawn(model: Model) -> dict[sympy.Symbol, Distribution]:
+    """The parameters that are drawn afresh at each step, with their distributions."""
     return {parameter.symbol: parameter.distribution for parameter in model.parameters if parameter.distribution}

@@ -36,13 +36,16 @@ from symbolic.numerics.rules import float_step, rule_values
 from symbolic.numerics.simulation import Measurement, Progress, RandomLifeCycle, Setup, estimate, proportion
 from symbolic.numerics.site import Site, at_site, matrix_entries
 from symbolic.quantities.shared.facts import Extreme
+from symbolic.quantities.stochasticity import numeric
 from symbolic.quantities.stochasticity.facts import NoiseTerms, drawn
 
-_LARGEST_JOINT = 400
-_NO_NOISE = 1e-30
-RUNS_TO_EXTINCTION = 10_000
-_LONGEST_BURN_IN = 2_000
-_REPLICATES, _BURN_IN, _SPREAD = 200, 500, 0.01
+_LARGEST_JOINT = 400  # Stages times environments, which is the order of a dense system.
+_NO_NOISE = 1e-30  # A smaller variance is rounding noise.
+RUNS_TO_EXTINCTION = 10_000  # They give a chance to within 0.01.
+_LONGEST_BURN_IN = 2_000  # Steps. A periodic life cycle would otherwise ask for no end of them.
+_REPLICATES = 200  # Independent runs, whose spread gives the interval.
+_BURN_IN = 500  # Steps that each run discards, so that it forgets its start.
+_SPREAD = 0.01  # The relative spread of the runs' starts.
 
 
 def _mean_logarithm(site: Site, values: Sequence[Real]) -> Real:
@@ -53,11 +56,12 @@ def _mean_logarithm(site: Site, values: Sequence[Real]) -> Real:
 
 
 def mean_log_growth(site: Site) -> Real:
+    """The mean of ln λ over the environments."""
     return _mean_logarithm(site, growth_rates(site))
 
 
 def one_step_bound(site: Site, extreme: Extreme) -> Real:
-    """From what one member of each stage leaves after a step: the total is carried one step back in time."""
+    """The mean logarithm of the least or most that one member of a stage leaves after a step."""
     pick, ones = min if extreme is Extreme.LEAST else max, [1] * len(site.model.stages)
     worth = [multiply(transposed(matrix_entries(one)), ones) for one in environment_sites(site)]
     return _mean_logarithm(site, list(map(pick, worth)))
@@ -65,6 +69,7 @@ def one_step_bound(site: Site, extreme: Extreme) -> Real:
 
 @at_site
 def noise_terms(site: Site) -> NoiseTerms:
+    """τ² and κ of the small-noise approximation."""
     mean, shares, size = mean_matrix(site), numeric_shares(site), len(site.model.stages)
     mean.require_simple()
     rate, right = mean.value, mean.right
@@ -97,11 +102,12 @@ def noise_terms(site: Site) -> NoiseTerms:
 
 
 def second_order(rate: Real, terms: NoiseTerms) -> Real:
+    """The small-noise approximation, from λ̄ and its two terms."""
     return mp.log(rate) + (terms.lagged - terms.variance / 2) / rate**2
 
 
 def scalar_variance(site: Site) -> Real:
-    """By the fundamental matrix (I − P + 1π)⁻¹ of the chain."""
+    """σ² where the matrices are multiples of one another, by the chain's fundamental matrix (I − P + 1π)⁻¹."""
     shares, mean = numeric_shares(site), mean_log_growth(site)
     gaps = [mp.log(rate) - mean for rate in growth_rates(site)]
     rows = enumerate(numeric_chain(site))
@@ -111,12 +117,13 @@ def scalar_variance(site: Site) -> Real:
 
 
 def require_noise(variance: Real) -> None:
+    """Raise Undefined if a variance is 0."""
     if not variance > _NO_NOISE:
         raise Undefined("σ² is 0, so the path is not random")
 
 
 def first_passage(rate: Real, variance: Real, distance: Real, horizon: int | None) -> Real:
-    """By integrating the density of the time of the first passage. A fall at any time has the scale function."""
+    """The chance that a Brownian motion falls by a distance: by a time, from the density of that time, or ever."""
     require_noise(variance)
     if horizon is None:
         return mp.exp(-2 * rate / variance) ** distance if rate > 0 else mp.mpf(1)
@@ -140,7 +147,10 @@ def _positive(vector: Sequence[Real]) -> np.ndarray:
 
 @at_site
 def setup(site: Site) -> Setup:
-    """The cohorts of a periodic life cycle never mix, and the luckiest of them would bias a run. One is followed."""
+    """The starting vectors and the burn-in of a simulation.
+
+    The cohorts of a periodic life cycle never mix, and the luckiest of them would bias a run. One is followed.
+    """
     model = site.model
     mean = growth.dominant(site) if random_matrices(model) else mean_matrix(site)
     mean.require_simple()
@@ -155,6 +165,7 @@ def setup(site: Site) -> Setup:
 
 
 def entry_elasticities(site: Site, steps: int, seed: int, progress: Progress) -> Measurement:
+    """The simulated elasticity of λ_s to each entry."""
     model = site.model
     shares = RandomLifeCycle(site).elasticities(setup(site), steps, seed, model.rates, progress)
     cells = np.zeros((len(model.stages), len(model.stages), shares.shape[1]))
@@ -163,6 +174,7 @@ def entry_elasticities(site: Site, steps: int, seed: int, progress: Progress) ->
 
 
 def share_fallen(site: Site, threshold: float, horizon: int, seed: int, progress: Progress) -> Measurement:
+    """The share of simulated populations that fall to a threshold within some steps."""
     has_fallen = np.zeros(RUNS_TO_EXTINCTION, dtype=bool)
     for step, totals in enumerate(RandomLifeCycle(site).log_totals(horizon, RUNS_TO_EXTINCTION, seed)):
         has_fallen |= totals <= math.log(threshold) + 1e-12
@@ -186,11 +198,12 @@ def _followed(matrices: Sequence[dict[Link, Real]], size: int) -> dict[Link, Rea
 
 @at_site
 def whole_cycle(site: Site) -> Dominant:
+    """The leading part of the product of the seasons' matrices."""
     return Dominant(_followed(_seasons(site), len(site.model.stages)), site.model.stages)
 
 
 def season_slopes(site: Site, turns: Sequence[int]) -> list[list[Real]]:
-    """By a difference in each entry of the matrix that acts at these turns."""
+    """The sensitivity of the growth per cycle to each entry of the matrix at some turns, by differences."""
     whole_cycle(site).require_simple()
     size = len(site.model.stages)
 
@@ -261,6 +274,7 @@ def _length(steps: int) -> int:
 
 
 def simulated_means(site: Site, steps: int, seed: int, progress: Progress) -> Measurement:
+    """The simulated long-run mean of each variable."""
     length, totals = _length(steps), np.zeros((len(site.model.variables), _REPLICATES))
     orbits = random_orbits(site, dynamics_of(site.model), _REPLICATES, seed, spread=_SPREAD)
     for number, (state, _) in enumerate(itertools.islice(orbits, _BURN_IN, _BURN_IN + length)):
@@ -270,7 +284,7 @@ def simulated_means(site: Site, steps: int, seed: int, progress: Progress) -> Me
 
 
 def resimulated_means(site: Site, steps: int, seed: int) -> Measurement:
-    """Over the same steps, with another sampler and other starts."""
+    """The same over the same steps, with another sampler and other starts."""
     draws, length = Draws(site, _REPLICATES // 2, seed), _length(steps)
     step = float_step(dynamics_of(site.model), draws.constants)
     state = np.outer(starting_state(site), np.linspace(1 - _SPREAD, 1 + _SPREAD, draws.shape[1]))
@@ -288,6 +302,25 @@ def resimulated_means(site: Site, steps: int, seed: int) -> Measurement:
 
 
 def sample_variance(totals: np.ndarray) -> Measurement:
+    """The variance of a sample, with its interval."""
     squares = (totals - totals.mean()) ** 2
     scale = squares.max() or 1
     return Measurement(*(part * scale for part in estimate(squares / scale)))
+
+
+def chance_with_interval(chance: Callable[[Real, Real], Real], rate: Measurement, variance: Measurement) -> Measurement:
+    """A chance that depends on an estimated rate and variance, with its interval.
+
+    The interval is the most that either estimate's own interval moves the chance, summed in squares.
+    """
+    mean, noise = to_mpf(rate.value), to_mpf(variance.value)
+    numeric.require_noise(mp.chop(noise, 1e-12))
+    value = chance(mean, noise)
+    by_rate = max(abs(chance(mean + sign * rate.interval, noise) - value) for sign in (-1, 1))
+    noises = (noise + variance.interval, max(noise - variance.interval, noise / 10))
+    return Measurement(value, mp.hypot(by_rate, max(abs(chance(mean, other) - value) for other in noises)))
+
+
+def cycle_rows(site: Site) -> list[list[Real]]:
+    """The matrix of one whole cycle, by rows."""
+    return dense(whole_cycle(site).entries, len(site.model.stages))

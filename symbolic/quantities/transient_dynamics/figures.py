@@ -15,7 +15,7 @@ from symbolic.quantities.shared.figures import floats
 from symbolic.quantities.transient_dynamics import numeric
 from symbolic.quantities.transient_dynamics.definitions.projection import projection_rows
 
-_FEWEST_STEPS, _MOST_STEPS = 10, 100
+_FEWEST_STEPS, _MOST_STEPS = 10, 100  # The span of the envelope's time axis, however soon or late it settles.
 
 
 @figure("projection", with_start, "population")

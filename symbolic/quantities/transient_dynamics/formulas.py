@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import sympy
 
@@ -16,8 +14,7 @@ from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.errors import TooLarge
 from symbolic.models.graph import Link, transposed
-from symbolic.notation.precision import mp
-from symbolic.notation.types import Entries, Expression, Matrix, Real
+from symbolic.notation.types import Entries, Expression, Matrix
 from symbolic.quantities.asymptotic_growth.formulas.eigenvectors import Eigensystem
 from symbolic.quantities.shared.facts import Extreme, followed_cycle
 from symbolic.quantities.shared.formulas import each_short, plainly_short
@@ -25,10 +22,10 @@ from symbolic.quantities.solutions_and_cycles.formulas.rules import dynamics
 from symbolic.quantities.stochasticity.formulas.growth import extreme_of, needed_extreme
 from symbolic.quantities.stochasticity.formulas.matrices import season_entries
 
-_MOST_LINES = 1_500
-_LARGEST_INVERSE = 5
+_MOST_LINES = 1_500  # Stages times steps, each of which takes a named line.
+_LARGEST_INVERSE = 5  # The cofactors of a larger matrix are too long to read.
 _MOST_TERMS = 1_500  # Steps times transitions.
-_MOST_CROSS_RATIOS = 600
+_MOST_CROSS_RATIOS = 600  # Stages times the exponent, each of which takes a named line.
 
 
 @once
@@ -41,6 +38,7 @@ def start_of(study: Study) -> list[Expression]:
 
 
 def matrices_in_turn(study: Study) -> list[Entries]:
+    """The matrices that act in turn: those of the seasons, or the one constant matrix."""
     return list(season_entries(study)) if followed_cycle(study.model) else [study.model.entries()]
 
 
@@ -64,7 +62,10 @@ def _mapped(study: Study, state: list[Expression], step: int) -> list[Expression
 
 
 def projected(study: Study, steps: int) -> list[Expression]:
-    """Short entries are written out, and longer ones named n_{i,t}."""
+    """The numbers after some steps from the start.
+
+    Short entries are written out, and longer ones named n_{i,t}.
+    """
     workspace, state = study.workspace, start_of(study)
     if abs(steps) * len(state) > _MOST_LINES:
         raise TooLarge("it would take a line for each stage and step")
@@ -82,6 +83,7 @@ def projected(study: Study, steps: int) -> list[Expression]:
 
 
 def limit(study: Study, system: Eigensystem) -> sympy.Tuple:
+    """The limit of n(t)/λ^t."""
     workspace, size = study.workspace, len(study.model.stages)
     worth = dot(system.left, dict(enumerate(start_of(study))))
     scale = 0 if worth == 0 else workspace.define(workspace.letter("c", "C"), worth / system.product)
@@ -89,6 +91,7 @@ def limit(study: Study, system: Eigensystem) -> sympy.Tuple:
 
 
 def proportions(study: Study, system: Eigensystem) -> sympy.Tuple:
+    """The right eigenvector, scaled to sum 1."""
     shares = as_vector({stage: entry / system.total for stage, entry in system.right.items()}, len(study.model.stages))
     return each_short(study, shares)
 
@@ -133,17 +136,22 @@ def inertia_bound(study: Study, extreme: Extreme, system: Eigensystem) -> Expres
 
 
 def initial_shares(study: Study) -> dict[int, Expression]:
+    """Each stage's share of the initial population."""
     initial = study.model.initial
     return {stage: sympy.Rational(number / sum(initial)) for stage, number in enumerate(initial)}
 
 
 def inertia(study: Study, system: Eigensystem) -> Expression:
+    """The inertia of the initial population."""
     worth = sympy.Add(*(share * system.worth(stage) for stage, share in initial_shares(study).items()))
     return plainly_short(study, gathered(worth) / system.product)
 
 
 def keyfitz_delta(study: Study, system: Eigensystem) -> Expression:
-    """With two stages, one has too much exactly what the other lacks."""
+    """Keyfitz's distance from the initial shares to the stable distribution.
+
+    With two stages, one has too much exactly what the other lacks.
+    """
     shares, total = initial_shares(study), system.total
     stable = [system.right.get(stage, sympy.S.Zero) / total for stage in shares]
     if len(shares) == 2:
@@ -157,27 +165,10 @@ def keyfitz_delta(study: Study, system: Eigensystem) -> Expression:
     return sympy.Mul(sympy.S.Half, sympy.Add(*gaps), evaluate=not gaps)
 
 
-class CrossRatio(NamedTuple):
-    """b_ik b_jl/(b_jk b_il), with the rows i and j and the columns k and l."""
-
-    value: Real
-    rows: tuple[int, int]
-    columns: tuple[int, int]
-
-
 def hilbert_distance(first: Sequence[Expression], second: Sequence[Expression]) -> Expression:
+    """The logarithm of the greatest ratio of two vectors' entries over the least."""
     ratios = [one / other for one, other in zip(first, second, strict=True) if one != 0 or other != 0]
     return sympy.log(extreme_of(ratios, Extreme.GREATEST) / extreme_of(ratios, Extreme.LEAST)) if ratios else sympy.nan
-
-
-def least_cross_ratio(power: Sequence[Sequence[Real]]) -> CrossRatio:
-    """Of a matrix of numbers. It is 0 unless they are all positive."""
-    found = [CrossRatio(mp.mpf(all(map(all, power))), (0, 0), (0, 0))]
-    for rows in itertools.combinations(range(len(power)), 2) if found[0].value else ():
-        ratios = [one / other for one, other in zip(power[rows[0]], power[rows[1]], strict=True)]
-        low, high = min(ratios), max(ratios)
-        found.append(CrossRatio(low / high, rows, (ratios.index(low), ratios.index(high))))
-    return min(found)
 
 
 @once
@@ -195,17 +186,22 @@ def _column(study: Study, column: int, exponent: int) -> dict[int, Expression]:
 
 
 def cross_ratio(study: Study, exponent: int, rows: tuple[int, int], columns: tuple[int, int]) -> Expression:
+    """The cross ratio of two rows and two columns of a power of the matrix."""
     (first, second), (top, bottom) = (_column(study, column, exponent) for column in columns), rows
     ratio = first[top] * second[bottom] / (first[bottom] * second[top])
     return ratio if study.workspace.has_intermediates(ratio) else study.workspace.tidy(ratio)
 
 
 def contraction(study: Study, exponent: int, ratio: Expression, *, is_least: bool) -> Expression:
-    """With two stages the least ratio is this one or its reciprocal, which gives the opposite sign."""
+    """Birkhoff's coefficient, from a cross ratio.
+
+    With two stages the least ratio is this one or its reciprocal, which gives the opposite sign.
+    """
     root = sympy.sqrt(study.workspace.define(f"{study.workspace.letter('varphi', 'psi')}_{exponent}", ratio))
     return (1 - root if is_least else sympy.Abs(1 - root, evaluate=False)) / (1 + root)
 
 
 @once
 def ergodicity_of(study: Study, patterns: tuple[tuple[Link, ...], ...]) -> Ergodicity:
+    """Whether matrices with these patterns form an ergodic set, with the evidence."""
     return ergodicity(len(study.model.stages), patterns)

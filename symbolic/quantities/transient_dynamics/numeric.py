@@ -27,12 +27,12 @@ from symbolic.quantities.life_cycle_graph.numeric import return_period
 from symbolic.quantities.shared.facts import followed_cycle
 from symbolic.quantities.transient_dynamics.facts import Peak
 
-_MOST_MODES = 30
-_MOST_PRODUCTS = 100_000
-_MOST_STEPS = 2_000_000
-_MOST_STAGES = 300
-_BLOCK = 512
-_MOST_PATTERNS = 5_000
+_MOST_MODES = 30  # Each mode takes a product with every other, at twice the digits.
+_MOST_PRODUCTS = 100_000  # Steps times edges. Past this, a power of the matrix is quicker.
+_MOST_STEPS = 2_000_000  # A transient that lasts longer is not followed.
+_MOST_STAGES = 300  # The search for the peak works with dense matrices.
+_BLOCK = 512  # Steps that numpy takes at once.
+_MOST_PATTERNS = 5_000  # Their number can grow exponentially with the length of the product.
 
 
 def is_stepwise(site: Site, steps: int) -> bool:
@@ -48,7 +48,10 @@ def _season(site: Site, time: int) -> Site:
 
 
 def advanced(site: Site, start: Sequence[Real | Fraction], steps: int, time: int = 0) -> list[Real]:
-    """A map runs with extra digits, since chaos uses them up. `time` says which season comes first."""
+    """The numbers some steps after a start, or before it.
+
+    A map runs with extra digits, since chaos uses them up. `time` says which season comes first.
+    """
     if fixed_matrix(site.model):
         fine = site.with_digits(site.digits + min(steps, 4_000) // 2)
         with fine.precision():
@@ -83,18 +86,20 @@ def leading_period(leading: Dominant) -> int:
 
 @at_site
 def reached_stages(site: Site) -> frozenset[int]:
-    """Those that the initial population and its descendants are ever in."""
+    """The stages that the initial population and its descendants are ever in."""
     present = [stage for stage, number in enumerate(site.model.initial) if number]
     return frozenset(reachable(present, matrix_entries(site)))
 
 
 @at_site
 def reached_part(site: Site) -> Dominant:
+    """The leading part of the matrix among those stages."""
     entries = {link: entry for link, entry in matrix_entries(site).items() if link[1] in reached_stages(site)}
     return Dominant(entries, site.model.stages)
 
 
 def reached_distribution(site: Site) -> list[Real]:
+    """The shares that the initial population tends to."""
     part = reached_part(site)
     if not part.value:
         raise Undefined("this start reaches no loop, and dies out altogether")
@@ -104,6 +109,7 @@ def reached_distribution(site: Site) -> list[Real]:
 
 
 def limit(site: Site) -> list[Real]:
+    """The limit of n(t)/λ^t."""
     leading = growth.dominant(site)
     leading.require_growth()
     if not any(stages[0] in reached_stages(site) for stages in leading.basic):
@@ -117,6 +123,7 @@ def limit(site: Site) -> list[Real]:
 
 @at_site
 def distinct_eigenvalues(site: Site) -> list[Scalar]:
+    """The different eigenvalues. Raises Undefined if the matrix cannot be diagonalised."""
     minimal = spectrum.rational_matrix(site).minpoly()
     repeated = minimal.gcd(minimal.derivative())
     if repeated.degree() > 0:
@@ -141,6 +148,7 @@ def _component(site: Site, mode: int, start: Sequence[Fraction | int]) -> list[S
 
 @at_site
 def constituent(site: Site, mode: int) -> list[list[Scalar]]:
+    """The constituent matrix of one mode, by rows."""
     stages = range(len(site.model.stages))
     if mode >= len(distinct_eigenvalues(site)):
         raise Undefined(f"the matrix has only {len(distinct_eigenvalues(site))} different eigenvalues")
@@ -150,6 +158,7 @@ def constituent(site: Site, mode: int) -> list[list[Scalar]]:
 
 @at_site
 def modes(site: Site) -> list[list[Scalar]]:
+    """The part of the initial numbers that belongs to each different eigenvalue."""
     return [_component(site, mode, site.model.initial) for mode in range(len(distinct_eigenvalues(site)))]
 
 
@@ -178,11 +187,12 @@ def settled_totals(site: Site) -> list[Real]:
 
 
 def initial_shares(site: Site) -> list[Real]:
+    """Each stage's share of the initial population."""
     return [to_mpf(number / sum(site.model.initial)) for number in site.model.initial]
 
 
 def keyfitz_delta(site: Site) -> Real:
-    """As 1 less the overlap of the two distributions."""
+    """Keyfitz's distance, as 1 less the overlap of the initial shares and the stable distribution."""
     return 1 - mp.fsum(map(min, initial_shares(site), growth.stable_distribution(site)))
 
 
@@ -234,7 +244,9 @@ def _bound_at(site: Site, time: int) -> Real:
 
 @at_site
 def peak(site: Site) -> Peak:
-    """The column sums are a limit cycle, whose greatest entry is L, plus an error that fades.
+    """The greatest amplification over all steps and all starts.
+
+    The column sums are a limit cycle, whose greatest entry is L, plus an error that fades.
 
     Once the error's largest entry is e, no later step passes L/(1 − e). That ends the search as soon as some step
     has passed L, and otherwise when e is below the last digit. The error is followed by itself, so floats suffice.
@@ -276,6 +288,7 @@ def peak(site: Site) -> Peak:
 
 
 def hilbert_distance(first: Sequence[Real], second: Sequence[Real]) -> Real:
+    """Hilbert's projective distance between two populations."""
     pairs = list(zip(first, second, strict=True))
     if min(*first, *second) < 0 or not any(first) or not any(second):
         raise Undefined("the distance is between populations, which have no negative entry and are not empty")
@@ -310,7 +323,7 @@ def _signs(site: Site) -> list[np.ndarray]:
 
 @at_site
 def positive_length(site: Site) -> int | None:
-    """Multiply out the sign patterns of all products, one length after another, until they repeat."""
+    """The least length at which every product of the environments' matrices is positive, or None."""
     signs = _signs(site)
     products, seen, length = {matrix.tobytes(): matrix for matrix in signs}, set(), 1
     while not all(matrix.all() for matrix in products.values()):

@@ -19,7 +19,7 @@ from symbolic.quantities.shared.phrases import cut, fits, shows, spoken, stated,
 from symbolic.quantities.transient_dynamics.facts import Peak
 
 _SHOWN_TIMES = (1, 2, 5, 10)
-_MOST_MODES = 12
+_MOST_MODES = 12  # Rows of the table of modes.
 _RATE = introduced(r"\lambda", "growth rate")
 _STABLE = introduced(r"\hat{w}", "stable distribution")
 _START = introduced(r"\hat{n}", "initial shares")
@@ -27,6 +27,7 @@ _WORTH = introduced(r"\hat{v}", "reproductive value, scaled to the stable distri
 
 
 def first_steps(result: Result) -> Iterator[Block]:
+    """The section on the first steps of a projection."""
     model, labels = result.study.model, counted_labels(result.study.model)
     is_written = fits(result, 80) and len(labels) <= 12
     later = [result.study.result(f"population({time})") for time in _SHOWN_TIMES] if result.value is not None else []
@@ -56,8 +57,9 @@ def first_steps(result: Result) -> Iterator[Block]:
 
 
 def negative_stages(names: Sequence[str], steps: int) -> str:
+    """The warning that stepping back makes some stages negative."""
     listed, back = ", ".join(map(quoted, names[:8])), f"{steps} step" if steps == 1 else f"{steps} steps"
-    subject = f"Stages {listed} are" if names[1:] else f"Stage {listed} is"
+    subject = f"Stages {listed} are" if len(names) > 1 else f"Stage {listed} is"
     return f"{subject} negative {back} back: no real population leads to the initial one."
 
 
@@ -69,6 +71,7 @@ def _own_long_run(limit: Result) -> tuple[Result, Result] | None:
 
 
 def limit_note(result: Result) -> str:
+    """The note on a start that never reaches the fastest stages, or ""."""
     if (own := _own_long_run(result)) is None:
         return ""
     (rate, shares), opening = own, "This start never reaches the stages that grow at the rate λ."
@@ -79,10 +82,11 @@ def limit_note(result: Result) -> str:
         return f"{growth}."
     pairs = zip(result.study.model.stages, shares.value, strict=True)
     held = [f"{number_text(share)} in {quoted(stage)}" for stage, share in pairs if share]
-    return f"{growth}, and its distribution tends to {', '.join([*held[:12], '...'] if held[12:] else held)}."
+    return f"{growth}, and its distribution tends to {', '.join([*held[:12], '...'] if len(held) > 12 else held)}."
 
 
 def limit_steps(result: Result) -> Iterator[Block]:
+    """The steps to the limit of n(t)/λ^t."""
     if own := _own_long_run(result):
         yield shows(result)
         yield from _missed_steps(*own)
@@ -122,6 +126,7 @@ def _missed_steps(rate: Result, shares: Result) -> Iterator[Block]:
 
 
 def modes_steps(result: Result, eigenvalues: Sequence[Scalar]) -> Iterator[Block]:
+    """The section on the modes of the projection."""
     yield Heading("The modes", "modes")
     if result.value is not None:
         yield shows(result)
@@ -137,7 +142,7 @@ def modes_steps(result: Result, eigenvalues: Sequence[Scalar]) -> Iterator[Block
         stages = stages if len(stages) <= 3 else stages[:1]
         pairs = enumerate(zip(eigenvalues, result.value, strict=True), 1)
         rows = [(number, root, *mode[: len(stages)], mp.fsum(mode)) for number, (root, mode) in pairs]
-        caption = "The largest modes of the projection." if rows[_MOST_MODES:] else "The modes of the projection."
+        caption = "The largest modes of the projection." if len(rows) > _MOST_MODES else "The modes of the projection."
         header = (say("$k$"), say("$\\lambda_{k}$"), *((name,) for name in stages), "Total")
         yield table(caption, header, rows[:_MOST_MODES], "".join("r" for _ in header), "eigenmodes")
     elif result.reason:
@@ -159,6 +164,7 @@ def _steps(result: Result, lead: Text, subject: str, general: Math) -> Iterator[
 
 
 def stage_note(result: Result, stage: int | None) -> str:
+    """The note that names the stage from which a bound is reached, or ""."""
     return (
         ""
         if stage is None
@@ -167,6 +173,7 @@ def stage_note(result: Result, stage: int | None) -> str:
 
 
 def first_step_steps(result: Result, extreme: Extreme, stage: int | None) -> Iterator[Block]:
+    """The steps to the reactivity or the first-step attenuation."""
     general = math(rf"\frac{{1}}{{\lambda}} \{extreme}_{{j}} \sum_{{i}} a_{{ij}}")
     if extreme is Extreme.GREATEST:
         yield Heading("The first step", "first-step")
@@ -190,6 +197,7 @@ def first_step_steps(result: Result, extreme: Extreme, stage: int | None) -> Ite
 
 
 def inertia_bound_steps(result: Result, extreme: Extreme) -> Iterator[Block]:
+    """The steps to the greatest or the least inertia."""
     general = math(rf"\{extreme}_{{j}} \hat{{v}}_{{j}}")
     if extreme is Extreme.LEAST:
         lead = say("The inertia is at least #:", introduced(result.label, "least inertia"))
@@ -210,6 +218,7 @@ def inertia_bound_steps(result: Result, extreme: Extreme) -> Iterator[Block]:
 
 
 def inertia_steps(result: Result) -> Iterator[Block]:
+    """The steps to the inertia of the initial numbers."""
     if result.shown is not None or result.value is not None:
         lead = say(
             "The initial numbers have the shares #, and the inertia #:", _START, introduced(result.label, "inertia")
@@ -218,6 +227,7 @@ def inertia_steps(result: Result) -> Iterator[Block]:
 
 
 def peak_note(peak: Peak | None) -> str:
+    """The sentence that says when the greatest amplification is reached."""
     if peak is None:
         return ""
     if peak.is_limit:
@@ -226,6 +236,7 @@ def peak_note(peak: Peak | None) -> str:
 
 
 def peak_steps(result: Result, peak: Peak | None) -> Iterator[Block]:
+    """The section on the greatest amplification."""
     yield Heading("The greatest amplification", "amplification")
     lead = say(
         "After $t$ steps, the ratio to a stable population is at most the greatest column sum of $(A/\\lambda)^{t}$."
@@ -241,6 +252,7 @@ def peak_steps(result: Result, peak: Peak | None) -> Iterator[Block]:
 
 
 def distance_steps(result: Result) -> Iterator[Block]:
+    """The section on Keyfitz's distance."""
     yield Heading("Distance from the stable distribution", "keyfitz")
     lead = say(
         "To turn the initial shares # into the stable distribution #, a share of the population would have to change"
@@ -255,6 +267,7 @@ def distance_steps(result: Result) -> Iterator[Block]:
 
 
 def hilbert_steps(result: Result) -> Iterator[Block]:
+    """The paragraph on Hilbert's distance."""
     if result.value is not None:
         yield paragraph(
             "Hilbert's projective distance # compares two populations by their proportions alone. From the start to"
@@ -268,6 +281,7 @@ def hilbert_steps(result: Result) -> Iterator[Block]:
 
 
 def coefficient_steps(result: Result, exponent: int, *, is_positive: bool) -> Iterator[Block]:
+    """The paragraph on Birkhoff's coefficient."""
     if result.value is None:
         return
     power = math("A") if exponent == 1 else math("A^{#}", exponent)
@@ -291,15 +305,17 @@ def coefficient_steps(result: Result, exponent: int, *, is_positive: bool) -> It
 
 
 def evidence(length: int | None, word: Sequence[str]) -> str:
+    """The sentence that says why a set of matrices is or is not ergodic."""
     if length == 1:
         return "Every matrix is positive."
     if length:
         return f"Every product of {counted(length, 'matrix', 'matrices')} is positive."
-    subject = "The sequence" if word[1:] else "The environment"
+    subject = "The sequence" if len(word) > 1 else "The environment"
     return f"{subject} {', '.join(word)}, however often repeated, never gives a positive product."
 
 
 def ergodic_steps(result: Result, reason: str) -> Iterator[Block]:
+    """The paragraph on whether the environments form an ergodic set."""
     if result.value is None:
         return
     yield shows(result, *([result.study.result("ergodic_length")] if result.value else []))

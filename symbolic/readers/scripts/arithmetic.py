@@ -20,7 +20,7 @@ from symbolic.notation.evaluation import exact, value_at
 from symbolic.notation.types import Expression
 from symbolic.readers.scripts.values import MISSING, Array, Number, Unknown, Value, data_of, known, number_of
 
-_LARGEST_FORMULA = 2_000
+_LARGEST_FORMULA = 2_000  # Nodes. A loop could otherwise double a formula at every step.
 _LONGEST_RANGE = 5_000  # A longer one is a grid of times, which no model needs.
 _LARGEST_INTEGER = 2**53  # Past this, floats skip whole numbers, and numpy's integers soon wrap round.
 _OPERATIONS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "^": operator.pow}
@@ -60,7 +60,9 @@ class Named:
 
 
 class Arithmetic:
-    """Each name becomes a symbol of its own, since a script may give one name several values in turn.
+    """The numbers of one script as formulas, with the budget that their arithmetic may spend.
+
+    Each name becomes a symbol of its own, since a script may give one name several values in turn.
 
     No decision may rest on a symbol that is `varying`, since the rule that is being read must hold for all its values.
     """
@@ -72,6 +74,7 @@ class Arithmetic:
         self.operations = self.cells = 0
 
     def spend(self, operations: int = 0, cells: int = 0) -> None:
+        """Count some work. Raises Unknown once the budget is spent."""
         if (
             self.operations + operations > limits.SCRIPT_OPERATIONS
             or self.cells + cells > 10 * limits.CELLS
@@ -82,6 +85,7 @@ class Arithmetic:
         self.cells += cells
 
     def filled(self, shape: Sequence[int], entry: object) -> np.ndarray:
+        """A new array with one entry everywhere."""
         if len(shape) > 3 or min(shape, default=0) < 0:
             raise Unknown("it asks for an array of an odd size")
         self.spend(cells=math.prod(max(1, length) for length in shape))
@@ -95,6 +99,7 @@ class Arithmetic:
             raise Unknown(_TOO_LONG) from None
 
     def symbol(self, named: Named, real: Any = None) -> Number:
+        """A number with a new symbol for a name."""
         self.spend(1)
         symbol = sympy.Symbol(f"x{len(self.named)}")
         if named.body is not None and not self.varying.isdisjoint(named.body.free_symbols):
@@ -105,7 +110,7 @@ class Arithmetic:
         return Number(symbol, real)
 
     def value(self, formula: Expression) -> Fraction | None:
-        """None if a name in it has none. An irrational value is approximate."""
+        """A formula's value, or None if a name in it has none. An irrational value is approximate."""
         if not formula.free_symbols <= self.values.keys() or formula.has(sympy.nan):
             return None
         try:
@@ -132,11 +137,13 @@ class Arithmetic:
         return number.real
 
     def whole(self, value: Value) -> int:
+        """A value as a size or an index."""
         if abs(real := self.real(value)) > 10**9 or real != int(real):
             raise Unknown("a size or an index in it is not a whole number of moderate size")
         return int(real)
 
     def wholes(self, value: Value) -> list[int]:
+        """The entries of a value as sizes or indices, by columns."""
         self.spend(data_of(value).size // 10)
         return [self.whole(entry) for entry in data_of(value).flatten("F")]
 
@@ -237,6 +244,7 @@ class Arithmetic:
         return np.asarray(np.frompyfunc(operation, len(operands), 1)(*operands), dtype=object)
 
     def between(self, sign: str, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+        """An operator applied to two arrays, entry by entry."""
         return self.each(lambda *pair: self.combine(sign, *pair), left, right)
 
     def running(self, sign: str, entries: Iterable[Number]) -> list[Number]:

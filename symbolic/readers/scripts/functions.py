@@ -38,9 +38,11 @@ class Call:
         return [None if isinstance(found.get(name), slice) else found.get(name) for name in names]
 
     def only(self) -> np.ndarray:
+        """The data of the call's one argument."""
         return data_of(self.take("x")[0])
 
     def flag(self, value: Value) -> bool:
+        """The truth of an optional argument, which is false if it is left out."""
         return value is not None and bool(self.maths.real(value))
 
 
@@ -56,7 +58,7 @@ def matched(
     for given, value in sorted(arguments, key=lambda pair: (pair[0] not in names, not pair[0])):
         free = [name for name in names if name not in found]
         fitting = [given] if given in free else [name for name in free if name.startswith(given)]
-        if fitting and (not given or not fitting[1:]) and (given not in names or given in free):
+        if fitting and (not given or len(fitting) <= 1) and (given not in names or given in free):
             found[fitting[0]] = value
         else:
             rest.append((given, value))
@@ -79,6 +81,7 @@ def held(data: Any, like: Value = None) -> Value:
 
 
 def as_float(entry: Value) -> Value:
+    """An entry, with true and false as the numbers 1 and 0."""
     return Number(entry.formula, float(entry.real)) if isinstance(entry, Number) and entry.is_logical else entry
 
 
@@ -91,6 +94,7 @@ def of_one_type(data: np.ndarray) -> np.ndarray:
 
 
 def labels_in(value: Value, length: int) -> list[str] | None:
+    """The texts in a value, or None unless it holds exactly so many."""
     entries = (
         list(value.data.flat) if isinstance(value, Array) else value if isinstance(value, list | tuple) else [value]
     )
@@ -104,6 +108,7 @@ def with_labels(array: Array, labels: Sequence[Value]) -> Array:
 
 
 def entrywise(function: Callable[[Arithmetic, Number], Number], call: Call) -> Value:
+    """A function of one number, applied to each entry of the call's argument."""
     (value,) = call.take("x")
     return held(call.maths.each(lambda entry: function(call.maths, as_float(entry)), data_of(value)), value)
 
@@ -116,6 +121,7 @@ ENTRYWISE: dict[str, Builtin] = {name: partial(entrywise, partial(_applied, name
 
 
 def rounded(is_even: bool, call: Call) -> Value:
+    """The call's argument rounded to some places. A half goes to the even digit if `is_even`."""
     value, digits = call.take("x", "digits")
     places = 0 if digits is None else call.maths.whole(digits)
     return held(call.maths.each(partial(call.maths.rounded, places=places, is_even=is_even), data_of(value)), value)
@@ -142,12 +148,14 @@ def on_diagonal(maths: Arithmetic, entries: np.ndarray, offset: int = 0, zero: N
 
 
 def identity(maths: Arithmetic, shape: Sequence[int], offset: int, zero: Number, one: Number) -> np.ndarray:
+    """A matrix with ones on one diagonal."""
     matrix = maths.filled(shape, zero)
     matrix[by_numpy(np.eye, *shape, k=offset, dtype=bool)] = one
     return matrix
 
 
 def tiled(maths: Arithmetic, data: np.ndarray, times: Sequence[int]) -> np.ndarray:
+    """An array repeated along each axis."""
     maths.require_single(data)
     maths.spend(cells=max(1, data.size) * math.prod(max(1, abs(count)) for count in times))
     return by_numpy(np.tile, data, times)

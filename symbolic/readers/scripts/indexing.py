@@ -14,6 +14,7 @@ from symbolic.readers.scripts.values import Array, Number, Unknown, Value, array
 
 
 def is_mask(data: np.ndarray) -> bool:
+    """Whether an index holds truth values."""
     return bool(data.size) and isinstance(data.flat[0], Number) and data.flat[0].is_logical
 
 
@@ -69,7 +70,7 @@ def _by_one_index(maths: Arithmetic, array: Array, index: Value, is_r: bool) -> 
 
 
 def indexed(maths: Arithmetic, array: Array, indices: Sequence[Value], *, is_r: bool, drops: bool = True) -> Array:
-    """In R an axis of which one place is taken is dropped, unless that is not wanted."""
+    """The part of an array at some indices. In R an axis with one place is dropped, unless that is not wanted."""
     data = array.data
     if len(indices) == 1:
         return _by_one_index(maths, array, indices[0], is_r)

@@ -42,7 +42,7 @@ ANALYSES = re.compile(
     r"|pop\.projection|damping\.ratio|generation\.time|net\.reproductive\.rate|project|sens|elas"
 )
 _RESULTS = re.compile(rf"{ANALYSES.pattern}|solve|[gp]?inv|matrix_power|mpower|%\^%")
-_DEEPEST_CALL = 12
+_DEEPEST_CALL = 12  # A deeper call is taken for a recursion, and is not followed.
 _PASSES = 3  # Through a loop or a function in doubt. In each, an array can be handed on to one more name.
 
 
@@ -60,15 +60,32 @@ class _TooLong(Exception):
 class Observer:
     """What is told of a script as it is followed. This one takes no notice."""
 
-    def before(self, statement: Node) -> None: ...
-    def after(self, statement: Node, value: Value) -> None: ...
-    def read(self, frame: Frame, name: str) -> None: ...
-    def bound(self, frame: Frame, name: str, *, is_edit: bool) -> None: ...
-    def changed_in_place(self) -> None: ...
-    def analysed(self, matrix: Value, name: str, *, is_projection: bool) -> None: ...
-    def solved(self, solver: str, rule: Callable[[], Value]) -> None: ...
-    def iterated(self) -> None: ...
-    def loop_ended(self, line: int, stop: Unknown | None) -> None: ...
+    def before(self, statement: Node) -> None:
+        """A statement is about to be followed."""
+
+    def after(self, statement: Node, value: Value) -> None:
+        """A statement has been followed."""
+
+    def read(self, frame: Frame, name: str) -> None:
+        """A variable has been read."""
+
+    def bound(self, frame: Frame, name: str, *, is_edit: bool) -> None:
+        """A variable has been given a value, or a part of it has."""
+
+    def changed_in_place(self) -> None:
+        """A value that several names may share has been changed."""
+
+    def analysed(self, matrix: Value, name: str, *, is_projection: bool) -> None:
+        """A matrix has been given to an analysis, or used in a projection."""
+
+    def solved(self, solver: str, rule: Callable[[], Value]) -> None:
+        """A function has been given to a solver. `rule` reads it as a model."""
+
+    def iterated(self) -> None:
+        """One pass through a loop has ended."""
+
+    def loop_ended(self, line: int, stop: Unknown | None) -> None:
+        """A loop has ended, or could not be followed for the reason `stop`."""
 
     def written(self, name: str, value: Value, *, is_part: bool) -> Value:
         """The value to keep in place of one that a loop writes."""
@@ -76,6 +93,8 @@ class Observer:
 
 
 class Interpreter(ABC):
+    """What the three languages share in following a script: variables, branches, loops and calls."""
+
     language: Language
     solvers: Sequence[str] = ()  # The functions that integrate a differential equation.
 
@@ -103,7 +122,8 @@ class Interpreter(ABC):
         """The value of a node that is the language's own. It raises Unknown only once it has had all its effects."""
 
     @abstractmethod
-    def assign(self, target: Node, value: Value) -> None: ...
+    def assign(self, target: Node, value: Value) -> None:
+        """Give a value to the target of an assignment."""
 
     @abstractmethod
     def items(self, value: Value) -> Iterable[Value]:
@@ -122,6 +142,7 @@ class Interpreter(ABC):
         return value
 
     def truth(self, value: Value) -> bool:
+        """Whether a value counts as true."""
         return bool(self.maths.real(value))
 
     def current(self, value: Value) -> Value:
@@ -148,6 +169,7 @@ class Interpreter(ABC):
         self.call(function, Unknown(f"it uses an argument of the function {node.name}".strip(), node.lineno))
 
     def run(self, body: Sequence[Node]) -> Value:
+        """The value of the last of some statements, which are followed in turn."""
         value, line = None, self.line
         for statement in body:
             self.line, is_watched = statement.lineno, not (self.loops or self.doubt or self.is_probing)
@@ -183,6 +205,7 @@ class Interpreter(ABC):
             self._last_step = outer
 
     def value(self, node: Node) -> Value:
+        """The value of a node, or an Unknown that says why it has none."""
         self._nodes += 1
         try:
             match node:
@@ -211,6 +234,7 @@ class Interpreter(ABC):
             return self.placed(unknown)
 
     def placed(self, unknown: Unknown) -> Unknown:
+        """An Unknown with the present line, unless it has one already."""
         unknown.line = unknown.line or self.line
         return unknown.with_traceback(None)
 
@@ -239,6 +263,7 @@ class Interpreter(ABC):
             self.doubt, self._passed_over = outer
 
     def jump(self, kind: type[ast.AST], value: Value = None) -> None:
+        """Leave by break, continue or return. In code that may not run, the jump is only noted."""
         if not self.doubt:
             raise Jump(kind, value)
         self._passed_over.append(Jump(kind, value))
@@ -252,12 +277,13 @@ class Interpreter(ABC):
             raise Jump(ast.Return if any(jump.kind is ast.Return for jump in jumps) else ast.Break, None, cause)
 
     def maybe(self, cause: Unknown, *actions: Callable[[], Value]) -> Unknown:
-        """As `in_doubt`, but a jump that the code may make puts the rest of its loop or function in doubt too."""
+        """The Unknown that comes of code which may not run. A jump in it puts what follows in doubt too."""
         value, jumps = self.in_doubt(cause, *actions)
         self._may_jump(jumps, value.aliasing())
         return value
 
     def choose(self, test: Value, if_true: Callable[[], Value], if_false: Callable[[], Value]) -> Value:
+        """The value of the branch that a test picks. If the test is not known, both are followed in doubt."""
         is_true = self.attempt(self.truth, test)
         if isinstance(is_true, Unknown):
             return self.maybe(self._because("a condition", is_true), if_true, if_false)
@@ -381,6 +407,7 @@ class Interpreter(ABC):
             return self.placed(unknown).aliasing(value)
 
     def bind(self, name: str, value: Value, frame: Frame | None = None, *, is_edit: bool = False) -> None:
+        """Give a variable a value. In code that may not run, it becomes unknown instead."""
         frame = frame or self.frame.outer.get(name, self.frame)
         if self.doubt:
             value = self.doubt.aliasing(*self.shared_through(frame.variables.get(name), value))
@@ -391,6 +418,7 @@ class Interpreter(ABC):
         self.observer.bound(frame, name, is_edit=is_edit)
 
     def wrote(self, value: Value) -> None:
+        """Count a write, by whether its value was known."""
         self._writes[not isinstance(value, Unknown)] += 1
         if isinstance(value, Unknown):
             self._last_unknown = value
@@ -401,6 +429,7 @@ class Interpreter(ABC):
         return value if self.loops or (own and not own.vector) else self.named(name, value)
 
     def unbind(self, names: Iterable[str]) -> None:
+        """Remove some variables."""
         for name in list(names):
             if self.doubt:
                 self.bind(name, None)
@@ -426,11 +455,13 @@ class Interpreter(ABC):
     # Calls
 
     def define(self, function: Closure) -> Closure:
+        """The function itself, which is noted as one of the script's."""
         self.functions[function.node] = function
         return function
 
     @contextlib.contextmanager
     def within(self, frame: Frame) -> Iterator[None]:
+        """A context in which another frame's variables are the present ones."""
         outer, self.frame = (self.frame, self.line), frame
         try:
             yield

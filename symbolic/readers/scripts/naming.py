@@ -97,7 +97,8 @@ def reached(maths: Arithmetic, formulas: Iterable[Expression]) -> list[sympy.Sym
 
 
 def spelled(name: str, taken: set[str]) -> str:
-    """
+    """A script's name as one that a model allows, and that is not yet taken.
+
     >>> spelled("s.juv", set()), spelled("lambda", {"lambda"})
     ('s_juv', 'lambda_rate')
     """
@@ -148,7 +149,7 @@ def names_in(
     variables: Mapping[sympy.Symbol, str],
     others: Iterable[str] = (),
 ) -> Names:
-    """Those that some formulas rest on. `variables` have their names already, and `others` are taken too."""
+    """The parameters and definitions that some formulas rest on. `variables` and `others` are names already taken."""
     taken, symbols = (
         {"lambda", *variables.values(), *others},
         {one: sympy.Symbol(name) for one, name in variables.items()},
@@ -178,6 +179,7 @@ def names_in(
 
 
 def entries_in(maths: Arithmetic, array: Array, lines: Sequence[str]) -> Entries:
+    """A script's matrix as entries, in the author's names."""
     stages, formulas = _stages(array), _formulas(maths, array)
     names, parameters, definitions, remarks = names_in(maths, list(formulas.values()), lines, {}, stages)
     entries, values = [], {}

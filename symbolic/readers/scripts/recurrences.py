@@ -29,7 +29,9 @@ class _Write(NamedTuple):
 
 
 class Recurrence(NamedTuple):
-    """It `is_series` if the loop keeps every step's values, and so is surely no mere search for a root.
+    """The rules that a loop steps through.
+
+    It `is_series` if the loop keeps every step's values, and so is surely no mere search for a root.
 
     `ends` are the series that could be last stages, but are left out because no later step needs them.
     """
@@ -41,6 +43,8 @@ class Recurrence(NamedTuple):
 
 
 class Recurrences(Observer):
+    """An observer that finds the rules which each pass through a loop repeats."""
+
     def __init__(self, interpreter: Interpreter) -> None:
         self.maths, interpreter.observer = interpreter.maths, self
         self.found: list[Recurrence] = []
@@ -48,6 +52,7 @@ class Recurrences(Observer):
         self._steps: list[list[_Write]] = [[]]
 
     def written(self, name: str, value: Value, *, is_part: bool) -> Value:
+        """The value to store, with a new symbol for each number that this pass has worked out."""
         if isinstance(value, Number):
             return self._cut(name, value, is_part)
         if not isinstance(value, Array) or value.data.size != max(value.data.shape, default=0):
@@ -72,10 +77,12 @@ class Recurrences(Observer):
         return replace(cut, real=None) if cut.formula in self.maths.varying else cut
 
     def iterated(self) -> None:
+        """Close one pass, whose writes are then the variables of the next."""
         self.maths.varying.update(write.symbol for write in self._steps[-1])
         self._steps.append([])
 
     def loop_ended(self, line: int, stop: Unknown | None) -> None:
+        """Note the loop's recurrence, or why it gives none."""
         writes = [write for step in self._steps for write in step]
         steps, self._steps = [step for step in self._steps[:-1] if step], [[]]
         if not stop and (found := self._recurrence(steps, line)):

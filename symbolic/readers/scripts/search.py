@@ -223,17 +223,20 @@ def _life_tables(table: Table) -> Iterator[Found]:
 
     rows = numbered([table.frame.names, *([text(one and one[row]) for one in columns] for row in range(count))])
     for number, column in enumerate(table.frame.values):
-        for row in rows[1:] if isinstance(column, Unknown) else ():
-            row[number] = row[number]._replace(fault=f"it is not known, since on line {column.line} {column.cause}.")
-    for found in find_in_sheets([Sheet(rows, workbook=True)]) if count > 1 else ():
-        place = f"on line {table.line}"
-        if isinstance(found, FoundRates) and table.stop:
-            cause = (
-                f"line {table.stop.line} stops the reading of {found.what} {quoted(table.name)}: {table.stop.cause}."
-            )
-            yield Unreadable(what=found.what, name=table.name, place=place, cause=cause, rank=Rank.LIKELY)
-        elif isinstance(found, FoundRates):
-            yield replace(found, name=table.name, place=place, rank=Rank.LIKELY)
+        if isinstance(column, Unknown):
+            for row in rows[1:]:
+                row[number] = row[number]._replace(
+                    fault=f"it is not known, since on line {column.line} {column.cause}."
+                )
+    if count > 1:
+        for found in find_in_sheets([Sheet(rows, workbook=True)]):
+            place = f"on line {table.line}"
+            if isinstance(found, FoundRates) and table.stop:
+                subject = f"{found.what} {quoted(table.name)}"
+                cause = f"line {table.stop.line} stops the reading of {subject}: {table.stop.cause}."
+                yield Unreadable(what=found.what, name=table.name, place=place, cause=cause, rank=Rank.LIKELY)
+            elif isinstance(found, FoundRates):
+                yield replace(found, name=table.name, place=place, rank=Rank.LIKELY)
 
 
 def _loose_columns(interpreter: Interpreter) -> list[Table]:
@@ -299,10 +302,11 @@ def _nothing(script: Script, trace: Trace, lost: Sequence[Version]) -> InputErro
     for name, stop in [*((one.name, one.stop) for one in lost if one.stop), *trace.attempts.items()]:
         return InputError(_stopped(name, stop).cause)
     values = {name: interpreter.current(value) for name, value in interpreter.top.variables.items()} or {"": trace.last}
-    for name, value in values.items() if len(values) < 4 else ():
-        if isinstance(value, Array) and value.data.ndim == 2 and min(value.data.shape) > 1 and not value.is_square:
-            shape = " by ".join(map(str, value.data.shape))
-            return InputError(f"the matrix {quoted(name) + ' ' if name else ''}is not square: it is {shape}.")
+    if len(values) < 4:
+        for name, value in values.items():
+            if isinstance(value, Array) and value.data.ndim == 2 and min(value.data.shape) > 1 and not value.is_square:
+                shape = " by ".join(map(str, value.data.shape))
+                return InputError(f"the matrix {quoted(name) + ' ' if name else ''}is not square: it is {shape}.")
     hint = ""
     if stops := [one for one in values.values() if isinstance(one, Unknown)]:
         first = min(stops, key=lambda stop: stop.line)

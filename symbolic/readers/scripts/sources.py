@@ -12,13 +12,15 @@ from symbolic.errors import InputError
 
 
 class Language(Enum):
+    """The languages whose scripts are read."""
+
     R = "R"
     MATLAB = "MATLAB"
     PYTHON = "Python"
 
 
 class Script(NamedTuple):
-    """`may_be_literal` if the whole text could be one bracket, whose entries are then read as formulas."""
+    """Code and its language. It `may_be_literal` if the whole text could be one bracket of formulas."""
 
     text: str
     language: Language
@@ -118,6 +120,7 @@ def _notebook(text: str) -> Script:
 
 
 def script_in(text: str, suffix: str, *, is_typed: bool) -> Script | None:
+    """The script that a file's text is or holds, or None."""
     if suffix in _SUFFIXES:
         return Script(without_magics(text) if suffix == ".py" else text, _SUFFIXES[suffix], "\\begin" not in text)
     if suffix == ".ipynb":

@@ -51,7 +51,7 @@ def system_of(
     maths.require_single(start.data)
     name, first = function.node.parameters[place], int(interpreter.language is not Language.PYTHON)
     labels = start.names.get(0) or ["" for _ in start.data.flat]
-    plain = [f"{name}_{number + first}" for number in range(len(labels))] if labels[1:] else [name]
+    plain = [f"{name}_{number + first}" for number in range(len(labels))] if len(labels) > 1 else [name]
     state = [
         maths.symbol(Named(own or other, None, line, "" if own else name))
         for own, other in zip(labels, plain, strict=True)

@@ -11,6 +11,8 @@ from symbolic.readers.scripts.sources import Language
 
 
 class Kind(Enum):
+    """The kinds of token."""
+
     NUMBER = auto()
     NAME = auto()
     TEXT = auto()
@@ -18,7 +20,7 @@ class Kind(Enum):
 
 
 class Token(NamedTuple):
-    """`sign` is the text of an operator, a bracket or a line's end, and "" for any other token."""
+    """One token, with its line and whether a space stands before it."""
 
     kind: Kind
     text: str
@@ -27,10 +29,12 @@ class Token(NamedTuple):
 
     @property
     def sign(self) -> str:
+        """The text of an operator, a bracket or a line's end, and "" for any other token."""
         return self.text if self.kind is Kind.SIGN else ""
 
     @property
     def name(self) -> str:
+        """The text of a name, and "" for any other token."""
         return self.text if self.kind is Kind.NAME else ""
 
 
@@ -53,7 +57,8 @@ _PATTERNS = {
 
 
 def tokens_of(text: str, language: Language) -> Iterator[Token]:
-    """
+    """The tokens of a script, without its spaces and comments.
+
     >>> [token.text for token in tokens_of("A = [1 -.5]'; % note", Language.MATLAB)]
     ['A', '=', '[', '1', '-', '.5', ']', "'", ';']
     """

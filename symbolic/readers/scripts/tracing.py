@@ -22,7 +22,7 @@ from symbolic.readers.shapes import runs_both_ways
 
 Variable = tuple[Frame, str]
 _SHOWING = ("print", "disp", "display", "View", "nrow", "ncol", "dim", "size", "len", *LABELLING)
-_MOST_SYSTEMS = 50
+_MOST_SYSTEMS = 50  # More calls of a solver than this are a sweep, and each takes a reading of its rules.
 
 
 @dataclass(eq=False)
@@ -44,14 +44,17 @@ class Version:
 
     @cached_property
     def formulas(self) -> tuple[object, ...]:
+        """Its entries' formulas, row by row."""
         return tuple(getattr(entry, "formula", entry) for entry in self.array.data.flat) if self.array else ()
 
     @cached_property
     def links(self) -> list[tuple[int, int]]:
+        """The places of its entries that are set."""
         places = (place for place, formula in enumerate(self.formulas) if _is_set(formula))
         return [divmod(place, len(self.array.data)) for place in places] if self.array else []
 
     def is_overwritten_by(self, other: Version) -> bool:
+        """Whether another version changes an entry that is set in this one."""
         pairs = zip(self.formulas, other.formulas, strict=False)
         return len(self.formulas) == len(other.formulas) and any(_is_set(old) and old != new for old, new in pairs)
 
@@ -131,7 +134,10 @@ def _asks_for_square(node: Node) -> bool:
 
 
 class Trace(Observer):
-    """`attempts` are variables that were meant to be matrices, though no entry of theirs was typed."""
+    """An observer that keeps each version of a script's matrices, its tables and its calls of solvers.
+
+    `attempts` are variables that were meant to be matrices, though no entry of theirs was typed.
+    """
 
     def __init__(self, interpreter: Interpreter) -> None:
         self.interpreter, interpreter.observer = interpreter, self
@@ -145,32 +151,39 @@ class Trace(Observer):
         self._open: list[_Statement] = []
 
     def before(self, statement: Node) -> None:
+        """Open the record of a statement."""
         self._open.append(_Statement(self.interpreter.followed))
 
     def read(self, frame: Frame, name: str) -> None:
+        """Note that the statement reads a matrix or a table."""
         if self._open and ((frame, name) in self._current or (frame, name) in self._tables):
             self._open[-1].reads.add((frame, name))
 
     def bound(self, frame: Frame, name: str, *, is_edit: bool) -> None:
+        """Note that the statement sets or edits a variable."""
         is_passing = (self.interpreter.doubt or self.interpreter.loops) and frame not in self.interpreter.watched
         if self._open and not is_passing and not self.interpreter.is_probing:
             self._open[-1].bound[frame, name] = is_edit and self._open[-1].bound.get((frame, name), True)
 
     def changed_in_place(self) -> None:
+        """Note that the statement may have changed any variable."""
         if self._open:
             self._open[-1].has_changed_in_place = True
 
     def loop_ended(self, line: int, stop: Unknown | None) -> None:
+        """Note that the statement has a loop."""
         if self._open:
             self._open[-1].has_loop = True
 
     def solved(self, solver: str, rule: Callable[[], Value]) -> None:
+        """Keep the system that a solver was given."""
         if len(self.solved_systems) <= _MOST_SYSTEMS:
             is_last = len(self.solved_systems) == _MOST_SYSTEMS
             system = Unknown("it is one of too many calls of a solver", self.interpreter.line) if is_last else rule()
             self.solved_systems.append(Solved(solver, self.interpreter.line, system, bool(self.interpreter.loops)))
 
     def analysed(self, matrix: Value, name: str, *, is_projection: bool) -> None:
+        """Keep a copy of a matrix as it was analysed, or the reason why it is not known."""
         interpreter, square = self.interpreter, _as_square(matrix)
         if not self._open or interpreter.is_probing or len(self._open[-1].studied) > limits.TABLES:
             return
@@ -200,6 +213,7 @@ class Trace(Observer):
                 yield from self._squares(f"{name} {key if isinstance(key, str) else key + 1}".strip(), inner, depth + 1)
 
     def after(self, statement: Node, value: Value) -> None:
+        """Close the record of a statement, and keep a new version of each matrix that it changed."""
         done, interpreter = self._open.pop(), self.interpreter
         changed, self.last = dict(done.bound), value
         if done.has_changed_in_place:
@@ -298,8 +312,9 @@ class Trace(Observer):
         if stop is None:  # A list of rows may hold something unknown.
             entries = (entry for row in frame.variables[name] for entry in (row if type(row) is list else [row]))
             stop = next((entry for entry in entries if isinstance(entry, Unknown)), None)
-        for old in olds if stop else ():
-            old.stop, old.is_swept = stop, done.has_loop and any(one.is_swept for one in done.studied)
+        if stop:
+            for old in olds:
+                old.stop, old.is_swept = stop, done.has_loop and any(one.is_swept for one in done.studied)
         if stop and isinstance(statement, ast.Assign) and variable in done.bound and not done.bound[variable]:
             if _is_typed_square(statement.value):
                 self.versions.append(

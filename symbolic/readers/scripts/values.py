@@ -49,6 +49,7 @@ class Number:
 
     @property
     def is_logical(self) -> bool:
+        """Whether it is true or false, and not a number."""
         return isinstance(self.real, bool | np.bool_)
 
     @property
@@ -67,6 +68,8 @@ MISSING = Number(sympy.nan, float("nan"))  # R's NA, and an entry of np.empty.
 
 
 class Sort(Enum):
+    """The kinds of array, which behave differently."""
+
     ARRAY = auto()
     MATRIX = auto()  # numpy's, which * multiplies as matrices.
     SYMPY = auto()  # The same, but its parts are copies and it has no integer type.
@@ -83,12 +86,15 @@ class Array:
 
     @property
     def is_square(self) -> bool:
+        """Whether it is a square matrix of numbers, of order 2 or more."""
         return self.data.ndim == 2 and 1 < len(self.data) == self.data.shape[1] and isinstance(self.data[0, 0], Number)
 
     def copy(self) -> Array:
+        """A copy that shares no data with it."""
         return replace(self, data=self.data.copy())
 
     def transposed(self) -> Array:
+        """Its transpose, with its labels."""
         return Array(self.data.T, {self.data.ndim - 1 - axis: names for axis, names in self.names.items()}, self.sort)
 
 
@@ -101,11 +107,13 @@ class Record:
     is_frame: bool = False
 
     def field(self, name: str) -> Value:
+        """The value of a named field."""
         if name not in self.names:
             raise Unknown(f"nothing there is known to be called {name}")
         return self.values[self.names.index(name)]
 
     def with_field(self, name: str, value: Value) -> Record:
+        """A copy with one field set or added."""
         place = self.names.index(name) if name in self.names else len(self.names)
         names = [*self.names[:place], name, *self.names[place + 1 :]]
         return Record(names, [*self.values[:place], value, *self.values[place + 1 :]], self.is_frame)
@@ -169,6 +177,7 @@ def reached_from(*values: Value) -> Iterator[Value]:
 
 
 def known(value: Value) -> Value:
+    """The value itself. An Unknown is raised."""
     if isinstance(value, Unknown):
         raise value.with_traceback(None)
     return value
@@ -184,6 +193,7 @@ def data_of(value: Value) -> np.ndarray:
 
 
 def array_of(entries: Sequence[object]) -> np.ndarray:
+    """Some entries as an array of one axis."""
     data = np.empty(len(entries), dtype=object)
     data[:] = entries
     return data

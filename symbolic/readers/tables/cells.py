@@ -25,6 +25,7 @@ _PLAIN = str.maketrans("０１２３４５６７８９．", "0123456789.", "\u20
 
 
 def column_letters(number: int) -> str:
+    """The letters of a column, such as AB for 28."""
     letters = ""
     while number:
         number, digit = divmod(number - 1, 26)
@@ -33,7 +34,7 @@ def column_letters(number: int) -> str:
 
 
 class Cell(NamedTuple):
-    """`row` and `column` count from 1, as the file has them. A cell with a `fault` cannot be read as a number."""
+    """One cell, at a row and column counted from 1. One with a `fault` cannot be read as a number."""
 
     text: str
     row: int
@@ -42,18 +43,22 @@ class Cell(NamedTuple):
 
     @property
     def position(self) -> tuple[int, int]:
+        """Its row and column."""
         return self.row, self.column
 
     @property
     def address(self) -> str:
+        """Its address, such as B2."""
         return f"{column_letters(self.column)}{self.row}"
 
     @property
     def place(self) -> str:
+        """Its place as a message names it."""
         return f"cell {self.address}"
 
     @property
     def is_number(self) -> bool:
+        """Whether its text is a number."""
         return _rough(self.text) is not None
 
     @property
@@ -70,7 +75,7 @@ class Cell(NamedTuple):
 
     @property
     def rough(self) -> float | None:
-        """Its number, only to judge what kind of table it is in."""
+        """Its number as a float, or None. This is only to judge what kind of table it is in."""
         return _rough(self.text)
 
 
@@ -87,7 +92,9 @@ Rows: TypeAlias = list[Row]
 
 
 class Sheet(NamedTuple):
-    """In a `spaced` file a blank cannot stand for anything, and in a workbook rows have no length of their own.
+    """The rows of cells of one sheet or text file.
+
+    In a `spaced` file a blank cannot stand for anything, and in a workbook rows have no length of their own.
 
     A sheet `is_chosen` if the user has named its cells.
     """
@@ -101,6 +108,7 @@ class Sheet(NamedTuple):
 
 
 def numbered(rows: Iterable[Iterable[str]]) -> Rows:
+    """Rows of texts as rows of cells."""
     return [
         [Cell(_cleaned(text), row, column) for column, text in enumerate(texts, 1)] for row, texts in enumerate(rows, 1)
     ]
@@ -127,15 +135,18 @@ def at(row: Row, place: int) -> Cell:
 
 
 def filled(rows: Iterable[Row]) -> Rows:
+    """The rows that are not blank."""
     return [row for row in rows if any(cell.text for cell in row)]
 
 
 def has_number(cells: Iterable[Cell]) -> bool:
+    """Whether any of some cells is a number."""
     return any(cell.is_number for cell in cells)
 
 
 def extent(cells: Sequence[Cell]) -> str:
-    """
+    """The smallest range that holds the cells, as a spreadsheet writes it.
+
     >>> extent([Cell("", 2, 2), Cell("", 4, 28)])
     'B2:AB4'
     """
@@ -159,6 +170,7 @@ def _require_rate(cell: Cell) -> None:
 
 
 def number_in(cell: Cell) -> Fraction:
+    """A cell's exact number. Raises InputError, with its place, if it has none."""
     with located(cell.place):
         if cell.fault or not cell.text:
             raise InputError(cell.fault or "it is blank, where a number should be.")

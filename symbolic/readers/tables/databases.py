@@ -74,7 +74,7 @@ def _places(table: Table) -> dict[str, int]:
 
 
 def matrices_as_text(table: Table) -> Claim | None:
-    """Each line has its matrices in the cells under matA, matU, matF and matC."""
+    """The claim on a table whose lines have their matrices under matA, matU, matF and matC; else None."""
     places = _places(table)
     columns = {
         letter.upper(): places[key] for letter in "aufc" for key in (f"mat{letter}", f"matrix{letter}") if key in places

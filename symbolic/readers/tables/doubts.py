@@ -22,6 +22,7 @@ def _are_placeholders(cells: Row) -> bool:
 
 
 def labels_agree(block: Block) -> bool:
+    """Whether a block's rows and columns carry the same labels."""
     return bool(block.heads and block.names) and all(map(are_alike, block.heads, block.names))
 
 
@@ -87,7 +88,7 @@ def _column_of_names(columns: Rows) -> Row | None:
     others = [cell for column in columns if column not in named for cell in column[1:]]
     is_numeric = bool(others) and all(cell.is_number or not cell.text for cell in others)
     is_headed = heading(columns[0][0].text).role in (Role.STAGE, Role.AGE)
-    if len(columns) > 2 and named and (named[1:] or named[0] is columns[0]) and (is_numeric or is_headed):
+    if len(columns) > 2 and named and (len(named) > 1 or named[0] is columns[0]) and (is_numeric or is_headed):
         return named[0]
     return None
 

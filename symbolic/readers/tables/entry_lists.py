@@ -133,7 +133,7 @@ def _claim(table: Table, places: dict[str, int], rates: list[int], is_indexed: b
     finds: list[Found] = [
         FoundMatrix(
             what="the list of entries",
-            name=f"{name} {heads[rate] if rates[1:] else ''}".strip() or table.title,
+            name=f"{name} {heads[rate] if len(rates) > 1 else ''}".strip() or table.title,
             place=f"from line {rows[0][0].row}",
             rank=Rank.CERTAIN,
             size=len(stages),
@@ -146,6 +146,7 @@ def _claim(table: Table, places: dict[str, int], rates: list[int], is_indexed: b
 
 
 def entry_list(table: Table) -> Claim | None:
+    """The claim on a table that lists a matrix's entries; else None."""
     for sources, targets, is_indexed in _ENDS:
         source, target = _place(table, sources), _place(table, targets)
         if source is None or target is None:
@@ -168,7 +169,7 @@ def entry_list(table: Table) -> Claim | None:
 
 
 def bare_edge_list(rows: Rows) -> Claim | None:
-    """Without a header, only a fourth column of kinds shows that lines are edges."""
+    """The same for lines with no header, where only a fourth column of kinds shows that they are edges."""
     if not all(len(row) == 4 and len(row[3].text) > 1 and row[3].text.casefold() in _KINDS for row in rows):
         return None
     heads = [Cell(text, 0, column) for column, text in enumerate(("from", "to", "rate", "kind"), 1)]

@@ -64,6 +64,7 @@ def _region(sheet: Sheet, rows: Rows, span: _Span) -> Rows:
 
 
 def counts_from(cells: Row, first: int) -> bool:
+    """Whether some cells count up from a number."""
     return [cell.text for cell in cells] == [str(number) for number in range(first, first + len(cells))]
 
 
@@ -131,7 +132,7 @@ def _framed(sheet: Sheet, region: Rows, span: _Span, has_header: bool, margin: i
     offset = 0 if sheet.spaced and len(region[0]) <= size else start
     heads = [at(region[0], offset + place) for place in range(size)] if has_header else []
     names = [at(row, start - 1) for row in body] if margin else []
-    is_matched = bool(heads[1:]) and _look_named(names) and bool(names) and all(map(are_alike, heads, names))
+    is_matched = len(heads) > 1 and _look_named(names) and bool(names) and all(map(are_alike, heads, names))
     runs_on = span.last >= end or any(cell.text and not cell.is_word for row in body for cell in row[end:])
     if runs_on and not (is_matched and _is_extra(at(region[0], offset + size))):
         return None
@@ -209,6 +210,7 @@ def pieces(rows: Rows) -> Iterator[Rows]:
         return
     used = sorted({place for row in rows for place, cell in enumerate(row) if cell.text})
     cuts = [later for place, later in itertools.pairwise(used) if later > place + 1][:50]
-    for begin, following in itertools.pairwise([used[0], *cuts, used[-1] + 1]) if cuts else ():
-        end = max(place for place in used if place < following) + 1
-        yield [row[begin:end] for row in rows if any(cell.text for cell in row[begin:end])]
+    if cuts:
+        for begin, following in itertools.pairwise([used[0], *cuts, used[-1] + 1]):
+            end = max(place for place in used if place < following) + 1
+            yield [row[begin:end] for row in rows if any(cell.text for cell in row[begin:end])]

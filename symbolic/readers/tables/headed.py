@@ -26,6 +26,8 @@ class Claim(NamedTuple):
 
 
 class Column(NamedTuple):
+    """One column, with its heading and what that says."""
+
     head: Cell
     heading: Heading
     cells: Row
@@ -55,20 +57,23 @@ class Table:
         return headings
 
     def places(self, *roles: Role) -> list[int]:
+        """The positions of the columns that have one of these roles."""
         return [place for place, one in enumerate(self.headings) if one.role in roles]
 
     def columns(self, body: Rows) -> list[Column]:
+        """The columns of some rows."""
         return [
             Column(head, self.headings[place], [row[place] for row in body]) for place, head in enumerate(self.heads)
         ]
 
     def require_aligned(self, body: Rows) -> None:
-        """In a text file, a row of another length puts its numbers under the wrong headings."""
+        """Raise InputError for a row of another length, which would put numbers under the wrong headings."""
         for row in body:
             if cause := self.misfit(row):
                 raise InputError(cause)
 
     def cells(self, body: Rows) -> list[Cell]:
+        """The cells of the headings and of some rows."""
         return [*self.heads, *self.second, *itertools.chain.from_iterable(body)]
 
     def with_second_header(self) -> Table | None:
@@ -140,7 +145,7 @@ def tables_at(
         heads = [at(header, place) for place in places]
         if (
             is_used
-            and heads[1:]
+            and len(heads) > 1
             and any(cell.text and not cell.is_number and cell.position not in taken for cell in heads)
         ):
 

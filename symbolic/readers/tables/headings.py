@@ -15,6 +15,8 @@ _YEARS_LIVED = "person years|years lived"
 
 
 class Role(Enum):
+    """What a column can hold."""
+
     UNKNOWN = auto()
     AGE = auto()
     STAGE = auto()
@@ -38,7 +40,7 @@ class Role(Enum):
 
 
 class Heading(NamedTuple):
-    """`letter` is the l of l(x). A weak heading, such as "M" or "eggs", could as well name a stage."""
+    """A heading as it is understood. `letter` is the l of l(x). A weak one, such as "eggs", could name a stage."""
 
     role: Role
     words: str = ""
@@ -53,13 +55,16 @@ class Heading(NamedTuple):
 
     @property
     def may_be_years_lived(self) -> bool:
+        """Whether it could be the demographers' L(x)."""
         return self.letter == "L" or self.is_demographic
 
     @property
     def is_per_cent(self) -> bool:
+        """Whether it says that the column is in per cent."""
         return self.says("percent|pct|percentage")
 
     def says(self, pattern: str) -> bool:
+        """Whether its words match a pattern."""
         return bool(re.search(rf"\b(?:{pattern})\b", self.words))
 
 
@@ -124,7 +129,8 @@ _STRONGER_THAN_A_SYMBOL = {Role.STANDARD_ERROR, Role.SPREAD, Role.MORTALITY, Rol
 
 
 def words_of(text: str) -> str:
-    """
+    """A heading as plain words in lower case, without accents or punctuation.
+
     >>> words_of("Stage_duration (années)"), words_of("annualSurvival %")
     ('stage duration annees', 'annual survival percent')
     """
@@ -136,7 +142,8 @@ def words_of(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def heading(text: str) -> Heading:
-    """
+    """What a column holds, to judge by the words and the symbol at its head.
+
     >>> [heading(text).role.name for text in ("x (age)", "Survival (lx)", "l(x)b(x)", "Mortality rate (mx)", "s_sd")]
     ['AGE', 'SURVIVORSHIP', 'ASIDE', 'MORTALITY', 'SPREAD']
     """

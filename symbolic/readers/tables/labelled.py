@@ -176,16 +176,18 @@ def _mirrors(rows: Rows) -> Iterator[Rows]:
 
 
 def labelled_matrices(sheet: Sheet, rows: Rows) -> Iterator[Claim]:
+    """A claim on each square of cells whose rows and columns are labelled alike."""
     numbers = sum(cell.is_number for row in rows for cell in row)
     blocks = [block for block in _blocks(rows, is_mirrored=False) if _is_convincing(sheet, rows, block, numbers)]
-    for mirror in () if blocks else _mirrors(rows):
-        blocks = [
-            one
-            for one in _blocks(mirror, is_mirrored=True)
-            if one.numbers and _is_convincing(sheet, rows, one, numbers)
-        ]
-        if blocks:
-            break
+    if not (blocks):
+        for mirror in _mirrors(rows):
+            blocks = [
+                one
+                for one in _blocks(mirror, is_mirrored=True)
+                if one.numbers and _is_convincing(sheet, rows, one, numbers)
+            ]
+            if blocks:
+                break
     lines = {row[0].row: row for row in rows}
     for block in blocks:
         yield Claim([_found(sheet, lines, block)], block.covered)

@@ -39,7 +39,7 @@ _DAYS = {"year": 365, "month": 365 / 12, "week": 7, "day": 1}
 
 
 class Ages(NamedTuple):
-    """`first` counts steps. `is_open` if the last age stands for all later ones too."""
+    """The ages of a life table. `first` counts steps, and the last stands for all later ones if it `is_open`."""
 
     first: int
     step: Fraction
@@ -47,6 +47,7 @@ class Ages(NamedTuple):
 
 
 def is_age(cell: Cell) -> bool:
+    """Whether a cell holds an age or a range of ages."""
     return bool(_AGE.fullmatch(cell.text))
 
 
@@ -62,7 +63,7 @@ def _starts(column: Column) -> tuple[list[Fraction], bool]:
             )
         starts.append(Fraction(0) if match[1] == "<" else Fraction(match[2]))
         is_open = bool(match[4]) or match[1] in (">", ">=", "≥")
-        if match[1] == ">" and starts[1:] and starts[-1] == starts[-2]:
+        if match[1] == ">" and len(starts) > 1 and starts[-1] == starts[-2]:
             starts[-1] += 1
     return starts, is_open
 
@@ -165,6 +166,7 @@ _TIMINGS = {
 
 
 def life_table(columns: Sequence[Column], age: Column | None, census: Census | None, name: str) -> Reading:
+    """The life cycle of a life table's columns, with remarks on how it was read."""
     if len(columns[0].cells) < 2:
         raise InputError(f"{columns[0].head.place}: a life table needs at least two ages.")
     births = with_role(columns, Role.FECUNDITY)

@@ -34,10 +34,12 @@ class Block(NamedTuple):
 
     @property
     def covered(self) -> list[Cell]:
+        """Its cells and its labels."""
         return [*self.heads, *self.names, *(cell for row in self.cells for cell in row)]
 
     @property
     def numbers(self) -> Numbers:
+        """Its entries that are not 0, as floats."""
         return {
             (row, column): value
             for row, cells in enumerate(self.cells)
@@ -69,6 +71,7 @@ def are_alike(head: Cell, name: Cell) -> bool:
 
 
 def entries_of(grid: Rows, stages: Sequence[str] | None, *, is_typed: bool = False) -> Entries:
+    """The entries of a square of cells."""
     entries = []
     for row, cells in enumerate(grid):
         if len(cells) != len(grid):
@@ -116,7 +119,7 @@ def _rows_are_called_from(sheet: Sheet, block: Block) -> bool:
 
 
 def found_matrix(sheet: Sheet, block: Block, rank: Rank, remarks: Sequence[str] = (), fault: str = "") -> FoundMatrix:
-    """`fault` is a reason that it cannot be read, though it is a matrix."""
+    """The find of a block. `fault` is a reason that it cannot be read, though it is a matrix."""
 
     def read() -> Entries:
         if fault:
@@ -126,7 +129,7 @@ def found_matrix(sheet: Sheet, block: Block, rank: Rank, remarks: Sequence[str] 
         if not sheet.workbook:
             _require_whole_rows(sheet, block)
         cells, stages, cautions = block.cells, block.stages, []
-        if stages and stages[1:] and TOTAL.fullmatch(stages[-1]) and len(stages[-1]) > 1:
+        if stages and len(stages) > 1 and TOTAL.fullmatch(stages[-1]) and len(stages[-1]) > 1:
             cautions.append(f"the row and column {quoted(stages[-1])} were left out.")
             cells, stages = [row[:-1] for row in cells[:-1]], stages[:-1]
         return replace(

@@ -22,10 +22,12 @@ _UNITS = {
 
 
 def unit_of(column: Column) -> str | None:
+    """The unit of time that a heading names, or None."""
     return next((unit for unit, words in _UNITS.items() if column.heading.says(words)), None)
 
 
 def is_dash(cell: Cell) -> bool:
+    """Whether a cell is blank or holds only a dash."""
     return not cell.text.strip("-–—") and not cell.fault
 
 
@@ -72,6 +74,7 @@ def is_matrix(table: Table, body: Rows) -> bool:
 
 
 def numbers_in(column: Column, is_zero: Callable[[Cell], bool] = lambda _: False) -> list[Fraction]:
+    """A column's numbers, none of which may be negative."""
     numbers = [Fraction(0) if is_zero(cell) else share_in(cell, column.heading.is_per_cent) for cell in column.cells]
     for cell, number in zip(column.cells, numbers, strict=True):
         if number < 0:
@@ -86,6 +89,7 @@ def roughly(column: Column) -> list[float | None]:
 
 
 def chances_in(column: Column, is_zero: Callable[[Cell], bool] = lambda _: False) -> list[Fraction]:
+    """A column's numbers, which must be probabilities."""
     if column.heading.says("per (?:1 ?000|thousand)"):
         raise InputError(f"{column.head.place}: {label(column)} is not per head. Divide it by 1000.")
     numbers = numbers_in(column, is_zero)
@@ -99,10 +103,12 @@ def chances_in(column: Column, is_zero: Callable[[Cell], bool] = lambda _: False
 
 
 def with_role(columns: Iterable[Column], *roles: Role) -> list[Column]:
+    """The columns that have one of these roles and are not blank."""
     return [one for one in columns if one.heading.role in roles and any(cell.text for cell in one.cells)]
 
 
 def only(columns: Sequence[Column], what: str) -> Column:
+    """The one column that there is. Raises InputError if two could be `what`."""
     if len(columns) > 1:
         one, other = (f"{quoted(column.head.text)} in {column.head.place}" for column in columns[:2])
         raise InputError(f"both {one} and {other} could be {what}. Keep one, or choose the columns with --range.")
@@ -121,6 +127,7 @@ def fecundity_column(columns: Sequence[Column]) -> Column:
 
 
 def require_nothing_else(columns: Sequence[Column], *roles: Role) -> None:
+    """Raise InputError for a column of these roles that has numbers, since it may belong to the model."""
     for column in with_role(columns, *roles):
         if column.head.text and any(cell.rough for cell in column.cells):
             raise InputError(
@@ -130,14 +137,16 @@ def require_nothing_else(columns: Sequence[Column], *roles: Role) -> None:
 
 
 def left_out(columns: Sequence[Column], used: Iterable[Column | None]) -> list[str]:
+    """The remark that names the columns of numbers that were not used, if there are any."""
     heads = {column.head for column in used if column}
     unused = [
         quoted(one.head.text, 30)
         for one in columns
         if one.head not in heads and one.head.text and has_number(one.cells)
     ]
-    return [f"left out the column(s) {', '.join(unused[:12])}{', ...' if unused[12:] else ''}"] if unused else []
+    return [f"left out the column(s) {', '.join(unused[:12])}{', ...' if len(unused) > 12 else ''}"] if unused else []
 
 
 def label(column: Column) -> str:
+    """A column's heading as a message quotes it."""
     return quoted(column.head.text, 40)

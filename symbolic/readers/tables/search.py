@@ -26,7 +26,7 @@ from symbolic.readers.tables.vital_rates import vital_rates
 
 Recogniser = Callable[[Table], Claim | None]
 _MOST_TURNED_ROWS = 60  # A table that runs across the page has a row for each heading.
-_DEEPEST_CUT = 4
+_DEEPEST_CUT = 4  # How often a region of a sheet is cut into smaller ones.
 
 
 def _without(rows: Rows, cells: Sequence[Cell]) -> Rows:

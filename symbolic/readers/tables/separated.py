@@ -15,8 +15,9 @@ _LATEX_RULE = re.compile(r"\\(?:hline|(?:top|mid|bottom)rule|c(?:line|midrule)(?
 
 
 def _without_markup(text: str) -> str:
-    """
-    >>> [_without_markup(text) for text in ("**egg**", "$s*p$", r"\\textbf{adult}", "0{,}5", "l~x~")]
+    """A cell's text without the emphasis and spacing of Markdown or LaTeX.
+
+    >>> [_without_markup(text) for text in ("**egg**", "$s*p$", r"\textbf{adult}", "0{,}5", "l~x~")]
     ['egg', 's*p', 'adult', '0,5', 'l_x']
     """
     text = re.sub(r"\\(?:textbf|textit|emph)\{([^{}]*)\}", r"\1", text.strip()).replace("{,}", ",").replace("\\%", "%")
@@ -92,6 +93,7 @@ def _words(line: str) -> list[str]:
 
 
 def text_sheet(text: str) -> Sheet:
+    """The cells of a text, whatever separates them."""
     if sum(map(text.count, ",;\t|&\n")) > limits.CELLS:
         raise InputError("the table has too many cells.")
     if marked := _markdown(text.split("\n")) or _tabular(text):

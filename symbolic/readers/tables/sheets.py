@@ -17,11 +17,12 @@ _AMBIGUOUS = "could be a decimal or have a thousands mark. Write thousands witho
 
 
 def is_workbook(content: bytes) -> bool:
+    """Whether a file's content starts as a workbook's does."""
     return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
 def read_sheets(content: bytes | str, title: str | None = None, cells: str | None = None) -> list[Sheet]:
-    """From a file's bytes, or from its text if that has been decoded already. `with_points` comes next."""
+    """The sheets of a file's bytes, or of its decoded text. `with_points` comes next."""
     if isinstance(content, bytes) and is_workbook(content):
         from symbolic.readers.tables.workbooks import workbook_sheets
 

@@ -130,6 +130,7 @@ def _errors(columns: Sequence[Column], letters: dict[Cell, str]) -> dict[str, Fr
 
 
 def stage_table(columns: Sequence[Column], census: Census | None, name: str) -> Reading:
+    """The life cycle of a stage table's columns, with remarks on how it was read."""
     _require_one_row_each(columns)
     names = _names(columns)
     growths = with_role(columns, Role.GROWTH)

@@ -16,7 +16,7 @@ _ROUNDING = Fraction(2, 100)
 
 
 class Survival(NamedTuple):
-    """`rates` lead from each age to the next, until none is left.
+    """A life table's survival, whose `rates` lead from each age to the next until none is left.
 
     `last` leads out of the table's last age, and `before` from birth into its first, where the table gives them.
     """

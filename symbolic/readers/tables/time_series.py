@@ -17,6 +17,7 @@ _DATE = re.compile(r"(?:\(the date )?(?:1[89]|20)\d\d(?:[-–/]\d{1,4}){0,2}\)?|
 
 
 def are_dates(cells: Sequence[Cell]) -> bool:
+    """Whether some cells are dates or years that lie close together."""
     if len({cell.text for cell in cells}) < 2 or not all(_DATE.fullmatch(cell.text) for cell in cells):
         return False
     years = sorted(int(cell.text) for cell in cells if cell.text.isdecimal())
@@ -38,6 +39,7 @@ def _is_matrix(body: Rows) -> bool:
 
 
 def census_cause(first: Cell) -> str:
+    """The message that says why a census is no model."""
     return (
         f"{first.place}: this is a census, with numbers by year or time step, not a projection matrix. Give the"
         " matrix, or rates per head such as age, lx and mx; `symbolic fit` estimates a model's rates from counts by"
@@ -46,6 +48,7 @@ def census_cause(first: Cell) -> str:
 
 
 def time_series(table: Table) -> Claim | None:
+    """The claim on a table of numbers by year, which is then refused with a reason; else None."""
     if len(table.heads) > limits.STAGES + 10:
         return None
     rows = table.below()

@@ -23,6 +23,8 @@ _COLUMNS = {
 
 
 class Given(NamedTuple):
+    """A parameter's value from a table, with its place and any standard error."""
+
     value: Fraction
     place: str
     se: Fraction | None = None
@@ -43,10 +45,10 @@ def _value_place(header: Row | None, body: Rows, left: int, wanted: str | None) 
         raise InputError(f"no column is called {quoted(wanted)}.{suggestion(wanted, names.values())}")
     roles = {place: heading(heads[place]).role for place in numeric}
     rivals = [place for place in numeric if roles[place] not in (Role.SPREAD, Role.STANDARD_ERROR)] or numeric
-    if rivals[1:] and roles[rivals[0]] is Role.VALUE:
+    if len(rivals) > 1 and roles[rivals[0]] is Role.VALUE:
         asides = (Role.ASIDE, Role.COUNT, Role.TIME)
         rivals = [place for place in rivals if roles[place] not in asides and not heading(heads[place]).says("units?")]
-    if rivals[1:]:
+    if len(rivals) > 1:
         listed = " and ".join(quoted(names[place]) for place in rivals[:6])
         raise InputError(f"the columns {listed} all hold values. Choose one with --values-column.")
     return rivals[0] if rivals else left + 1
@@ -75,7 +77,9 @@ def read_values(path: Path, names: Container[str], column: str | None = None) ->
             is_heading = name.text not in names and (
                 row[0] != name or not heading(name.text).is_weak or name.text.casefold() == "name"
             )
-            if not body and (not is_data or (is_heading and rest[1:] and not any("." in cell.text for cell in rest))):
+            if not body and (
+                not is_data or (is_heading and len(rest) > 1 and not any("." in cell.text for cell in rest))
+            ):
                 header = row
             elif rest or " " not in name.text:
                 body.append(row)

@@ -56,6 +56,7 @@ def _is_by_age(table: Table, body: Rows) -> bool:
 
 
 def vital_rates(table: Table) -> Claim | None:
+    """The claim on a life table or a stage table; else None."""
     survival, births = table.places(*SURVIVALS, Role.STASIS), table.places(Role.FECUNDITY)
     is_by_age = table.places(Role.AGE) and any(not table.headings[place].is_weak for place in births)
     if not (survival or is_by_age) or has_number(table.heads) or not (body := body_of(table)) or is_matrix(table, body):

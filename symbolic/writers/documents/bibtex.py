@@ -10,6 +10,7 @@ HEADER = "% Written by symbolic derive --cite, which writes it anew at every run
 
 
 def write_bibtex(works: Iterable[Work]) -> str:
+    """The text of a BibTeX file with these works."""
     return "\n".join([HEADER, *map(_entry, works)])
 
 

@@ -38,6 +38,7 @@ _STYLE = """<style>
 
 
 def write_html(document: Document, *, fragment: bool = False, digits: int = 6, page: Page = THESIS) -> str:
+    """A document as a whole web page, or as a fragment of one."""
     writer = _Writer(document, digits, page)
     title = escape(document.title)
     body = "\n".join(filter(None, map(writer.block, document.blocks)))

@@ -12,12 +12,12 @@ from symbolic.writers.typesetting.widths import Page
 _SMALL_TYPE = 0.87  # How wide \footnotesize runs, at most.
 _SMALLEST = 0.8  # A table that would be scaled down further is split by columns.
 _KEPT_WHOLE = 14  # Lines. A longer table may go on to the next page or column.
-_LINES_PER_PART = 27
+_LINES_PER_PART = 27  # Lines of a table that fit on a page with its caption.
 _ROOM_TO_START = r"\par\penalty0 \ifdim\dimexpr\pagegoal-\pagetotal\relax<10\baselineskip \newpage\fi"
 
 
 class Cell(NamedTuple):
-    """Its natural width, and the least to which it can wrap."""
+    """A cell's text, its natural width, and the least width to which it can wrap."""
 
     text: Text
     width: float
@@ -27,7 +27,7 @@ class Cell(NamedTuple):
 def latex_table(
     block: Table, page: Page, caption: str, measure: Callable[[Text], Cell], write: Callable[[Text, float], str]
 ) -> str:
-    """`write` gives a cell's LaTeX, broken to a width."""
+    """A table as LaTeX, in parts if it is too wide or long. `write` gives a cell's LaTeX, broken to a width."""
     grid = [[measure(cell) for cell in row] for row in (block.header, *block.rows)]
     gap, room = (0.8, page.width / _SMALL_TYPE) if page.is_column else (1.2, page.width)
     parts: list[_Part] = []
@@ -64,7 +64,7 @@ def _column_groups(grid: Sequence[Sequence[Cell]], room: float, gap: float) -> I
     least = [max(cell.least for cell in column) for column in zip(*grid, strict=True)]
     group = [0]
     for column in range(1, len(least)):
-        if group[1:] and sum(least[one] + gap for one in group) + least[column] > room:
+        if len(group) > 1 and sum(least[one] + gap for one in group) + least[column] > room:
             yield group
             group = [0]
         group.append(column)

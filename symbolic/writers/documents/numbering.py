@@ -26,7 +26,7 @@ _SORTS = {Heading: Sort.SECTION, Table: Sort.TABLE, Graph: Sort.FIGURE, Picture:
 
 
 class Target(NamedTuple):
-    """`name` is unique among those of its sort, and fit for a label."""
+    """A numbered block. `name` is unique among those of its sort, and fit for a label."""
 
     sort: Sort
     number: int
@@ -34,14 +34,17 @@ class Target(NamedTuple):
 
     @property
     def anchor(self) -> str:
+        """The label or anchor by which it is referred to."""
         return f"{self.sort.value[1]}-{self.name}"
 
     @property
     def figures(self) -> str:
+        """Its number as it is printed, in brackets for an equation."""
         return f"({self.number})" if self.sort is Sort.EQUATION else str(self.number)
 
     @property
     def title(self) -> str:
+        """Its sort and number, such as "Table 2"."""
         return f"{self.sort.value[0]} {self.figures}"
 
 
@@ -53,10 +56,13 @@ class Link(NamedTuple):
 
     @property
     def words(self) -> str:
+        """The text of the link."""
         return f"{self.word} {self.target.figures}".lstrip()
 
 
 class Numbering:
+    """The number and anchor of each block of a document that has a key."""
+
     def __init__(self, blocks: Iterable[Block]) -> None:
         self._by_block: dict[int, Target] = {}
         self._by_key: dict[tuple[bool, str], Target] = {}
@@ -94,7 +100,8 @@ class Numbering:
 
 
 def slug(text: str) -> str:
-    """
+    """The text in letters, digits and hyphens, for a label or an anchor.
+
     >>> slug("threshold(p_3')")
     'threshold-p-3p'
     """

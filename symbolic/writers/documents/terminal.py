@@ -24,6 +24,7 @@ from symbolic.writers.results import printable
 
 
 def terminal_text(text: Text, numbering: Numbering, notation: Notation, digits: int) -> str:
+    """A sentence as printable text."""
     parts = []
     for part in numbering.linked(text):
         if isinstance(part, str):
@@ -40,7 +41,10 @@ def terminal_text(text: Text, numbering: Numbering, notation: Notation, digits: 
 
 
 def write_terminal(document: Document, *, digits: int = 6, styled: bool = False) -> str:
-    """On a `styled` screen, which nobody hands in, what is left out is followed by the command that prints it."""
+    """A document as text for the terminal.
+
+    On a `styled` screen, which nobody hands in, what is left out is followed by the command that prints it.
+    """
     writer = _Writer(document, digits, styled)
     writer.console.print(printable(document.title), style="bold underline")
     for block in writer.blocks:
@@ -83,7 +87,9 @@ class _Writer:
             sizes = [max(map(len, column)) for column in zip(*texts, strict=False)]
             if sum(sizes) + 2 * len(sizes) < self.width - 10:
                 rows = ["      [ " + "  ".join(map(str.rjust, row, sizes)) + " ]" for row in texts]
-                return "\n".join([self.filled(" = ".join(sides[:-1]) + " =", "    "), *rows] if sides[1:] else rows)
+                return "\n".join(
+                    [self.filled(" = ".join(sides[:-1]) + " =", "    "), *rows] if len(sides) > 1 else rows
+                )
         return self.filled(" = ".join(sides), "    ", "        ")
 
     def block(self, block: Block) -> None:
@@ -93,8 +99,9 @@ class _Writer:
                 write(f"\n{title}\n{('=' if level == 1 else '-') * len(title)}", style="bold")
             case Paragraph(text, commands):
                 write("\n" + self.filled(self.text(text)), soft_wrap=True)
-                for command in commands if self.styled else ():
-                    write(f"  $ {printable(command)}", style="dim", soft_wrap=True)
+                if self.styled:
+                    for command in commands:
+                        write(f"  $ {printable(command)}", style="dim", soft_wrap=True)
             case Equations(lines, key):
                 is_numbered = key and self.numbering[block] in self.referred
                 number = f"    {self.numbering[block].figures}" if is_numbered else ""

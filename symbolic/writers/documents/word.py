@@ -29,6 +29,7 @@ _LINE = 72  # Characters. pandoc gives a table's columns the widths of their rul
 
 
 def pandoc() -> str:
+    """The path of pandoc. Raises InputError if it is not installed."""
     program = shutil.which("pandoc")
     if program is None:
         raise InputError(
@@ -54,6 +55,7 @@ def run_pandoc(options: Sequence[str], text: str, folder: Path) -> bytes:
 
 
 def write_word(document: Document, *, digits: int, page: Page) -> bytes:
+    """A document as the bytes of a Word file."""
     with tempfile.TemporaryDirectory() as name:
         for block in document.blocks:
             if isinstance(block, Picture):

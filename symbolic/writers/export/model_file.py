@@ -63,6 +63,7 @@ def _parameters(model: Model) -> dict[str, object]:
 
 
 def write_model_file(model: Model) -> str:
+    """The text of a model file for a model."""
     plain, stages = model.notation().plain, getattr(model, "stages", ())
 
     def rate(formula: sympy.Expr) -> Fraction | str:
@@ -88,9 +89,10 @@ def write_model_file(model: Model) -> str:
             lines += [f"{kind} = [", *(f"    {_toml(row)}," for row in rows), "]"]
         else:
             tables[kind] = {f"{stages[column]} -> {stages[row]}": plain(one) for (row, column), one in entries.items()}
-    for member in model.environments.members if model.environments else ():
-        values = {symbol.name: rate(value) for symbol, value in member.values.items()}
-        tables[f"environments.{_key(member.name)}"] = {"values": values}
+    if model.environments:
+        for member in model.environments.members:
+            values = {symbol.name: rate(value) for symbol, value in member.values.items()}
+            tables[f"environments.{_key(member.name)}"] = {"values": values}
     for title, table in tables.items():
         lines += ["", f"[{title}]", *_pairs(table)] if table or title in kinds else []
     return "\n".join([*lines, ""])

@@ -19,6 +19,8 @@ _COMMAND = re.compile(
 
 
 class Use(NamedTuple):
+    """One use of a macro, and where it stands."""
+
     piece: Piece
     key: str
     digits: int | None

@@ -78,12 +78,15 @@ class Macros:
         )
 
     def value(self, key: str, digits: int | None = None) -> Inline:
+        """A result's value, as Markdown."""
         return self._markdown(key, Piece.VALUE, digits)
 
     def formula(self, key: str) -> Inline:
+        """A result's formula, as Markdown."""
         return self._markdown(key, Piece.FORMULA)
 
     def symbol(self, key: str) -> Inline:
+        """A result's symbol, as Markdown."""
         return self._markdown(key, Piece.SYMBOL)
 
     def interval(self, key: str) -> Inline:

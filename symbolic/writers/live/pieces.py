@@ -23,7 +23,7 @@ class Missing(InputError):
 
 
 class Piece(StrEnum):
-    """Each is the end of a macro's name, after \\sym."""
+    """The pieces of a result. Each is the end of a macro's name, after \\sym."""
 
     VALUE = "value"
     FORMULA = "formula"
@@ -53,6 +53,7 @@ def conditions(result: Result) -> list[sympy.Basic]:
 
 
 def piece_of(result: Result, piece: Piece, digits: int = 6) -> Text:
+    """One piece of a result as text. Raises Missing if the result has none."""
     if not isinstance(digits, int) or not 1 <= digits <= 45:
         raise InputError("a value in a sentence has 1 to 45 digits.")
     name = quoted(result.name)
@@ -78,7 +79,7 @@ def piece_of(result: Result, piece: Piece, digits: int = 6) -> Text:
 
 
 def bare_latex(latex: str) -> str:
-    r"""In commands that LaTeX has without any package.
+    r"""The same LaTeX in commands that it has without any package.
 
     >>> print(bare_latex(r"\begin{pmatrix} a & \text{b} \\ 1 & 2 \end{pmatrix}"))
     \left(\begin{array}{cc} a & \textrm{b} \\ 1 & 2 \end{array}\right)

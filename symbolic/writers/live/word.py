@@ -24,7 +24,7 @@ _PLAINER = {
 
 
 def chapter_as_word(latex: str, folder: Path) -> bytes:
-    """`folder` is where its pictures and its bibliography are."""
+    """A chapter as the bytes of a Word file. `folder` is where its pictures and its bibliography are."""
     for pattern, replacement in _PLAINER.items():
         latex = re.sub(pattern, replacement, latex)
     if re.search(r"\\begin\{tikzpicture\}|\\includegraphics(?:\[[^\]]*\])?\{[^{}]*\.(?:pdf|eps)\}", latex):

@@ -29,7 +29,7 @@ from symbolic.writers.pictures.graph_layout import LABEL_SCALE, Drawing
 from symbolic.writers.pictures.graphs import BIRTH_COLOUR
 from symbolic.writers.typesetting.widths import Page
 
-_LONGEST_LABEL = 36
+_LONGEST_LABEL = 36  # Characters. A longer label would squeeze the plot.
 # Okabe and Ito's colours, which readers with any common kind of colour blindness can tell apart.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _SETTINGS = {
@@ -79,6 +79,7 @@ def _counts(plot: Plot) -> bool:
 
 
 def render_plot(plot: Plot, notation: Notation, file_type: str, *, is_narrow: bool = False) -> bytes:
+    """A plot as the bytes of a file of this type."""
     label = partial(_label, notation=notation)
     with _our_style():
         bars = max((len(series.x) for series in plot.series if series.style == "bars"), default=0)

@@ -15,22 +15,26 @@ from symbolic.prose.latex_text import to_latex
 from symbolic.prose.text import Math
 from symbolic.writers.typesetting.widths import THESIS, Page, math_width, text_width
 
-LABEL_SCALE = 0.85
-_WIDEST_LABEL = 9.0
+LABEL_SCALE = 0.85  # The size of a rate on an arrow, against that of a stage's name.
+_WIDEST_LABEL = 9.0  # A wider rate is replaced by the name of its entry.
 _SMALLEST = 0.74  # The smallest scale that still reads well.
 _DOWN = 60.0  # The height of a page at that scale.
 
 
 class Box(NamedTuple):
+    """A rectangle round a stage or a label."""
+
     centre: complex
     width: float
     height: float
 
     def holds(self, point: complex, margin: float = 0.0) -> bool:
+        """Whether a point lies inside it, or within a margin of it."""
         offset = point - self.centre
         return abs(offset.real) < self.width / 2 + margin and abs(offset.imag) < self.height / 2 + margin
 
     def meets(self, other: Box) -> bool:
+        """Whether it overlaps or touches another."""
         return Box(self.centre, self.width + other.width, self.height + other.height).holds(other.centre, 0.1)
 
 
@@ -50,6 +54,8 @@ class Arrow(NamedTuple):
 
 
 class Drawing(NamedTuple):
+    """A laid-out graph: its stages' boxes, its arrows, and the rectangle that holds them."""
+
     names: tuple[str, ...]
     nodes: list[Box]
     arrows: list[Arrow]
@@ -58,6 +64,7 @@ class Drawing(NamedTuple):
 
     @property
     def remark(self) -> str:
+        """The sentence that a caption needs if some arrows have no label, or ""."""
         if all(arrow.place for arrow in self.arrows):
             return ""
         return " An unlabelled arrow has the rate of the nearest labelled one that links the same kinds of stage."

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import html
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 from symbolic.notation.names import COMBINING, FONTS, GREEK, GREEK_VARIANTS, escape_latex
+from symbolic.notation.symbols import tex_tokens
 from symbolic.prose.blocks import Block, Graph, Paragraph, Table, table
 from symbolic.prose.text import Reference
 from symbolic.writers.pictures.graph_layout import LABEL_SCALE, Drawing
@@ -25,6 +25,7 @@ _SIGNS = {
 
 
 def tikz(drawing: Drawing, page: Page = THESIS) -> str:
+    """A drawing as a TikZ picture that fits the page."""
     scale = min(0.9, (page.width - 0.5) / drawing.size.real, 38 / drawing.size.imag)
 
     def at(point: complex) -> str:
@@ -53,7 +54,7 @@ def _spans(latex: str) -> str:
     """A short inline formula as SVG text, with its scripts raised and lowered."""
     spans, shifts, pending, level = [], [0.0], 0.0, 0.0
     accent = ""
-    for token in re.findall(r"\\[A-Za-z]+|\\?.", latex):
+    for token in tex_tokens(latex):
         word = GREEK_VARIANTS.get(token[1:], token[1:])
         if token in ("_", "^"):
             pending = 0.3 if token == "_" else -0.45
@@ -80,6 +81,8 @@ def _spans(latex: str) -> str:
 
 
 def svg(drawing: Drawing, title: str) -> str:
+    """A drawing as SVG."""
+
     def at(point: complex) -> tuple[float, float]:
         place = 16 * (point - drawing.corner)
         return round(place.real, 1), round(place.imag, 1)
@@ -115,7 +118,7 @@ def svg(drawing: Drawing, title: str) -> str:
 
 
 def without_graphs(blocks: Sequence[Block]) -> list[Block]:
-    """With a table of the edges in place of a graph, unless there is such a table already."""
+    """The blocks with a table of the edges in place of a graph, unless there is such a table already."""
     if not any(isinstance(block, Table) and block.key == "edges" for block in blocks):
         return [_as_table(block) if isinstance(block, Graph) else block for block in blocks]
     swaps = {Reference(block.key): Reference("edges") for block in blocks if isinstance(block, Graph)}

@@ -11,18 +11,17 @@ import sympy
 from symbolic.notation.latex import LINKS, is_tall
 from symbolic.notation.layout import Call, Chain, Node, Power, Product, Root, Sum
 from symbolic.notation.printing import Notation
-from symbolic.notation.symbols import shape_of
+from symbolic.notation.symbols import shape_of, tex_tokens
 from symbolic.prose.blocks import Equations
 from symbolic.prose.latex_text import filled, matrix_cells, styled, to_latex
 from symbolic.prose.text import Math, Number, Side, math
 from symbolic.writers.typesetting.widths import COLUMN_GAP, THESIS, Page, math_width
 
-_MOST_ROWS = 20
+_MOST_ROWS = 20  # A matrix with more would not fit on a page.
 _SMALLEST_MATRIX = 0.8  # The scale down to which a matrix is kept whole in a column.
-_OUTERMOST = re.compile(
-    r"(?P<open>\{|\\left(?![a-z])|\\begin)|(?P<close>\}|\\right(?![a-z])|\\end)"
-    r"|(?P<cut>(?<= )(?:[-+=<>](?= )|\\(?:le|ge|approx|pm|q?quad|mapsto|times)(?![a-z])))|\\."
-)
+_SIGNS = ("-", "+", "=", "<", ">")
+_GAPS = (r"\quad", r"\qquad")
+_COMMANDS = (r"\le", r"\ge", r"\approx", r"\pm", r"\mapsto", r"\times", *_GAPS)
 
 Row = list[tuple[str, str]]  # Columns, each a left side and the rest from its relation on.
 
@@ -72,6 +71,7 @@ class Breaker:
         return pieces
 
     def pieces(self, node: Node, limit: float) -> list[str]:
+        """A node as pieces of LaTeX between which a row may end, each within a width if it can be."""
         writer = self.notation.latex_writer
         whole = writer.write(node, self.inline)
         if math_width(whole) <= limit:
@@ -130,6 +130,7 @@ class Breaker:
         return [rf"\frac{{{writer.factors(above[:kept]) or 1}}}{{{bottom}}}", joint + first, *rest]
 
     def value_pieces(self, value: Side, limit: float, digits: int) -> list[str]:
+        """The same for any side of an equation."""
         while isinstance(value, Math) and value.template == "#":
             value = value.parts[0]
         if isinstance(value, sympy.Basic):
@@ -159,13 +160,19 @@ def _outermost_pieces(latex: str) -> list[str]:
     >>> _outermost_pieces(r"a + \frac{b + c}{2} = #")
     ['a', '+ \\frac{b + c}{2}', '= #']
     """
-    cuts, depth = [0], 0
-    for mark in _OUTERMOST.finditer(latex):
-        depth += bool(mark["open"]) - bool(mark["close"])
-        if mark["cut"] and depth == 0:
-            cuts.append(mark.start())
-            if mark[0].endswith("quad"):  # What follows is a remark, such as the range of an index.
+    cuts, depth, start = [0], 0, 0
+    for token in tex_tokens(latex):
+        end = start + len(token)
+        if token in ("{", r"\left") or token.startswith(r"\begin"):
+            depth += 1
+        elif token in ("}", r"\right") or token.startswith(r"\end"):
+            depth -= 1
+        is_link = token in _COMMANDS or (token in _SIGNS and latex.startswith(" ", end))
+        if depth == 0 and is_link and latex.endswith(" ", 0, start):
+            cuts.append(start)
+            if token in _GAPS:  # What follows is a remark, such as the range of an index.
                 break
+        start = end
     return [piece for start, end in itertools.pairwise([*cuts, len(latex)]) if (piece := latex[start:end].strip())]
 
 
@@ -173,6 +180,7 @@ _JOINT = "{}"  # Marks a piece that continues a product; at the start of a row i
 
 
 def joined(pieces: Sequence[str], between: str = " ") -> str:
+    """Pieces as one row of LaTeX."""
     return between.join(piece.removeprefix(_JOINT) for piece in pieces)
 
 
@@ -204,7 +212,7 @@ def _narrowed(line: tuple[Side, ...], breaker: Breaker, digits: int) -> Iterator
     notation, page = breaker.notation, breaker.page
     widths = [math_width(to_latex(side, notation, digits=digits)) for side in line]
     is_lone = len(line) == 2 and not isinstance(line[1], Number)
-    room = (_matrix_room(page) if is_lone else page.width) - (widths[0] if line[1:] else 0) - 1
+    room = (_matrix_room(page) if is_lone else page.width) - (widths[0] if len(line) > 1 else 0) - 1
     wide = [
         side
         for side, width in zip(line, widths, strict=True)
@@ -235,7 +243,7 @@ def _narrowed(line: tuple[Side, ...], breaker: Breaker, digits: int) -> Iterator
     for row, entries in enumerate(cells, 1):
         for column, entry in enumerate(entries, 1):
             if not _is_zero(entry):
-                yield (math("#_{#,#}", head, row, column) if entries[1:] else math("#_{#}", head, row), entry)
+                yield (math("#_{#,#}", head, row, column) if len(entries) > 1 else math("#_{#}", head, row), entry)
     if any(_is_zero(entry) for entries in cells for entry in entries):
         yield (math(r"\text{the rest}"), sympy.S.Zero)
 
@@ -247,7 +255,9 @@ def equation_rows(block: Equations, breaker: Breaker, digits: int = 6) -> list[R
     texts = [[to_latex(side, notation, digits=digits) for side in line] for line in lines]
     marks = ["," if place < len(lines) else block.end for place in range(1, len(lines) + 1)]
     pairs = [
-        (sides[0], "".join(f" = {side}" for side in sides[1:]).strip() + mark) if sides[1:] else ("", sides[0] + mark)
+        (sides[0], "".join(f" = {side}" for side in sides[1:]).strip() + mark)
+        if len(sides) > 1
+        else ("", sides[0] + mark)
         for sides, mark in zip(texts, marks, strict=True)
     ]
     if len(pairs) == 1 and matrix_cells(lines[0][-1]) and math_width("".join(pairs[0])) <= _matrix_room(page) + 1:
@@ -257,7 +267,7 @@ def equation_rows(block: Equations, breaker: Breaker, digits: int = 6) -> list[R
         width = sum(max(math_width(pair[side]) for pair in column) for column in columns for side in (0, 1))
         if width + 1.5 * (len(columns) - 1) <= page.line and not (len(pairs) == 4 and count == 3):
             return [pairs[first : first + count] for first in range(0, len(pairs), count)]
-    lefts = [sides[0] if sides[1:] and math_width(sides[0]) <= 0.28 * page.width else "" for sides in texts]
+    lefts = [sides[0] if len(sides) > 1 and math_width(sides[0]) <= 0.28 * page.width else "" for sides in texts]
     limit = page.line - 0.5 - max(2.0, *map(math_width, lefts))
     rows: list[Row] = []
     breaker.in_display.clear()

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import re
 from functools import lru_cache
 from typing import NamedTuple
 
 from symbolic.notation.names import ACCENT_COMMANDS, FONTS, LETTER_COMMANDS
+from symbolic.notation.symbols import tex_tokens
 
-_TOKEN = re.compile(r"\\begin\{pmatrix\}|\\end\{pmatrix\}|\\[A-Za-z]+|\\.|\S")
 _SPACED = {
     **dict.fromkeys(("+", "-", r"\times", r"\pm", r"\circ"), 1.23),
     **dict.fromkeys(("=", "<", ">", r"\le", r"\ge", r"\ne", r"\approx"), 1.34),
@@ -23,7 +22,7 @@ _FIXED = {
     r"\prod": 1.5, r"\allowbreak": 0.0, r"\displaystyle": 0.0, r"\infty": 1.0, r"\dots": 1.4, r"\int": 1.1,
     **dict.fromkeys("ijlt", 0.42), **dict.fromkeys("mw", 0.88), **dict.fromkeys("MWN", 1.08), "f": 0.6, "I": 0.52,
 }  # fmt: skip
-COLUMN_GAP = 1.0
+COLUMN_GAP = 1.0  # Between the columns of a matrix.
 
 
 class Page(NamedTuple):
@@ -44,6 +43,7 @@ JOURNAL = Page(23.5, is_column=True)  # A column of our own two-column page.
 
 
 def text_width(text: str, *, typewriter: bool = False) -> float:
+    """The width of a piece of text."""
     if typewriter:
         return 0.525 * len(text)
     return sum(
@@ -56,11 +56,12 @@ def text_width(text: str, *, typewriter: bool = False) -> float:
 
 @lru_cache(maxsize=50_000)
 def math_width(latex: str) -> float:
-    r"""
+    """The width of a formula when it is set, in ems.
+
     >>> round(math_width(r"\frac{1}{22}"), 2)
     1.24
     """
-    return _Ruler(_TOKEN.findall(latex)).run(False)
+    return _Ruler([token for token in tex_tokens(latex) if not token.isspace()]).run(False)
 
 
 class _Ruler:

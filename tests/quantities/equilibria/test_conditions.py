@@ -7,7 +7,7 @@ from proofreading import findings
 
 import symbolic
 from symbolic import Flow, LifeCycle, Map
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.quantities.equilibria.formulas import stability
 
 a, b, r, s, x, y, K, N, R0, beta, gamma, mu = sympy.symbols("a b r s x y K N R_0 beta gamma mu")

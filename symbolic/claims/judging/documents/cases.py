@@ -16,7 +16,7 @@ from symbolic.claims.points import Case, Choice, Point
 from symbolic.claims.subject import Subject, determinant, slope
 from symbolic.errors import Undefined
 from symbolic.models.dynamics import dynamics_of
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.types import Expression, Scalar
 from symbolic.numerics.equilibria import find_equilibria
 
@@ -78,7 +78,7 @@ class Cases:
         return self.subject.study.notation.plain(tidied(expression)) if size(expression) < 40 else "…"
 
     def _state(self, case: Case) -> str:
-        own = [one for one in self.subject.variables if one not in getattr(self.subject.model, "lags", ())]
+        own = [one for one in self.subject.variables if one not in self.subject.model.lags]
         known = [f"{one} = {self.text(case.bindings[one])}" for one in own[:6] if one in case.bindings]
         if not case.choices and len(own) <= 6 and len(text := ", ".join(known)) <= 70 and "…" not in text:
             return text
@@ -122,11 +122,10 @@ class Cases:
     @as_far_as_possible
     def nullclines(self) -> Iterator[Case]:
         subject = self.subject
-        for variable, change in (
-            zip(subject.variables, subject.changes, strict=True) if 1 < len(subject.variables) < 9 else ()
-        ):
-            for case in solutions([change], [subject.variables], self.anywhere):
-                yield named(case, f"where {variable} does not change")
+        if 1 < len(subject.variables) < 9:
+            for variable, change in zip(subject.variables, subject.changes, strict=True):
+                for case in solutions([change], [subject.variables], self.anywhere):
+                    yield named(case, f"where {variable} does not change")
 
     @functools.cached_property
     @as_far_as_possible
@@ -138,7 +137,7 @@ class Cases:
                 (subject.law, subject.stock, "recruitment"),
                 (subject.law - subject.stock, subject.stock, "the surplus"),
             ]
-        elif not subject.variables[1:]:
+        elif len(subject.variables) <= 1:
             curves = [
                 (subject.changes[0], subject.variables[0], "growth"),
                 (subject.rules[0], subject.variables[0], "the map"),
@@ -156,17 +155,19 @@ class Cases:
     @as_far_as_possible
     def optima(self) -> Iterator[Case]:
         harvest = self.subject.model.harvest
-        for rest in self.equilibria if harvest and harvest.control else ():
-            if not rest.choices:
-                catch = self.subject.model.expand(harvest.catch).xreplace(rest.bindings)
-                for case in solutions([slope(catch, harvest.control)], [[harvest.control]], rest) if catch != 0 else ():
-                    yield named(case, "at the maximum sustainable yield")
+        if harvest and harvest.control:
+            for rest in self.equilibria:
+                if not rest.choices:
+                    catch = self.subject.model.expand(harvest.catch).xreplace(rest.bindings)
+                    if catch != 0:
+                        for case in solutions([slope(catch, harvest.control)], [[harvest.control]], rest):
+                            yield named(case, "at the maximum sustainable yield")
 
     @functools.cached_property
     @as_far_as_possible
     def cycles(self) -> Iterator[Case]:
         subject = self.subject
-        if subject.is_flow or subject.variables[1:] or subject.is_linear or size(subject.rules[0]) > 12:
+        if subject.is_flow or len(subject.variables) > 1 or subject.is_linear or size(subject.rules[0]) > 12:
             return
         if subject.rules[0].is_rational_function():
             twice = (subject.after(subject.variables[0], 2) - subject.variables[0]) / subject.changes[0]
@@ -201,15 +202,16 @@ class Cases:
             yield _stability(
                 -sympy.re(leading, evaluate=False) if subject.is_flow else 1 - sympy.Abs(leading, evaluate=False)
             )
-        for place in range(count) if count <= 8 and not subject.is_linear else ():
-            entry = jacobian[place, place]
-            name = "the slope" if count == 1 else f"entry {place + 1} of the Jacobian's diagonal"
-            yield _below(entry, name, 0, Bearing.NEEDED if subject.is_flow else Bearing.NONE)
-            if not subject.is_flow:
-                yield from (_below(entry, name, 1), _above(entry, name, -1))
-                for low, high, bearing in ((-1, 1, Bearing.NEEDED), (0, 1, Bearing.NONE), (-1, 0, Bearing.NONE)):
-                    words = [f"{name} {verb} between {low} and {high}" for verb in ("lies", "does not lie")]
-                    yield Margin((entry - low) * (high - entry), words[0], words[1], "", bearing)
+        if count <= 8 and not subject.is_linear:
+            for place in range(count):
+                entry = jacobian[place, place]
+                name = "the slope" if count == 1 else f"entry {place + 1} of the Jacobian's diagonal"
+                yield _below(entry, name, 0, Bearing.NEEDED if subject.is_flow else Bearing.NONE)
+                if not subject.is_flow:
+                    yield from (_below(entry, name, 1), _above(entry, name, -1))
+                    for low, high, bearing in ((-1, 1, Bearing.NEEDED), (0, 1, Bearing.NONE), (-1, 0, Bearing.NONE)):
+                        words = [f"{name} {verb} between {low} and {high}" for verb in ("lies", "does not lie")]
+                        yield Margin((entry - low) * (high - entry), words[0], words[1], "", bearing)
         if count == 1:
             return
         if subject.is_flow:

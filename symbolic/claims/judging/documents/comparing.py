@@ -15,7 +15,7 @@ from symbolic.claims.rounding import significant_digits
 from symbolic.claims.subject import Subject
 from symbolic.errors import InputError, Undefined
 from symbolic.notation.evaluation import evaluate, is_real, to_mpf
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression, Scalar
 

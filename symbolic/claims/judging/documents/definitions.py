@@ -101,7 +101,7 @@ class Definer:
         ):
             return None
         index = INDEX.fullmatch(name.subscript)
-        if index and not head.arguments and not names.own(Name(index[0])) and self.subject.variables[1:]:
+        if index and not head.arguments and not names.own(Name(index[0])) and len(self.subject.variables) > 1:
             return Head(name, counter=Name(index[0]))
         return head
 
@@ -122,7 +122,7 @@ class Definer:
                 head.arguments[0]: subject.stock
                 or (
                     subject.eigenvalue
-                    if subject.variables[1:] or head.arguments[0].base == "lambda"
+                    if len(subject.variables) > 1 or head.arguments[0].base == "lambda"
                     else subject.variables[0]
                 )
             }
@@ -301,7 +301,7 @@ class Definer:
             return subject.time
         if count == 1:
             return subject.stock or (
-                subject.eigenvalue if subject.variables[1:] or name.base == "lambda" else subject.variables[0]
+                subject.eigenvalue if len(subject.variables) > 1 or name.base == "lambda" else subject.variables[0]
             )
         is_state = count == len(subject.variables) and subject.variables[place] in value.free_symbols
         return subject.variables[place] if is_state else sympy.Symbol(str(name))

@@ -22,7 +22,7 @@ from symbolic.claims.reading.matrices import is_square
 from symbolic.claims.reading.names import Definition
 from symbolic.claims.verdicts import Finding, Ruling
 from symbolic.errors import InputError, Undefined
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.printing import number_text
 from symbolic.notation.tree import Form, Name
 
@@ -200,7 +200,7 @@ class Doubt(Equality):
             and self.subject.space.inputs(self.left.value)
             & {*self.subject.states, self.subject.eigenvalue} - self.left.typed - self.right.value.free_symbols
         )
-        cases = self._of_model[1:] if (is_open or self.is_at_rest) and self._of_model[1:] else self._of_model[:1]
+        cases = self._of_model[1:] if (is_open or self.is_at_rest) and len(self._of_model) > 1 else self._of_model[:1]
         if self.lone == self.subject.eigenvalue:
             cases = [
                 case

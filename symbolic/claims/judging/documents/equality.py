@@ -101,7 +101,9 @@ class Equality:
         if not self.is_claim and not self.lone and (self.is_posable or self.version.typed - parameters):
             is_numeric = not left and not right
         free = right if self.is_claim else wanted if is_numeric else left | right
-        is_setting = self._is_setting and not (self.line.is_step or self.is_approximate or self.line.chain.links[1:])
+        is_setting = self._is_setting and not (
+            self.line.is_step or self.is_approximate or len(self.line.chain.links) > 1
+        )
         pins = [] if is_setting else self.memory.pins(free, self.line.number, is_numeric=is_numeric)
         return [*cases, *(case.joined(pin) for pin in pins for case in cases)]
 

@@ -20,7 +20,7 @@ from symbolic.claims.reading.matrices import scalar
 from symbolic.claims.reading.versions import Version, read_versions
 from symbolic.claims.subject import INFINITY, slope
 from symbolic.claims.verdicts import Finding, Ruling
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.statements import Joint, Link
 from symbolic.notation.tree import Form
 from symbolic.notation.types import Expression
@@ -136,7 +136,7 @@ class Inequalities:
         truth = self.survey.truth(region.clauses, self.cases.anywhere, Spot(0))
         if truth and not line.is_supposed:
             return Finding(Ruling.AGREES)
-        if truth is None or line.is_supposed or Use.WORK in version.use or not line.chain.links[1:]:
+        if truth is None or line.is_supposed or Use.WORK in version.use or len(line.chain.links) <= 1:
             return Finding(Ruling.SKIPPED, "It supposes a case.")
         if self.survey.truth(
             [clause._replace(is_strict=False) for clause in region.clauses], self.cases.anywhere, Spot(0)
@@ -169,7 +169,9 @@ class Inequalities:
 
     def _answers(self, stated: Stated, case: Case) -> Iterator[tuple[Answer, str]]:
         clauses = stated.region.clauses
-        parts = [(clauses, "the condition")] + [((one,), "a part of the condition") for one in clauses if clauses[1:]]
+        parts = [(clauses, "the condition")] + [
+            ((one,), "a part of the condition") for one in clauses if len(clauses) > 1
+        ]
         for clause in clauses:  # |u| < c is two conditions.
             for bars in sorted(clause.margin.atoms(sympy.Abs), key=str)[:1]:
                 parts += [
@@ -284,9 +286,10 @@ class Inequalities:
         for margin in sorted(cases.margins, key=lambda margin: margin.bearing is not Bearing.DECIDES):
             for rest in rests:
                 yield from self._variants(rest, margin)
-        for cycle in cases.cycles[:1] if not is_of_state else ():
-            for margin in cases.cycle_margins:
-                yield from (one._replace(stability=None) for one in self._variants(cycle, margin))
+        if not is_of_state:
+            for cycle in cases.cycles[:1]:
+                for margin in cases.cycle_margins:
+                    yield from (one._replace(stability=None) for one in self._variants(cycle, margin))
 
     def _variants(self, case: Case, margin: Margin) -> Iterator[Known]:
         def holds(spot: Spot) -> bool | None:

@@ -139,8 +139,9 @@ class ChainJudge(Definer):
                 findings += [finding] if is_settled or place == len(entries) - 1 else []
                 waiting = [] if is_settled else waiting
             anchors.append(side)
-        for side in waiting[:1] if anchors and not findings else ():
-            findings.append(self._named(line, side, anchors[0], Sign.EQUAL, is_last=True)[0])
+        if anchors and not findings:
+            for side in waiting[:1]:
+                findings.append(self._named(line, side, anchors[0], Sign.EQUAL, is_last=True)[0])
         if waiting and anchors and waiting[-1] is entries[-1][0] and all(one.verdict.holds for one in findings):
             self._name_result(line, waiting[-1], anchors[-1])
         return findings
@@ -270,7 +271,7 @@ class ChainJudge(Definer):
             or link.mended is not None
         )
         if (is_labelled or is_quantity) and is_exact and not value.is_Matrix:
-            names = branches_of(name) if version.branches[1:] else [name]
+            names = branches_of(name) if len(version.branches) > 1 else [name]
             for one, branch in zip(names, version.branches, strict=False):
                 self.names.definitions[one] = Definition(branch[0][1].value, line.place, is_checked=True)
         elif finding.verdict is Ruling.SKIPPED and name == Name("R", "0") and leaves(link.sides[1].tree) > 1:

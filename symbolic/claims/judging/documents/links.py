@@ -17,7 +17,7 @@ from symbolic.claims.judging.documents.memory import Error
 from symbolic.claims.reading.hints import Hint
 from symbolic.claims.reading.lookup import Use
 from symbolic.claims.verdicts import Finding, Ruling
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.statements import Joint
 from symbolic.notation.tree import Form
 from symbolic.notation.types import Expression
@@ -78,7 +78,7 @@ class Link(Doubt):
         """A step that is true only where some variable is absent, which nothing before it has said."""
         match, premises = self.match, self.memory.premises
         is_step = self.line.chain.joint.is_arrow and premises and premises[-1].line.number == self.line.number - 1
-        if not match or not is_step or self.is_claim or self.is_at_rest or not self.subject.variables[1:]:
+        if not match or not is_step or self.is_claim or self.is_at_rest or len(self.subject.variables) <= 1:
             return None
         absent = {one for one in self.subject.variables if match.case.bindings.get(one) == 0}
         if not absent & premises[-1].gap.free_symbols or self._search(self.versions, self._with_values(self._steps())):
@@ -139,7 +139,7 @@ class Link(Doubt):
         if Use.PLACEHOLDER in self.right.use:
             return Finding(Ruling.SKIPPED, "It is general theory: it has a function that is not defined.")
         if (own != given and (self.is_claim or self.is_headed)) or (
-            own and self.lone is None and not self.line.chain.links[1:]
+            own and self.lone is None and len(self.line.chain.links) <= 1
         ):
             strange = ", ".join(sorted(map(str, own ^ given or own))[:4])
             return Finding(Ruling.SKIPPED, f"It is general theory or notation: the model has no {strange}.")
@@ -240,7 +240,7 @@ class Link(Doubt):
             ):
                 memory.other_model = (
                     self.line
-                    if len(self.version.unknowns) < 3 and not self.line.chain.links[1:]
+                    if len(self.version.unknowns) < 3 and len(self.line.chain.links) <= 1
                     else memory.other_model
                 )
         elif (

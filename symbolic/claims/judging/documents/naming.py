@@ -23,7 +23,7 @@ from symbolic.claims.rounding import significant_digits
 from symbolic.claims.subject import determinant, inverse, slope
 from symbolic.claims.verdicts import Finding, Ruling
 from symbolic.errors import InputError, SymbolicError, Undefined
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.tree import Name
 from symbolic.notation.types import Expression
 
@@ -96,14 +96,15 @@ class Recogniser:
         subject, cases = self.subject, self.cases
         rests = cases.equilibria[:8] or self._anywhere
         yield from self._requested(_REQUESTS)
-        for variable in () if subject.is_linear else subject.states[:10]:
-            yield Target(
-                f"the value of {variable}",
-                variable,
-                [*rests, *cases.peaks, *cases.optima, *cases.cycles],
-                "",
-                Hint.EQUILIBRIUM,
-            )
+        if not (subject.is_linear):
+            for variable in subject.states[:10]:
+                yield Target(
+                    f"the value of {variable}",
+                    variable,
+                    [*rests, *cases.peaks, *cases.optima, *cases.cycles],
+                    "",
+                    Hint.EQUILIBRIUM,
+                )
         if cases.peaks:
             yield Target(
                 "the greatest surplus",
@@ -158,7 +159,7 @@ class Recogniser:
         jacobian, count = subject.jacobian, len(subject.variables)
         yield Target("the model's matrix" if subject.is_linear else "the Jacobian", jacobian, rests, "A L M J")
         yield from (Target("the Jacobian of the reduced system", one, rests, "A M J") for one in subject.jacobians[1:])
-        if getattr(subject.model, "infected", None):
+        if subject.model.infected:
             yield from self._requested(_OF_INFECTION)
         if subject.is_linear and subject.model.is_split:
             survival, births = (self.memory.names.part(kind) for kind in ("survival", "reproduction"))
@@ -190,7 +191,7 @@ class Recogniser:
         found = list(self._numbers)
         if version.inputs & {*subject.states}:
             found = [*self._of_state, *(one for one in found if self.cases.anywhere in one.cases)]
-            if subject.is_flow and subject.variables[1:] and value.free_symbols & {*subject.states}:
+            if subject.is_flow and len(subject.variables) > 1 and value.free_symbols & {*subject.states}:
                 found.append(
                     Target(
                         "a conserved quantity",
@@ -199,7 +200,7 @@ class Recogniser:
                     )
                 )
         else:
-            found += [one._replace(cases=one.cases[1:]) for one in self._of_state if one.cases[1:]]
+            found += [one._replace(cases=one.cases[1:]) for one in self._of_state if len(one.cases) > 1]
         if parameter := self._parameter_in(name):
             found = [*self._slopes(parameter), *found]
         if relative := self.memory.names.relative(name):

@@ -92,7 +92,7 @@ class Survey:
         width = 10.0 ** (1 - min(digits)) if digits and min(digits) > 2 else 1e-4
         symbols = sorted(free, key=str)
         for number, symbol in itertools.islice(
-            itertools.product(range(6), symbols), max(len(symbols) + 3, 6) if symbols[1:] else 1
+            itertools.product(range(6), symbols), max(len(symbols) + 3, 6) if len(symbols) > 1 else 1
         ):
 
             def answer(value: float) -> bool | None:

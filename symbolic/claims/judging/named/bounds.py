@@ -110,7 +110,9 @@ def judge_relation(scope: Scope, reading: Reading, rows: Sequence[Row]) -> Findi
 def _is_below_growth(scope: Scope, bound: Expression, *, is_strict: bool) -> bool:
     """Whether the bound is the mean rate around one loop."""
     graph, entries = general_structure(scope.study), scope.study.model.entries()
-    if len(graph.links) > 40 or (is_strict and (scope.study.pinned or not graph.is_irreducible or not graph.loops[1:])):
+    if len(graph.links) > 40 or (
+        is_strict and (scope.study.pinned or not graph.is_irreducible or len(graph.loops) <= 1)
+    ):
         return False
     gains = ((len(loop), sympy.Mul(*(entries[link] for link in loop_links(loop)))) for loop in graph.loops)
     return any(sympy.expand(bound**length - gain) == 0 for length, gain in gains)

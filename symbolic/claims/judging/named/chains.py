@@ -181,7 +181,7 @@ def judge_chain(scope: Scope, all_steps: Sequence[Step], *, is_about_model: bool
         gap = Reading(left.exact - right.exact, left.pattern - right.pattern, left.decimals | right.decimals)
         rounding = judge_rounding(scope, gap, [group[0]._replace(expected=[mp.mpf(0)]) for group in tested])
         if rounding and rounding.verdict is Ruling.UNDECIDED:
-            return Finding(Ruling.UNDECIDED, f"In line {number}: {rounding.note}" if steps[1:] else rounding.note)
+            return Finding(Ruling.UNDECIDED, f"In line {number}: {rounding.note}" if len(steps) > 1 else rounding.note)
         if rounding and rounding.verdict is Ruling.AGREES:
             is_proved, notes = False, [*notes, rounding.note]
             continue
@@ -192,7 +192,7 @@ def judge_chain(scope: Scope, all_steps: Sequence[Step], *, is_about_model: bool
     if has_rate and scope.typed_parameters(everything):
         provisos = dominant_growth(study).hypotheses
         notes += [f"It holds provided that {plain_text(one.text, study.notation)}." for one in provisos]
-    summary = [f"All {len(steps)} lines follow."] if steps[1:] else []
+    summary = [f"All {len(steps)} lines follow."] if len(steps) > 1 else []
     return Finding(Ruling.PROVED if is_proved else Ruling.AGREES, " ".join(filter(None, (*summary, *notes))))
 
 

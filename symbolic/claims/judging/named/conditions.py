@@ -147,11 +147,12 @@ def judge_condition(scope: Scope, result: Result, reading: Reading) -> Finding:
         except Undefined:
             continue
         tried, is_rounded, truths[site] = tried + 1, is_rounded or right not in own, right
-    for part in sympy.Or.make_args(reading.exact) if isinstance(reading.exact, sympy.Or) or is_rounded else ():
-        inside = [site for site in sites if not scope.at_equilibrium(part) and _satisfied(scope, part, site)]
-        if inside and not any(map(truths.get, inside)):  # Rounding may move a bound, but makes no region.
-            cause = "the right answer is false" if inside[0] in truths else "there is no such equilibrium"
-            return Finding(Ruling.WRONG, f"At {describe(inside[0].values)} it is true, but {cause}.")
+    if isinstance(reading.exact, sympy.Or) or is_rounded:
+        for part in sympy.Or.make_args(reading.exact):
+            inside = [site for site in sites if not scope.at_equilibrium(part) and _satisfied(scope, part, site)]
+            if inside and not any(map(truths.get, inside)):  # Rounding may move a bound, but makes no region.
+                cause = "the right answer is false" if inside[0] in truths else "there is no such equilibrium"
+                return Finding(Ruling.WRONG, f"At {describe(inside[0].values)} it is true, but {cause}.")
     if tried < 3:
         return Finding(Ruling.UNDECIDED, f"There are too few points at which to compare: {result.reason}.")
     for edge in _on_the_edge(scope, sites[0], reading.exact):

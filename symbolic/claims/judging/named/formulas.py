@@ -105,7 +105,7 @@ def _in_our_order(scope: Scope, reading: Reading, trial: Trial, width: int) -> R
 def _rescaled(result: Result, reading: Reading, found: list[Trial]) -> Iterator[tuple[Reading, list[Trial]]]:
     """An eigenvector and our own, brought to one scale in each way that may be meant."""
     numbers = typed_numbers(reading)
-    if numbers is None or not reading.decimals or found[1:]:
+    if numbers is None or not reading.decimals or len(found) > 1:
         count = None if Trait.SUMS_TO_ONE in traits_of(result) else 1
         if sympy.Add(*reading.exact[:count]) != 0:
             yield (
@@ -257,12 +257,12 @@ def _refutation(
                 if shared_digits(*pair, 40) < 40
             ] or [0]
             digits = max(6, shared_digits(own[places[0]], failing.expected[places[0]], 40) + 3)
-        subject = f"entry {places[0] + 1} (of {len(places)} that differ)" if own[1:] else "it"
+        subject = f"entry {places[0] + 1} (of {len(places)} that differ)" if len(own) > 1 else "it"
         notes.append(
             f"At {failing.where(scope)}, {subject} gives {number_text(own[places[0]], digits)}, but the right"
             f" value is {number_text(failing.expected[places[0]], digits)}."
         )
-    elif own[1:] and not (rounding and rounding.note):
+    elif len(own) > 1 and not (rounding and rounding.note):
         places = [
             place + 1
             for place, ((typed, unit), value) in enumerate(zip(numbers, failing.expected, strict=True))

@@ -123,7 +123,7 @@ class Judge:
             is_yes_or_no
             and self._word(rows[0].sides[-1]) is None
             and (
-                rows[0].links[1:]
+                len(rows[0].links) > 1
                 or rows[0].sides[0].text
                 or result.shown is not None
                 and not isinstance(result.shown, sympy.Expr)
@@ -146,7 +146,9 @@ class Judge:
         if row.sides[0].text:
             return row
         return (
-            row._replace(sides=row.sides[1:], links=row.links[1:]) if row.links[1:] else row.headed(self.claim.quantity)
+            row._replace(sides=row.sides[1:], links=row.links[1:])
+            if len(row.links) > 1
+            else row.headed(self.claim.quantity)
         )
 
     def _without_definitions(self, rows: Sequence[Row]) -> list[Row]:
@@ -176,7 +178,7 @@ class Judge:
         if finding := self._undefined(result):
             return [finding]
         findings = [judge_condition(self.scope, result, reading) for reading in readings]
-        if texts[1:] and not any(row.joint.is_arrow for row in rows) and worst(findings).verdict is Ruling.WRONG:
+        if len(texts) > 1 and not any(row.joint.is_arrow for row in rows) and worst(findings).verdict is Ruling.WRONG:
             self.read.clear()
             joined = " and ".join(f"({text})" for text in texts)
             return [judge_condition(self.scope, result, self._reading("=", Side(joined)))]
@@ -185,7 +187,7 @@ class Judge:
     def _as_list(self, rows: Sequence[Row], result: Result) -> list[Side] | None:
         """x = 1, y = 2 as the list that it gives, if the quantity is a list."""
         is_list = isinstance(result.shown, sympy.Tuple) or isinstance(result.value, list)
-        rows = [self._own_head(row) for row in rows] if rows[1:] else rows
+        rows = [self._own_head(row) for row in rows] if len(rows) > 1 else rows
         equations = listed_equations(rows) if is_list and not is_function(result) else None
         if equations is None:
             return None
@@ -224,7 +226,7 @@ class Judge:
                 raise InputError("each line of a chain is an equation between single formulas.")
             for place, link in enumerate(row.links):
                 side = Side(f"{row.sides[place].text} {link} {row.sides[place + 1].text}", row.sides[place + 1].place)
-                has_two = signed[place][1:] or signed[place + 1][1:]
+                has_two = len(signed[place]) > 1 or len(signed[place + 1]) > 1
                 other = [scope.read(texts[-1]) for texts in signed[place : place + 2]] if has_two else []
                 is_given = row.joint in (Joint.IF, Joint.WHERE) or (not link.is_equality and row.joint is Joint.AND)
                 if not link.is_equality and not is_given:
@@ -248,7 +250,7 @@ class Judge:
             if not link.is_equality or (link is Link.PROPORTIONAL and Trait.UP_TO_SCALE not in self.traits):
                 raise InputError(f"{quoted(link)} cannot be checked for {result.name}. Write = or an inequality.")
         first, is_equation = sides[0].text, isinstance(whole_kind(result), Equation)
-        is_named = is_labelled and (sides[1:] or bounds) and not is_equation
+        is_named = is_labelled and (len(sides) > 1 or bounds) and not is_equation
         if not first or (is_named and (first == self.claim.quantity or is_label(first, self.scope, result))):
             sides = sides[1:]
         findings = [self._renewal(sides, result)] if is_equation else self._equal_sides(sides, result)
@@ -264,7 +266,7 @@ class Judge:
     def _equal_sides(self, sides: list[Side], result: Result) -> list[Finding]:
         sides = [side for side in sides if not is_definition(side.text, result)]
         is_polynomial = bool(self.traits & _POLYNOMIALS)
-        if is_polynomial and sides[1:]:
+        if is_polynomial and len(sides) > 1:
             sides = [side for side in sides if side.text != "0"] or sides
         findings = [self._side(side, result) for side in sides]
         if is_polynomial and [one.verdict for one in findings] == [Ruling.WRONG] * 2:  # Terms on both sides.
@@ -273,7 +275,7 @@ class Judge:
                 if moved.verdict is not Ruling.WRONG:
                     return [moved]
         for number, (side, finding) in enumerate(zip(sides, findings, strict=True), 1):
-            if finding.verdict is Ruling.WRONG and sides[1:]:
+            if finding.verdict is Ruling.WRONG and len(sides) > 1:
                 start = (
                     f"Step {number}{f' ({side.place})' if side.place else ''} is the first that is wrong: {side.text}."
                 )
@@ -328,7 +330,7 @@ class Judge:
 
     def _renewal(self, sides: list[Side], result: Result) -> Finding:
         scope = self.scope.without_quantity()
-        sides = sides if sides[1:] else [Side("1"), *sides]
+        sides = sides if len(sides) > 1 else [Side("1"), *sides]
         readings = [self._reading("=" if place else ":", side, scope) for place, side in enumerate(sides)]
         if not all(is_scalar(reading.exact) for reading in readings):
             raise InputError("the renewal equation is an equation between single formulas.")

@@ -14,7 +14,7 @@ from symbolic.claims.trials import surely_matches, trials
 from symbolic.claims.verdicts import Finding, Ruling
 from symbolic.engine.result import Result
 from symbolic.errors import Undefined
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.precision import mp
 from symbolic.notation.printing import number_text
 from symbolic.notation.types import Expression
@@ -62,7 +62,7 @@ def judge_at_any_state(scope: Scope, result: Result, reading: Reading, finding: 
 
         slip = repair_of(scope, sympy.Tuple(*own), None, is_mended)
     note = (
-        f"It is written for any state. At {where}, {f'entry {place + 1}' if own[1:] else 'it'}"
+        f"It is written for any state. At {where}, {f'entry {place + 1}' if len(own) > 1 else 'it'}"
         f" gives {values[0]}, but the right value is {values[1]}. {slip}"
     )
     expected = sympy.ImmutableMatrix(*claim.shape, general) if claim.is_Matrix else general[0]

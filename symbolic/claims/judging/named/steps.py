@@ -79,16 +79,17 @@ def _divided_out(
         sides = (scope.study.model.expand(side.exact) for side in (equation.left, equation.right))
         seen = [part.as_base_exp()[0] for side in sides if side.is_Mul for part in side.args]
         is_plain = any(factor in unknowns for factor in factors_of(gap) or ()) and len(factors) > 1 and gap.is_Atom
-        for factor in factors if factors[1:] else ():
-            if (
-                is_plain
-                or factor in unknowns
-                or any(
-                    not sympy.cancel(part / factor).has(*unknowns) or is_identically_zero(part - factor)
-                    for part in seen
-                )
-            ):
-                found.append(factor)
+        if len(factors) > 1:
+            for factor in factors:
+                if (
+                    is_plain
+                    or factor in unknowns
+                    or any(
+                        not sympy.cancel(part / factor).has(*unknowns) or is_identically_zero(part - factor)
+                        for part in seen
+                    )
+                ):
+                    found.append(factor)
     return found
 
 

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import sympy
 
 from symbolic.engine.hypotheses import Hypothesis
 from symbolic.engine.kinds import Formula
 from symbolic.engine.result import Result
+from symbolic.engine.study import Study
 from symbolic.errors import Undefined
 from symbolic.notation.layout import LAMBDA
-from symbolic.notation.types import Value
+from symbolic.notation.types import Expression, Value
 from symbolic.numerics import growth
 from symbolic.numerics.site import Site
 from symbolic.prose.blocks import Block
 from symbolic.prose.text import Math, Part, Side, Text, say
-from symbolic.quantities.asymptotic_growth.formulas.dominant_root import DominantRoot
+from symbolic.quantities.asymptotic_growth.formulas.dominant_root import DominantRoot, dominant_growth
+from symbolic.quantities.asymptotic_growth.second_method.eigenvectors import EigenFormula
 
 
 def hypotheses_of(root: DominantRoot, place: Text, name: sympy.Symbol = LAMBDA) -> tuple[Hypothesis, ...]:
@@ -36,7 +39,29 @@ def unanswered(label: Math, reason: Undefined, steps: Callable[[Result], Iterabl
     def numeric(_: Site) -> Value:
         raise reason
 
-    return Formula(label, None, numeric, steps)
+    return Formula(label, formula=None, numeric=numeric, steps=steps)
+
+
+def from_eigenvectors(
+    study: Study,
+    label: Math | Expression,
+    *,
+    formula: Callable[..., Expression],
+    roots: Sequence[DominantRoot] | None = None,
+    by_weights: bool = False,
+    **fields: Any,
+) -> Formula:
+    """The kind of a quantity that is a formula in λ, v and w. The other `fields` are those of `Formula`.
+
+    formula     takes an `Eigensystem` for each root, and returns the formula
+    roots       the dominant roots that it is made of. By default that is λ of A, with the hypotheses of λ
+    by_weights  whether it reads v and w only through the weights v_i w_j/⟨v, w⟩
+    """
+    if roots is None:
+        roots = [dominant_growth(study)]
+        fields.setdefault("hypotheses", roots[0].hypotheses)
+    built = EigenFormula(study, formula, *roots, by_weights=by_weights)
+    return Formula(label, formula=built.formula, solve=built.solve, **fields)
 
 
 def require_simple(site: Site) -> None:

@@ -63,9 +63,9 @@ def _polynomial(study: Study, arrange: Callable[[Study], Expression], *, is_deri
 
     return Function(
         text.DETERMINANT,
-        formula,
-        numeric.coefficients,
-        (lambda result: text.polynomial(result, by_powers())) if is_derived else None,
+        formula=formula,
+        numeric=numeric.coefficients,
+        steps=(lambda result: text.polynomial(result, by_powers())) if is_derived else None,
         note=lambda result: reasons[0] if result.shown is not None and reasons else "",
         points=lambda site: [{LAMBDA: probe} for probe in numeric.probes(site)],
         at=lambda site, point: numeric.determinant_at(site, point[LAMBDA]),
@@ -105,7 +105,7 @@ def _opening(study: Study) -> Iterator[Block]:
 def loops(study: Study) -> Formula:
     """The product of the rates round each loop of the graph, shortest loop first."""
     found, order = general_structure(study).loops, len(study.model.stages)
-    paths = [path(study, (*loop, loop[0])) for loop in found[:40]] + (["..."] if found[40:] else [])
+    paths = [path(study, (*loop, loop[0])) for loop in found[:40]] + (["..."] if len(found) > 40 else [])
 
     def is_complete(site: Site, gains: Value) -> Pairs:
         """The list of loops is complete exactly if they add up to the determinant."""
@@ -127,9 +127,9 @@ def loops(study: Study) -> Formula:
 
     return Formula(
         math("L"),
-        lambda: formulas.loop_gains(study),
-        lambda site: numeric.gains(site, found),
-        steps,
+        formula=lambda: formulas.loop_gains(study),
+        numeric=lambda site: numeric.gains(site, found),
+        steps=steps,
         note=f"In order: {'; '.join(paths)}." if paths else "There is no loop.",
         witness=is_complete,
         index_names=(),
@@ -151,8 +151,8 @@ def loop_count(study: Study) -> Fact:
 
     return Fact(
         math(r"\text{loops}"),
-        lambda: sympy.Integer(len(sampled_structure(study).loops)),
-        numeric.loop_count,
-        steps,
+        formula=lambda: sympy.Integer(len(sampled_structure(study).loops)),
+        numeric=numeric.loop_count,
+        steps=steps,
         exact=lambda: len(structure_at_values(study).loops),
     )

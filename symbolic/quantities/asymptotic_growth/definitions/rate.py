@@ -52,10 +52,10 @@ def renewal_equation(study: Study) -> Equation:
 
     return Equation(
         None,
-        lambda: leading.equation,
-        numeric.renewing_rate,
-        steps,
-        leading.hypotheses,
+        formula=lambda: leading.equation,
+        numeric=numeric.renewing_rate,
+        steps=steps,
+        hypotheses=leading.hypotheses,
         unknown=LAMBDA,
         witness=witness,
     )
@@ -97,11 +97,11 @@ def growth_rate(study: Study) -> Formula:
 
     return Formula(
         LAMBDA,
-        formula,
-        growth.growth_rate,
-        steps,
-        leading.hypotheses,
-        note,
+        formula=formula,
+        numeric=growth.growth_rate,
+        steps=steps,
+        hypotheses=leading.hypotheses,
+        note=note,
         needs=("renewal_equation",) if leading.is_quick else (),
         witness=None if leading.is_quick else numeric.enclosure,
         smooth=lambda site: growth.dominant(site).require_simple(),
@@ -127,16 +127,16 @@ def stable_distribution(study: Study) -> Formula:
     attempt = Attempt(
         study,
         lambda: shortest(study, formulas.stable_shares(study)),
-        numeric.is_stable,
+        numeric.stable_distribution_identities,
         lambda: formulas.stable_shares(study),
     )
     is_approached = general_structure(study).is_primitive and structure_at_values(study).is_primitive
     return Vector(
         math("w"),
-        attempt.formula,
-        growth.stable_distribution,
-        lambda result: text.stable_distribution(result, leading.letter, is_approached=is_approached),
-        (*leading.hypotheses, *attempt.hypotheses),
+        formula=attempt.formula,
+        numeric=growth.stable_distribution,
+        steps=lambda result: text.stable_distribution(result, leading.letter, is_approached=is_approached),
+        hypotheses=(*leading.hypotheses, *attempt.hypotheses),
         needs=("renewal_equation", "lambda") if attempt.short else ("lambda",),
         witness=attempt.witness,
         alone=each_alone(study, formulas.stable_shares, leading.hypotheses),
@@ -150,7 +150,7 @@ def reproductive_value(study: Study) -> Formula:
     attempt = Attempt(
         study,
         lambda: shortest(study, formulas.relative_worth(study)),
-        numeric.is_worth,
+        numeric.reproductive_value_identities,
         lambda: formulas.relative_worth(study),
     )
 
@@ -166,11 +166,11 @@ def reproductive_value(study: Study) -> Formula:
 
     return Vector(
         math("v"),
-        attempt.formula,
-        growth.reproductive_value,
-        steps,
-        (*leading.left_hypotheses, *attempt.hypotheses),
-        note,
+        formula=attempt.formula,
+        numeric=growth.reproductive_value,
+        steps=steps,
+        hypotheses=(*leading.left_hypotheses, *attempt.hypotheses),
+        note=note,
         needs=("lambda",),
         witness=attempt.witness,
         alone=each_alone(study, formulas.relative_worth, leading.left_hypotheses),

@@ -88,10 +88,10 @@ def eigenvalues(study: Study) -> Formula:
     is_fixed = roots is None or (len(others) <= 1 and general_structure(study).is_irreducible)
     return Formula(
         math(r"\lambda_{i}"),
-        lambda: roots,
-        spectrum.eigenvalues,
-        text.eigenvalues,
-        () if is_fixed else (Hypothesis(say("the eigenvalues stand in this order of modulus"), in_order),),
+        formula=lambda: roots,
+        numeric=spectrum.eigenvalues,
+        steps=text.eigenvalues,
+        hypotheses=() if is_fixed else (Hypothesis(say("the eigenvalues stand in this order of modulus"), in_order),),
         witness=(lambda site, value: _are_roots(study, site, value)) if roots is None else None,
         equations=lambda: _equations(study) if roots is None else [],
         free=(LAMBDA,),
@@ -116,7 +116,7 @@ def _ratio(study: Study) -> Short | None:
         square = shortest(study, LAMBDA**3 / product)
         is_pair = Hypothesis(say("the other two non-zero eigenvalues are complex"), _is_complex_pair)
         return Short(sympy.sqrt(square.expression), (*square.hypotheses, is_pair))
-    if not roots[1:] or (second := formulas.subdominant(study, roots)) is None:
+    if len(roots) <= 1 or (second := formulas.subdominant(study, roots)) is None:
         return None
     short = shortest(study, LAMBDA / second.modulus)
 
@@ -146,10 +146,10 @@ def damping_ratio(study: Study) -> Formula:
 
     return Formula(
         math(r"\rho"),
-        lambda: short and short.expression,
-        spectrum.damping_ratio,
-        steps,
-        (*dominant_growth(study).hypotheses, *short.hypotheses) if short else (),
+        formula=lambda: short and short.expression,
+        numeric=spectrum.damping_ratio,
+        steps=steps,
+        hypotheses=(*dominant_growth(study).hypotheses, *short.hypotheses) if short else (),
         needs=("lambda", "eigenvalues"),
         witness=None if short else witness,
         equations=lambda: [] if short else _equations(study),

@@ -9,7 +9,6 @@ from functools import cached_property
 import sympy
 
 from symbolic.algebra.elimination import Eigenvector, dot, eigenvector, is_quick
-from symbolic.notation.length import is_nearly_as_short
 from symbolic.algebra.polynomial import characteristic_polynomial
 from symbolic.algebra.radicals import factors_with, halved, principal_root, radical_roots
 from symbolic.algebra.structure import Structure
@@ -19,9 +18,10 @@ from symbolic.engine.hypotheses import Hypothesis
 from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.errors import TooLarge, Undefined
-from symbolic.models.graph import Link, reachable, transposed
-from symbolic.notation.expressions import equal, size
+from symbolic.models.graph import Link, reachable, targets, transposed
+from symbolic.notation.expressions import equal
 from symbolic.notation.layout import LAMBDA
+from symbolic.notation.length import is_nearly_as_short, size
 from symbolic.notation.types import Entries, Expression
 from symbolic.prose.text import listing, say
 from symbolic.quantities.life_cycle_graph.formulas import general_structure
@@ -85,6 +85,10 @@ class DominantRoot:
         )
         return vector
 
+    def define_root(self) -> None:
+        """Give the workspace the equation that defines the root, so that formulas may use its symbol."""
+        _ = self.right
+
     @cached_property
     def has_chains(self) -> bool:
         """Whether the root stands in the entries themselves, as it does where an edge takes several steps."""
@@ -102,19 +106,22 @@ class DominantRoot:
     @property
     def product(self) -> Expression:
         """What equals 1 at the root."""
-        assert self.right
+        self.define_root()
         return self.study.workspace.unknowns[self.symbol].product
 
     def _positive(self) -> tuple[Expression, ...]:
         """The root, and its excess over each diagonal entry of a class of several stages."""
-        stays = (self.entries.get((stage, stage)) for stage in (self.stages[:_MOST_STAYS] if self.stages[1:] else ()))
+        stays = (
+            self.entries.get((stage, stage)) for stage in (self.stages[:_MOST_STAYS] if len(self.stages) > 1 else ())
+        )
         return (self.symbol, *(self.symbol - stay for stay in stays if stay is not None))
 
     @cached_property
     def left(self) -> Eigenvector:
         """The left eigenvector, from the graph with its arrows reversed."""
         workspace = self.study.workspace
-        anchor = self._anchor(left=True) if self.right else 0
+        self.define_root()
+        anchor = self._anchor(left=True)
         return eigenvector(
             workspace, transposed(dict(self.entries)), self.symbol, anchor, workspace.letter("v", "V"), self.tag
         )
@@ -122,7 +129,7 @@ class DominantRoot:
     @property
     def equation(self) -> Expression:
         """The renewal equation that defines the root."""
-        assert self.right
+        self.define_root()
         return self.study.workspace.unknowns[self.symbol].equations[0]
 
     @cached_property
@@ -201,7 +208,7 @@ class DominantRoot:
         conditions += [
             say("the class # grows # than #", stage_set(self.study, stages), pace, stage_set(self.study, self.stages))
             for stages in rivals
-            if stages[1:]
+            if len(stages) > 1
         ]
         is_told = len(bounds) == len(conditions) == 1 and (is_explicit or self.is_quick)
         return (Hypothesis(listing(conditions, most=6), leads, bounds[0] if is_told else None),) if conditions else ()
@@ -239,7 +246,7 @@ class DominantRoot:
         """A short radical if there is one, and otherwise the symbol, which its equation defines."""
         if not self.looped:
             return sympy.S.Zero
-        assert self.right
+        self.define_root()
         if self.has_chains and any(self.symbol in self.entries[link].free_symbols for link in self.inside):
             gain, rest = self.equation.rhs.as_independent(self.symbol, as_Add=False)
             base, exponent = rest.as_base_exp()
@@ -276,7 +283,7 @@ class DominantRoot:
 @once
 def dominant_growth(study: Study) -> DominantRoot:
     """The dominant root λ of the model's own matrix."""
-    newborn = {row for row, _ in study.model.entries("reproduction")}
+    newborn = targets(study.model.entries("reproduction"))
     graph = general_structure(study)
     entries = study.model.entries(growth=LAMBDA)
     entries = {link: entries[link] for link in graph.links}
@@ -291,8 +298,9 @@ def scalar_product(study: Study) -> Expression:
         raise Undefined("λ is a multiple root")
     left, right = leading.left.values, leading.right.values
     product = dot(left, right)
-    for (row, column), entry in leading.entries.items() if leading.has_chains else ():
-        product -= left.get(row, 0) * right.get(column, 0) * differentiate(entry, LAMBDA)
+    if leading.has_chains:
+        for (row, column), entry in leading.entries.items():
+            product -= left.get(row, 0) * right.get(column, 0) * differentiate(entry, LAMBDA)
     return study.workspace.define(study.workspace.letter("D", "Z"), product, above=5)
 
 

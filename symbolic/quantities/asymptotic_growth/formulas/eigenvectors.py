@@ -14,7 +14,7 @@ from symbolic.engine.hints import Dominance
 from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.errors import Undefined
-from symbolic.models.graph import Link
+from symbolic.models.graph import Link, restricted, targets
 from symbolic.notation.layout import LAMBDA
 from symbolic.notation.types import Entries, Expression
 from symbolic.quantities.asymptotic_growth.facts import Renewal, Walk
@@ -25,7 +25,7 @@ def dominant_root_of(
     study: Study, entries: Entries, size: int, symbol: sympy.Symbol, dominant: Dominance, tag: str
 ) -> DominantRoot:
     """The dominant root of a matrix that is made from the model's own. `tag` sets its intermediates apart."""
-    newborn = {row for row, _ in study.model.entries("reproduction")}
+    newborn = targets(study.model.entries("reproduction"))
     letter = study.workspace.letter("w", "u")
     return DominantRoot(study, entries, Structure(size, entries), symbol, dominant, newborn, letter, tag)
 
@@ -39,7 +39,7 @@ class Eigensystem:
     @cached_property
     def rate(self) -> Expression:
         """The symbol for λ, which its equation defines."""
-        assert self.right
+        self.root.define_root()
         return self.root.symbol
 
     @cached_property
@@ -185,5 +185,4 @@ def dominant_class(root: DominantRoot) -> set[int]:
 
 def within_dominant_class(system: Eigensystem, entries: Mapping[Link, Expression]) -> dict[Link, Expression]:
     """The entries within the class that sets λ, which alone have elasticities."""
-    inside = dominant_class(system.root)
-    return {link: entry for link, entry in entries.items() if inside.issuperset(link)}
+    return restricted(entries, dominant_class(system.root))

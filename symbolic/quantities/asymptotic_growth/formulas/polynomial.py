@@ -8,8 +8,6 @@ from typing import NamedTuple, TypeVar
 import sympy
 
 from symbolic.algebra.elimination import eigenvector
-from symbolic.notation.length import is_nearly_as_short
-from symbolic.notation.length import length
 from symbolic.algebra.polynomial import characteristic_polynomial, collected
 from symbolic.algebra.radicals import factors_with, radical_roots
 from symbolic.algebra.ring import Polynomial, Ring
@@ -19,8 +17,8 @@ from symbolic.algebra.workspace import SHORT
 from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.errors import TooLarge
-from symbolic.notation.expressions import size
 from symbolic.notation.layout import LAMBDA
+from symbolic.notation.length import is_nearly_as_short, length, size
 from symbolic.notation.types import Expression
 from symbolic.quantities.asymptotic_growth.facts import Subdominant
 from symbolic.quantities.asymptotic_growth.formulas.dominant_root import dominant_growth

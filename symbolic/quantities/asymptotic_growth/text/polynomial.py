@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 import sympy
 
 from symbolic.engine.result import Result
-from symbolic.notation.expressions import size
 from symbolic.notation.layout import LAMBDA
+from symbolic.notation.length import size
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression
 from symbolic.prose.blocks import Block, Command, Heading, display, paragraph, table
@@ -79,11 +79,13 @@ def loops(
         "The polynomial can be read off the # of the graph#, which # lists with the product # of the rates round #."
         " Each set of loops that share no stage contributes the product of their rates, times $-1$ for each loop and"
         " $\\lambda$ for each stage that they leave out#",
-        "loops" if found[1:] else "only loop",
+        "loops" if len(found) > 1 else "only loop",
         Method.LIFE_CYCLE_GRAPH,
         Reference("loops"),
-        introduced(math("#_{i}", sympy.Symbol(names[0].name.partition("_")[0])) if found[1:] else names[0], "loop"),
-        "each" if found[1:] else "it",
+        introduced(
+            math("#_{i}", sympy.Symbol(names[0].name.partition("_")[0])) if len(found) > 1 else names[0], "loop"
+        ),
+        "each" if len(found) > 1 else "it",
         ":" if is_summed else ".",
     )
     if is_summed:

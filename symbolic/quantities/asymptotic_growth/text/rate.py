@@ -134,7 +134,9 @@ def root(result: Result, anchor: int, shape: Renewal, *, is_irreducible: bool) -
         domain = say("$\\lambda$ above the growth rate of the # on their own", others)
     else:
         stays = shape.stays
-        domain = say("$\\lambda > #$", sympy.Max(*stays, evaluate=False) if stays[1:] else stays[0] if stays else 0)
+        domain = say(
+            "$\\lambda > #$", sympy.Max(*stays, evaluate=False) if len(stays) > 1 else stays[0] if stays else 0
+        )
     conditions = listing(hypothesis.text for hypothesis in result.provisos)
     has_number = result.value is not None or result.shown != LAMBDA
     yield shows(result)
@@ -206,7 +208,7 @@ def stable_distribution(result: Result, letter: str, *, is_approached: bool) -> 
     study = result.study
     yield Heading("Stable distribution and reproductive value", "eigenvectors")
     if result.shown is not None:
-        is_closed = fits(result, 40) and not study.workspace.has_intermediates(result.shown) and result.shown[1:]
+        is_closed = fits(result, 40) and not study.workspace.has_intermediates(result.shown) and len(result.shown) > 1
         yield paragraph(
             "The numbers # make up the right eigenvector # of $\\lambda$. Divided by their sum, they are the stable"
             " stage distribution#",
@@ -286,6 +288,6 @@ def _vector_table(worth: Result, anchor: int | None) -> Iterator[Block]:
         else say(", with the reproductive values divided by that of #", spoken(study)[first or 0]),
     )
     titles = ["Reproductive value" if result is worth else "Stable distribution" for result in results]
-    caption = "The eigenvectors of the growth rate." if results[1:] else f"{titles[0]}."
+    caption = "The eigenvectors of the growth rate." if len(results) > 1 else f"{titles[0]}."
     yield table(caption, (say("$i$"), "Stage", *titles), rows, "rlrr", "eigenvectors")
     yield from rest

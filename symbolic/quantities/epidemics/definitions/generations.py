@@ -61,7 +61,7 @@ def _is_stable(study: Study, state: FreeState, site: Site) -> bool:
 def _free_state(study: Study) -> FreeState | None:
     """Of several, the one that is stable at the model's values."""
     states = free_states(study)
-    if not states[1:]:
+    if len(states) <= 1:
         return states[0] if states else None
     site = study.site_where(lambda one: any(_is_stable(study, state, one) for state in states))
     if site is None:
@@ -110,19 +110,19 @@ def _result(
     if not (free := tuple(total for total in _point(study) if total in inputs)):
         return Formula(
             label,
-            lambda: formula,
-            lambda site: route(site, totals),
-            steps,
-            hypotheses,
+            formula=lambda: formula,
+            numeric=lambda site: route(site, totals),
+            steps=steps,
+            hypotheses=hypotheses,
             needs=rests_on,
             index_names=names,
         )
     return Function(
         label,
-        lambda: formula,
-        lambda _: None,
-        steps,
-        hypotheses,
+        formula=lambda: formula,
+        numeric=lambda _: None,
+        steps=steps,
+        hypotheses=hypotheses,
         needs=rests_on,
         index_names=names,
         free=free,
@@ -182,7 +182,7 @@ def _dominant_root(study: Study, found: Generations) -> Expression | None:
     polynomials = class_polynomials(study, found, unknown)
     roots = [largest_root(study, polynomial, unknown) for polynomial in polynomials]
     if None not in roots:
-        return sympy.Max(*roots, evaluate=False) if roots[1:] else roots[0] if roots else sympy.S.Zero
+        return sympy.Max(*roots, evaluate=False) if len(roots) > 1 else roots[0] if roots else sympy.S.Zero
     if _point(study):
         return None
     symbol = study.workspace.symbol("R_0")

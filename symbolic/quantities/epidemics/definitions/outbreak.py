@@ -57,7 +57,14 @@ def _from_start(
     condition = None if margin is None else where_positive(_at_start(study, margin), positive)
     if (initial := study.model.initial) is not None:
         hypotheses = () if condition is None else (provided(study, condition),)
-        return Formula(label, lambda: formula, lambda site: route(site, initial), steps, hypotheses, needs=needs)
+        return Formula(
+            label,
+            formula=lambda: formula,
+            numeric=lambda site: route(site, initial),
+            steps=steps,
+            hypotheses=hypotheses,
+            needs=needs,
+        )
 
     def point(site: Site) -> dict[sympy.Symbol, Real]:
         return dict(zip(start, probe_state(site), strict=True))
@@ -67,10 +74,10 @@ def _from_start(
 
     return Function(
         label,
-        lambda: formula,
-        lambda _: None,
-        steps,
-        () if condition is None else (Hypothesis(say("#", condition), holds),),
+        formula=lambda: formula,
+        numeric=lambda _: None,
+        steps=steps,
+        hypotheses=() if condition is None else (Hypothesis(say("#", condition), holds),),
         needs=needs,
         free=start,
         reason=lambda _: "it depends on the starting values, which `initial` would give",

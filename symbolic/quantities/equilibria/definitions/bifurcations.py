@@ -18,7 +18,7 @@ from symbolic.engine.result import Kind, Result
 from symbolic.engine.setting import Setting
 from symbolic.engine.study import Study
 from symbolic.errors import Undefined
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.types import Condition, Expression, Value
 from symbolic.numerics.sampling import describe
 from symbolic.numerics.site import Site
@@ -72,10 +72,10 @@ def _value_of(sweep: Sweep, parameter: sympy.Symbol, pick: Pick, label: Math, re
 
     return Formula(
         label,
-        lambda: formula,
-        lambda site: event.value if (event := pick(site)) else None,
-        lambda result: text.value_steps(result, parameter, is_fold=label == text.fold_label(parameter)),
-        (*map(sweep.atlas.provided, conditions), Hypothesis(text.same_boundary(parameter), is_the_same)),
+        formula=lambda: formula,
+        numeric=lambda site: event.value if (event := pick(site)) else None,
+        steps=lambda result: text.value_steps(result, parameter, is_fold=label == text.fold_label(parameter)),
+        hypotheses=(*map(sweep.atlas.provided, conditions), Hypothesis(text.same_boundary(parameter), is_the_same)),
         needs=("equilibria",),
         equations=lambda: [edge] if formula is None and edge is not None else [],
         reason=lambda _: reason,
@@ -124,8 +124,8 @@ def bifurcation(study: Study, p: sympy.Symbol, at: int | None = None) -> Kind:
 
     return Fact(
         math(r"\text{bifurcation}"),
-        None,
-        lambda site: event.kind if (event := pick(site)) else None,
+        formula=None,
+        numeric=lambda site: event.kind if (event := pick(site)) else None,
         note=note,
         needs=("equilibria",),
         reason=lambda _: f"no bifurcation was found while {p} moves in its range, {_REACH}",
@@ -195,9 +195,9 @@ def bifurcations(study: Study, p: sympy.Symbol | None = None, at: int | None = N
 
     return _AtOneSite(
         math(r"\text{bifurcations}"),
-        None,
-        lambda site: [[event.parameter.name, event.value, event.kind] for event in found(site)],
-        steps,
+        formula=None,
+        numeric=lambda site: [[event.parameter.name, event.value, event.kind] for event in found(site)],
+        steps=steps,
         note=f"Each parameter was moved in its range, {_REACH}.",
         needs=("equilibria", *(f"stable(at={atlas.number(one)})" for one in sweep.branches if one in atlas.existing)),
         index_names=(),

@@ -87,7 +87,7 @@ class _Equilibria(Roots):
 
 
 def _delays(study: Study) -> list[Delay]:
-    return list(getattr(study.model, "lags", {}).values())
+    return list(study.model.lags.values())
 
 
 def _generic(study: Study, special: Sequence[Expression]) -> tuple[Hypothesis, ...]:
@@ -132,11 +132,11 @@ def equilibria(study: Study) -> Kind:
 
     return _Equilibria(
         math(r"\text{equilibria}"),
-        lambda: sympy.Tuple(*(_printed(study, branch) for branch in atlas.branches)),
-        lambda site: [_shaped(study, state) for state in atlas.numeric(site)],
-        lambda result: _steps(study, atlas, result),
-        (*atlas.standing, *_generic(study, atlas.search.special)),
-        note,
+        formula=lambda: sympy.Tuple(*(_printed(study, branch) for branch in atlas.branches)),
+        numeric=lambda site: [_shaped(study, state) for state in atlas.numeric(site)],
+        steps=lambda result: _steps(study, atlas, result),
+        hypotheses=(*atlas.standing, *_generic(study, atlas.search.special)),
+        note=note,
         needs=() if recruited(study.model) else ("population_per_recruit", "spawners_per_recruit"),
         index_names=(),
         atlas=atlas,
@@ -207,8 +207,8 @@ def _of_state(
     branch, locate, _ = atlas.choose(at)
     return Formula(
         label,
-        lambda: formula(branch) if branch else None,
-        lambda site: read(site, locate(site)),
+        formula=lambda: formula(branch) if branch else None,
+        numeric=lambda site: read(site, locate(site)),
         hypotheses=atlas.hypotheses(at),
         needs=("equilibria",),
     )
@@ -234,7 +234,7 @@ def _each(name: str, is_wanted: Callable[[Branch], bool]) -> Callable[[Study], l
 @on_totals
 def equilibrium(study: Study, x: sympy.Symbol | None = None, at: int | None = None) -> Kind:
     """The positive equilibrium, or one variable of it. `at` picks another by its place in `equilibria`."""
-    if x is None and own_variables(study.model)[1:]:
+    if x is None and len(own_variables(study.model)) > 1:
         whole = math("n^{*}")
         return _of_state(study, at, whole, lambda branch: _printed(study, branch), lambda _, one: _shaped(study, one))
     place = 0 if x is None else study.model.variables.index(x)

@@ -12,7 +12,7 @@ from symbolic.engine.register import quantity
 from symbolic.engine.result import Kind
 from symbolic.engine.study import Study
 from symbolic.errors import Undefined
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.types import Condition, Value
 from symbolic.numerics.equilibria import is_same
 from symbolic.numerics.site import Site
@@ -91,11 +91,10 @@ def exists(study: Study, at: int | None = None) -> Kind:
     label, needs = math(r"\text{exists}"), ("equilibria",)
     return Fact(
         label,
-        formula,
-        numeric,
-        None,
-        atlas.standing,
-        values_only,
+        formula=formula,
+        numeric=numeric,
+        hypotheses=atlas.standing,
+        note=values_only,
         needs=needs,
         solve=solve,
         witness=witness,

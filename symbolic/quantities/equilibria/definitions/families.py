@@ -73,9 +73,9 @@ def family_states(study: Study, found: NotIsolated) -> Kind:
         raise found
     return _Families(
         math(r"\text{equilibria}"),
-        lambda: sympy.Tuple(*(_state(study, family) for family in families)),
-        lambda _: None,
-        lambda result: finding.families(result, dynamics(study), families),
+        formula=lambda: sympy.Tuple(*(_state(study, family) for family in families)),
+        numeric=lambda _: None,
+        steps=lambda result: finding.families(result, dynamics(study), families),
         reason=lambda _: str(found),
         free=tuple(dict.fromkeys(variable for family in families for variable in family.free)),
         index_names=(),
@@ -101,9 +101,9 @@ def family_stability(study: Study, found: NotIsolated) -> Kind:
 
     return Function(
         math(r"\text{stable}"),
-        lambda: condition,
-        lambda _: None,
-        steps,
+        formula=lambda: condition,
+        numeric=lambda _: None,
+        steps=steps,
         note="This says where on the family of equilibria nearby states are drawn back to it.",
         needs=("equilibria", "general_jacobian"),
         reason=lambda _: str(found),

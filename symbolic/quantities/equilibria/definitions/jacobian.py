@@ -17,7 +17,7 @@ from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.errors import TooLarge, Undefined
 from symbolic.models.dynamics import dynamics_of
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression, Point, Scalar, Value
 from symbolic.numerics import equilibria
@@ -49,8 +49,8 @@ def _from_jacobian(
     branch, locate, _ = atlas.choose(at)
     return Formula(
         label,
-        lambda: formula(study, atlas.linearised(branch)) if branch else None,
-        lambda site: read(atlas.space.jacobian(site, locate(site))),
+        formula=lambda: formula(study, atlas.linearised(branch)) if branch else None,
+        numeric=lambda site: read(atlas.space.jacobian(site, locate(site))),
         hypotheses=(*atlas.hypotheses(at), *hypotheses),
         needs=("equilibria", "general_jacobian"),
         index_names=[study.model.labels[place] for place in atlas.space.places],
@@ -122,9 +122,9 @@ def general_jacobian(study: Study) -> Kind:
 
     return Function(
         math("J"),
-        formula,
-        lambda _: None,
-        lambda result: text.general_steps(result, space.system, space.totals, variables),
+        formula=formula,
+        numeric=lambda _: None,
+        steps=lambda result: text.general_steps(result, space.system, space.totals, variables),
         reason=lambda _: f"it is a function of {' and '.join(map(str, variables[:8]))}",
         needs=("equilibria",) if space.totals else (),
         free=variables,
@@ -185,8 +185,8 @@ def characteristic_equation(study: Study, at: int | None = None) -> Kind:
 
     return Function(
         math(r"\det(# I - J)", unknown),
-        lambda: stability.characteristic(study, atlas.linearised(branch), unknown),
-        numeric,
+        formula=lambda: stability.characteristic(study, atlas.linearised(branch), unknown),
+        numeric=numeric,
         hypotheses=atlas.hypotheses(at),
         needs=("equilibria", "general_jacobian"),
         reason=lambda _: f"it is a function of {unknown}",
@@ -221,7 +221,13 @@ def jacobian_eigenvalues(study: Study, at: int | None = None) -> Kind:
 
     own = _from_jacobian(study, at, math(r"\text{eigenvalues}"), formula, atlas_of(study).space.eigenvalues)
     return Roots(
-        own.label, own.formula, own.numeric, None, own.hypotheses, needs=own.needs, index_names=(), solve=own.solve
+        own.label,
+        formula=own.formula,
+        numeric=own.numeric,
+        hypotheses=own.hypotheses,
+        needs=own.needs,
+        index_names=(),
+        solve=own.solve,
     )
 
 

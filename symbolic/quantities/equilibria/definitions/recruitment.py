@@ -19,10 +19,10 @@ def population_per_recruit(study: Study) -> Formula:
     """The equilibrium (I − A)⁻¹ r that one recruit per step would keep up."""
     return Formula(
         sympy.Symbol(study.workspace.letter("y", "z")),
-        lambda: as_vector(per_recruit(study), len(study.model.stages)),
-        numeric_per_recruit,
-        text.population_steps,
-        (text.is_finite(study.model),),
+        formula=lambda: as_vector(per_recruit(study), len(study.model.stages)),
+        numeric=numeric_per_recruit,
+        steps=text.population_steps,
+        hypotheses=(text.is_finite(study.model),),
     )
 
 
@@ -37,9 +37,9 @@ def spawners_per_recruit(study: Study) -> Formula:
         raise Undefined("[recruitment] names no spawning stages")
     return Formula(
         sympy.Symbol(study.workspace.letter("phi", "Phi")),
-        lambda: spawners_formula(study),
-        numeric_spawners,
-        text.spawners_steps,
-        (text.is_finite(study.model),),
+        formula=lambda: spawners_formula(study),
+        numeric=numeric_spawners,
+        steps=text.spawners_steps,
+        hypotheses=(text.is_finite(study.model),),
         needs=("population_per_recruit",),
     )

@@ -31,7 +31,7 @@ def _featured(study: Study) -> list[str]:
     if (
         not atlas
         or not 0 < len(study.model.parameters) <= 30
-        or any(one.chain for one in atlas.positive if one.values[3:])
+        or any(one.chain for one in atlas.positive if len(one.values) > 3)
     ):
         return []
     count = min(len(own_variables(study.model)), 4)

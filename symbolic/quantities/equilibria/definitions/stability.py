@@ -14,7 +14,7 @@ from symbolic.engine.register import Trait, quantity
 from symbolic.engine.result import Kind, Result
 from symbolic.engine.study import Study
 from symbolic.errors import Undefined
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Condition, Value
 from symbolic.numerics.equilibria import Neutral, NoSlope, leading_margin
@@ -151,10 +151,10 @@ def stable(study: Study, at: int | None = None) -> Kind:
 
     return Fact(
         math(r"\text{stable}"),
-        formula,
-        numeric,
-        (lambda result: _steps(study, atlas, branch, result)) if at and branch else None,
-        (*atlas.standing, *atlas.uniqueness(at)),
+        formula=formula,
+        numeric=numeric,
+        steps=(lambda result: _steps(study, atlas, branch, result)) if at and branch else None,
+        hypotheses=(*atlas.standing, *atlas.uniqueness(at)),
         needs=(
             "equilibria",
             "general_jacobian",
@@ -213,7 +213,7 @@ def _steps(study: Study, atlas: Atlas, branch: Branch, result: Result) -> Iterat
     def part(name: str, is_wanted: bool) -> Result | None:
         return study.result(f"{name}(at={atlas.number(branch)})") if is_wanted and test is not Test.NEAR_ZERO else None
 
-    is_delayed = bool(getattr(study.model, "lags", ())) and test is not Test.DIAGONAL
+    is_delayed = bool(study.model.lags) and test is not Test.DIAGONAL
     has_formula = result.shown is not None
     conditions = stability.stable_conditions(study, own) if has_formula else None
     worked = text.Worked(
@@ -238,8 +238,8 @@ def _steps(study: Study, atlas: Atlas, branch: Branch, result: Result) -> Iterat
         is_certain=branch.conditions == [],
         is_unreal=bool(conditions and stability.needs_more_survivors(study, conditions)),
         unproved=_trials(study, atlas, branch, conditions) if conditions else None,
-        breeds=getattr(study.model, "breeds", False),
-        is_stocked=getattr(study.model, "has_constant_recruitment", False),
+        breeds=study.model.breeds,
+        is_stocked=study.model.has_constant_recruitment,
         obstacle=_obstacle(atlas, branch),
     )
     return text.steps(result, worked)

@@ -55,7 +55,7 @@ def subject(study: Study) -> Study:
     if not found or any(simplifier(study).sign(weight) not in (0, 1) for weights, _ in found for weight in weights):
         return study
     letter = study.workspace.letter("N", "T", "M")
-    names = [f"{letter}_{number}" for number in range(1, len(found) + 1)] if found[1:] else [letter]
+    names = [f"{letter}_{number}" for number in range(1, len(found) + 1)] if len(found) > 1 else [letter]
     inner = OnTotals(study, [study.workspace.symbol(name) for name in names])
     try:
         reference = atlas_of(inner).reference
@@ -94,11 +94,11 @@ def on_totals(
         steps, note = kind.steps, kind.note
         return OnTotal(
             kind.label,
-            kind.formula,
-            numeric,
-            (lambda result: steps(own(result))) if steps else None,
-            tuple(replace(hypothesis, test=numeric) for hypothesis in kind.hypotheses),
-            lambda result: " ".join([_meaning(inner), note(own(result)) if callable(note) else note]).strip(),
+            formula=kind.formula,
+            numeric=numeric,
+            steps=(lambda result: steps(own(result))) if steps else None,
+            hypotheses=tuple(replace(hypothesis, test=numeric) for hypothesis in kind.hypotheses),
+            note=lambda result: " ".join([_meaning(inner), note(own(result)) if callable(note) else note]).strip(),
             needs=kind.needs,
             equations=kind.equations,
             index_names=kind.index_names,
@@ -113,4 +113,6 @@ def on_totals(
 def _meaning(study: OnTotals) -> str:
     plain, variables = study.notation.plain, study.model.variables
     sums = [f"{total.amount} = {plain(total.sum_of(variables))}" for total in atlas_of(study).totals]
-    return f"Here {' and '.join(sums)} {'are' if sums[1:] else 'is'} conserved; initial values would fix the amount."
+    return (
+        f"Here {' and '.join(sums)} {'are' if len(sums) > 1 else 'is'} conserved; initial values would fix the amount."
+    )

@@ -15,7 +15,8 @@ from symbolic.algebra.systems import Values, solve_system
 from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.errors import Undefined
-from symbolic.notation.expressions import equal, size
+from symbolic.notation.expressions import equal
+from symbolic.notation.length import size
 from symbolic.notation.types import Condition, Expression
 from symbolic.quantities.equilibria.formulas.stability import Linearised, criteria, stable_conditions
 from symbolic.quantities.equilibria.formulas.threshold import conditions_in_threshold
@@ -35,7 +36,7 @@ def edges(study: Study, own: Linearised) -> list[Condition]:
     found = []
     for condition in (one for one in conditions if one.is_Relational):
         factors = [factor for factor in sympy.Mul.make_args(margin_of(condition)) if not factor.is_number]
-        parts = [where_positive(factor, branch.simplify) for factor in factors] if factors[1:] else [condition]
+        parts = [where_positive(factor, branch.simplify) for factor in factors] if len(factors) > 1 else [condition]
         found += [equal(*part.args) for part in parts if part.is_Relational]
     if branch.chain and len(branch.chain.roots.coefficients) > 2:  # Two roots meet where the slope is 0 too.
         found.insert(0, equal(branch.equations()[0].lhs.diff(branch.unknowns[0]), sympy.S.Zero))
@@ -60,7 +61,7 @@ def solved_for(study: Study, own: Linearised, edge: Condition, parameter: sympy.
         left, right = equations[0]
         solved = solve_equation(left, right, parameter, branch.simplify) if equations.has(parameter) else None
         return [{parameter: workspace.shortened(root, 60)} for root in solved.roots] if solved else []
-    if branch.unknowns[1:] or size(equations) > 50:
+    if len(branch.unknowns) > 1 or size(equations) > 50:
         return []
     unknowns = (*branch.unknowns, parameter)
     solutions = solve_system([left - right for left, right in equations], unknowns, branch.simplify)

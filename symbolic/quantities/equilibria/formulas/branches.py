@@ -16,7 +16,7 @@ from symbolic.algebra.workspace import name_part
 from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.models.systems import timed_latex
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.types import Condition, Entries, Expression
 from symbolic.quantities.equilibria.facts import Chain, Coverage, Working
 

@@ -16,7 +16,8 @@ from symbolic.algebra.real_roots import is_rational
 from symbolic.algebra.reduction import Reduced
 from symbolic.engine.setting import once
 from symbolic.engine.study import Study
-from symbolic.notation.expressions import equal, size
+from symbolic.notation.expressions import equal
+from symbolic.notation.length import size
 from symbolic.notation.types import Condition, Entries, Expression
 from symbolic.quantities.equilibria.facts import Chain, Count, Coverage
 from symbolic.quantities.equilibria.formulas.branches import Branch, star_numbers, starred

@@ -11,7 +11,7 @@ from symbolic.algebra.radicals import factors_with
 from symbolic.algebra.ring import Polynomial, Ring
 from symbolic.algebra.simplifier import Simplifier
 from symbolic.errors import Singular, TooLarge
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.types import Expression
 
 _LONGEST = 40

@@ -11,7 +11,7 @@ from symbolic.algebra.tidy import gathered
 from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.errors import Singular, Undefined
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.types import Expression
 
 

@@ -20,7 +20,7 @@ from symbolic.algebra.systems import LONGEST_VALUE, solved_case, substituted_bac
 from symbolic.algebra.tidy import factored_polynomial
 from symbolic.engine.study import Study
 from symbolic.errors import TooLarge
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.types import Expression
 from symbolic.quantities.equilibria.facts import Family
 from symbolic.quantities.solutions_and_cycles.formulas.rules import simplifier
@@ -145,7 +145,7 @@ def _cases(
             parts = [part for whole in parts for part in ring.coefficients(whole, place).values()]
         return any(reducer.sign(ring, part) for part in parts)
 
-    sums, late = {name: body for body, name in names.items()}, getattr(study.model, "infected", ())
+    sums, late = {name: body for body, name in names.items()}, study.model.infected
     reducer = Reducer(partial(range_of, simplify=simplify.assuming(sums)), feedback.numbers, sums, note, late)
     return [Reduction(study, face, feedback, reducer, case) for case in reducer.cases(equations, face.present)]
 
@@ -176,19 +176,20 @@ def reductions(study: Study, face: OnFace, special: list[Expression], *, is_want
     `special` gains the formulas in the parameters at whose zeros there may be further solutions.
     """
     best: list[Reduction] | None = None
-    for feedback in _ways(study, face) if is_wanted else ():
-        for is_named in (False, True):
-            try:
-                noted: list[Expression] = []
-                found = _cases(study, face, feedback, None if is_named else noted, is_named=is_named)
-            except TooLarge:
-                continue
-            is_usable = not (feedback.numbers and any(one.is_family for one in found))
-            if is_usable and (best is None or _most_open(found) < _most_open(best)):
-                best, own_special = found, noted
-            break
-        if best is not None and _most_open(best) <= 1:
-            break
+    if is_wanted:
+        for feedback in _ways(study, face):
+            for is_named in (False, True):
+                try:
+                    noted: list[Expression] = []
+                    found = _cases(study, face, feedback, None if is_named else noted, is_named=is_named)
+                except TooLarge:
+                    continue
+                is_usable = not (feedback.numbers and any(one.is_family for one in found))
+                if is_usable and (best is None or _most_open(found) < _most_open(best)):
+                    best, own_special = found, noted
+                break
+            if best is not None and _most_open(best) <= 1:
+                break
     if best is None or any(one.reducer.sums and one.terms > _LONGEST_PRINTED for one in best):
         return [_unreduced(study, face)]
     if (

@@ -22,7 +22,9 @@ from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.errors import Undefined
 from symbolic.models.dynamics import spawning_stock
-from symbolic.notation.expressions import equal, size
+from symbolic.models.graph import targets
+from symbolic.notation.expressions import equal
+from symbolic.notation.length import size
 from symbolic.notation.types import Condition, Entries, Expression
 from symbolic.quantities.equilibria.facts import Approach, Coverage, Working
 from symbolic.quantities.equilibria.formulas.branches import Branch, Search, existence, star_numbers, starred
@@ -76,7 +78,7 @@ def _one_feedback(study: Study) -> Feedback | None:
         return Feedback(recruits, reading, model.entries(), table.into, table.spawning)
     weights = None if sympy.Tuple(*dynamics(study).rules).has(*CORNERS) else total_weights(study)
     graph = Structure(len(model.stages), model.entries(crowded=True))
-    born = {row for row, _ in model.entries("reproduction", crowded=True)} or {0}
+    born = targets(model.entries("reproduction", crowded=True)) or {0}
     looped = [stages for stages in graph.classes if len(stages) > 1 or (stages[0] in born and graph.has_loop(stages))]
     if weights is None or len(looped) != 1:
         return None
@@ -95,7 +97,7 @@ class _Renewal:
     def __init__(self, study: Study, feedback: Feedback) -> None:
         self.study, self.model, self.workspace, self.feedback = study, study.model, study.workspace, feedback
         self.number, self.inflow = feedback.number, feedback.inflow
-        self.by_births = {row for row, _ in self.model.entries("reproduction", crowded=True)} == {feedback.anchor}
+        self.by_births = targets(self.model.entries("reproduction", crowded=True)) == {feedback.anchor}
 
     def _eigenvector(self, value: Expression, tag: str) -> tuple[Vector, Expression]:
         """The stages' proportions at a value of u, and the lifetime output that must be 1."""

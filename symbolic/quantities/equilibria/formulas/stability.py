@@ -18,7 +18,7 @@ from symbolic.errors import TooLarge, Undefined
 from symbolic.models.crossings import Crossing
 from symbolic.models.graph import strong_components
 from symbolic.models.life_cycle import LifeCycle
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.types import Condition, Entries, Expression, Matrix
 from symbolic.quantities.equilibria.facts import Criterion, Family, Test, Total
 from symbolic.quantities.equilibria.formulas.branches import Branch, strictly
@@ -54,11 +54,12 @@ class Linearised:
 
     def cancelled(self, expression: Expression) -> Expression:
         """An expression with the value put in for each starred symbol that then cancels something."""
-        for star in self.branch.stars.values() if self.order <= 4 else ():
-            if star in self.branch.names and expression.has(star) and size(self.branch.names[star]) <= 8:
-                expression = min(
-                    expression, self.simplify(expression.xreplace({star: self.branch.names[star]})), key=size
-                )
+        if self.order <= 4:
+            for star in self.branch.stars.values():
+                if star in self.branch.names and expression.has(star) and size(self.branch.names[star]) <= 8:
+                    expression = min(
+                        expression, self.simplify(expression.xreplace({star: self.branch.names[star]})), key=size
+                    )
         return expression
 
     def shortest(self, expression: Expression) -> Expression:
@@ -118,7 +119,7 @@ def _invasion_margins(study: Study, own: Linearised, block: Sequence[int], last:
 @once
 def _coefficients(study: Study, own: Linearised) -> list[list[Expression]]:
     raw = raw_entries(study, own)
-    if own.order > 2 and own.branch.unknowns[1:]:
+    if own.order > 2 and len(own.branch.unknowns) > 1:
         raise TooLarge("the conditions would be in unknowns that have no formulas")
     for block in strong_components(range(own.order), raw):
         weight = sum(size(entry) for link, entry in raw.items() if set(link) <= set(block))

@@ -17,7 +17,8 @@ from symbolic.algebra.workspace import differentiate
 from symbolic.algebra.zeros import divisors, has_value, value_at, vanishing
 from symbolic.engine.study import Study
 from symbolic.errors import Undefined
-from symbolic.notation.expressions import equal, size
+from symbolic.notation.expressions import equal
+from symbolic.notation.length import size
 from symbolic.notation.types import Entries, Expression
 from symbolic.quantities.equilibria.facts import (
     Approach,
@@ -244,7 +245,7 @@ def system_branches(study: Study, totals: Sequence[Total]) -> Search:
     solver, system = _Solver(study, totals), dynamics(study)
     first, *others = system.variables
     parts = pieces(system.rules, system.variables)
-    if not others or (len(getattr(study.model, "lags", ())) == len(others) and len(parts) == 1):
+    if not others or (len(study.model.lags) == len(others) and len(parts) == 1):
         return solver.one_variable(first, system.rules[0].xreplace(dict.fromkeys(others, first)))
     return solver.several_variables(parts)
 

@@ -14,7 +14,7 @@ from symbolic.engine.scopes import crowded
 from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.errors import Undefined
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.types import Condition, Expression
 from symbolic.quantities.equilibria.formulas.branches import Branch
 from symbolic.quantities.solutions_and_cycles.formulas.rules import simplifier
@@ -29,7 +29,7 @@ _PLAIN = 12  # A formula this short needs no other form.
 def reproduction_number(study: Study) -> tuple[Expression, Expression] | None:
     """The symbol R0, or its square if it is a square root, with the formula for that in the parameters."""
     simplify, workspace = simplifier(study), study.workspace
-    number = study.result("R0").expression if getattr(study.model, "infected", ()) else None
+    number = study.result("R0").expression if study.model.infected else None
     if crowded(study.model) is None:
         number = workspace.definitions.get(_R0)
     whole = None if number is None else simplify.written_out(number, 80)

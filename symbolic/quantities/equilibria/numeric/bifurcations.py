@@ -212,7 +212,7 @@ class _Locator:
 
         def pull(site: Site, distance: Real) -> Real:
             point = [max(entry + distance * scale * way, 0) for entry, way in zip(state, right, strict=True)]
-            for _ in range(3 if distance and state[1:] else 0):
+            for _ in range(3 if distance and len(state) > 1 else 0):
                 steps = mp.lu_solve(bordered, [*changes_at(site, self.system, point), 0])
                 point = [
                     entry - step if abs(step) > mp.eps * scale else entry

@@ -22,7 +22,7 @@ from symbolic.errors import InputError, Undefined
 from symbolic.models.dynamics import dynamics_of
 from symbolic.models.life_cycle import LifeCycle
 from symbolic.notation.evaluation import is_real, to_fraction, to_mpf
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.precision import mp
 from symbolic.notation.printing import number_text
 from symbolic.notation.types import Condition, Expression, Point, Real
@@ -106,7 +106,7 @@ class Atlas:
     def _name_values(self, branch: Branch) -> None:
         """So that the Jacobian can be written in x* and y*, where their formulas are long."""
         model, number = self.study.model, next(star_numbers(self.study))
-        values, lags = dict(zip(model.variables, branch.values, strict=True)), getattr(model, "lags", {})
+        values, lags = dict(zip(model.variables, branch.values, strict=True)), model.lags
         stars = {one: starred(self.study, lags[one].variable if one in lags else one, number) for one in values}
         branch.stars = dict(enumerate(stars.values()))
         for variable in (*(one for one in values if one not in branch.later), *branch.later):
@@ -133,7 +133,7 @@ class Atlas:
         return finding.title(self.number(branch), self._role(branch))
 
     def _role(self, branch: Branch) -> Role | None:
-        variables, infected = self.study.model.variables, getattr(self.study.model, "infected", ())
+        variables, infected = self.study.model.variables, self.study.model.infected
         places = [variables.index(one) for one in infected]
         without = [one for one in self.branches if not any(one.values[place] for place in places)]
         if infected and ([one for one in without if any(one.values)] or without) == [branch]:

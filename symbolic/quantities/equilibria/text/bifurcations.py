@@ -8,7 +8,7 @@ import sympy
 
 from symbolic.engine.result import Result
 from symbolic.models.crossings import Crossing
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.printing import number_text
 from symbolic.notation.types import Condition
 from symbolic.prose.blocks import Block, Heading, paragraph, table

@@ -53,7 +53,7 @@ def _first(lead: Text, chain: Chain, unknowns: Text | None, values: Values, key:
         return
     if chain.numbers:
         named = listing(say("$# = #$", introduced(symbol, "feedback number"), body) for symbol, body in chain.numbers)
-        known = "these are" if chain.numbers[1:] else "that is"
+        known = "these are" if len(chain.numbers) > 1 else "that is"
         lead = say("# is written through #, since the equations are linear once # known. It", lead, named, known)
     yield paragraph("# #:", lead, say("follows from #", unknowns) if unknowns else "is")
     yield equations([(star, formula, values.get(star)) for star, formula in chain.links], key=key)
@@ -67,8 +67,8 @@ def _remaining(
     roots: Sequence[tuple[sympy.Symbol, Value]],
     key: str,
 ) -> Iterator[Block]:
-    kind = "positive roots of the equations" if defining[1:] else "a positive root of the equation"
-    yield paragraph("Here # must be # that #:", unknowns, kind, "remain" if defining[1:] else "remains")
+    kind = "positive roots of the equations" if len(defining) > 1 else "a positive root of the equation"
+    yield paragraph("Here # must be # that #:", unknowns, kind, "remain" if len(defining) > 1 else "remains")
     lines: list[tuple[Side, ...]] = [(one,) for one in defining]
     if chain.roots.coefficients:
         lines = [(descending(defining[0].lhs, symbols[0]), sympy.S.Zero)]

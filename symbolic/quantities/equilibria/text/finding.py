@@ -12,7 +12,8 @@ from symbolic.engine.outcome import Status
 from symbolic.engine.result import Result
 from symbolic.engine.study import Study
 from symbolic.models.dynamics import Dynamics
-from symbolic.notation.expressions import equal, size
+from symbolic.notation.expressions import equal
+from symbolic.notation.length import size
 from symbolic.notation.types import Condition, Expression, Value
 from symbolic.prose.blocks import Block, Heading, display, equations, paragraph
 from symbolic.prose.citations import Method
@@ -92,7 +93,7 @@ def note(coverage: Coverage, absent: int, totals: Sequence[str], *, has_values: 
 
     `totals` are conserved. The model's values are `is_special` if the formulas do not hold there.
     """
-    verb = "have their" if totals[1:] else "has its"
+    verb = "have their" if len(totals) > 1 else "has its"
     within = f" at which {' and '.join(totals)} {verb} initial value" if totals else ""
     found = f"{_ALL_FOUND}{within}{', except at special values such as these' if is_special else ''}."
     if coverage is not Coverage.ALL:
@@ -132,7 +133,7 @@ def working(study: Study, how: Working, system: Dynamics, totals: Sequence[Total
         yield from _system(study, how, system, totals)
         return
     if how.approach is Approach.ONE_VARIABLE:
-        earlier = ", so it equals its earlier values" if system.variables[1:] else ""
+        earlier = ", so it equals its earlier values" if len(system.variables) > 1 else ""
         lead = say("At an equilibrium # does not change#", system.variables[0], earlier)
     elif how.approach is Approach.RECRUITMENT:
         assert how.driver
@@ -145,7 +146,7 @@ def working(study: Study, how: Working, system: Dynamics, totals: Sequence[Total
         lead = _replacement(how)
     if not how.scalars:
         yield paragraph("#. That equation is too long to print.", lead)
-    elif how.scalars[0].guards or how.scalars[1:]:
+    elif how.scalars[0].guards or len(how.scalars) > 1:
         yield paragraph("#. The rule has a corner, so each of its pieces is solved by itself.", lead)
         for scalar in how.scalars:
             yield paragraph("Where #, the equation is", listing(scalar.guards) or "the parameters allow it")
@@ -194,7 +195,7 @@ def _scalar(scalar: Scalar, key: str) -> Iterator[Block]:
 
 def _system(study: Study, how: Working, system: Dynamics, totals: Sequence[Total]) -> Iterator[Block]:
     own = own_variables(study.model)
-    present = {lag: delay.variable for lag, delay in getattr(study.model, "lags", {}).items()}
+    present = {lag: delay.variable for lag, delay in study.model.lags.items()}
     yield paragraph("At an equilibrium no variable changes#:", ", so each equals its earlier values" if present else "")
     rules = (study.model.with_definitions(rule.xreplace(present)) for rule in system.rules)
     yield _at_rest(system._replace(rules=tuple(rules)), own)
@@ -216,7 +217,9 @@ def _system(study: Study, how: Working, system: Dynamics, totals: Sequence[Total
         sentences.append(
             say(
                 "# is a factor of its own equation, so it is either 0 or makes the other factor vanish.",
-                say("Each of #", listing(how.factors)) if how.factors[1:] else say("The variable #", how.factors[0]),
+                say("Each of #", listing(how.factors))
+                if len(how.factors) > 1
+                else say("The variable #", how.factors[0]),
             )
         )
     sentences.append(
@@ -274,8 +277,8 @@ def equilibrium(found: Found) -> Iterator[Block]:
         )
         return
     variables = own_variables(state.study.model)
-    formulas = list(state.expression) if variables[1:] else [state.expression]
-    values = [None] * len(variables) if state.value is None else state.value if variables[1:] else [state.value]
+    formulas = list(state.expression) if len(variables) > 1 else [state.expression]
+    values = [None] * len(variables) if state.value is None else state.value if len(variables) > 1 else [state.value]
     absent = [variable for variable, formula in zip(variables, formulas, strict=True) if formula == 0]
     lead = _lead(found, absent)
     if found.chain:
@@ -297,7 +300,7 @@ def equilibrium(found: Found) -> Iterator[Block]:
     lines = [*((one,) for one in found.equations), *(one for one in lines if one[0] != one[1] or one[2] is not None)]
     if unknowns:
         marked = listing(introduced(one, f"equilibrium value {one}") for one in unknowns)
-        root = say("positive roots #" if unknowns[1:] else "a positive root #", marked)
+        root = say("positive roots #" if len(unknowns) > 1 else "a positive root #", marked)
         yield paragraph("# is given by ##", lead, root, ":" if lines else ".")
     else:
         yield paragraph("# is", lead)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import sympy
 
 from symbolic.engine.result import Result
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.prose.blocks import Block, Heading, equations, paragraph
 from symbolic.prose.text import Text, introduced, listing, say
 from symbolic.quantities.shared.phrases import shows, stated

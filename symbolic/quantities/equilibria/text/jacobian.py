@@ -9,7 +9,7 @@ import sympy
 from symbolic.engine.result import Result
 from symbolic.engine.study import Study
 from symbolic.models.dynamics import Dynamics
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.types import Expression
 from symbolic.prose.blocks import Block, Heading, display, paragraph
 from symbolic.prose.text import Math, introduced, listing, math, say
@@ -40,11 +40,11 @@ def general_steps(
             "Putting # into the rules leaves only #. Stability then refers to disturbances that keep the #.",
             listing(swaps),
             listing(variables),
-            "totals" if totals[1:] else "total",
+            "totals" if len(totals) > 1 else "total",
         )
-    if variables[1:]:
+    if len(variables) > 1:
         lead = "The Jacobian matrix # holds the derivatives of the rules by #. At any state it is"
-        if getattr(result.study.model, "lags", ()):
+        if result.study.model.lags:
             lead = f"With each earlier value carried along as one more variable, the map has no delay. {lead}"
         yield paragraph(lead, JACOBIAN, listing(variables))
         yield display(result.label, result.shown, key=result.name)
@@ -64,8 +64,8 @@ def descending(product: Expression, unknown: sympy.Symbol) -> Math:
             sympy.Add.make_args(base), key=lambda term: (-term.as_coeff_exponent(unknown)[1], _is_taken(term))
         )
         template = "#" + "".join(" - #" if _is_taken(term) else " + #" for term in terms[1:])
-        if terms[1:] and factor != product or power != 1:
-            template = rf"\left({template}\right)" if terms[1:] else template
+        if len(terms) > 1 and factor != product or power != 1:
+            template = rf"\left({template}\right)" if len(terms) > 1 else template
         template += f"^{{{power}}}" if power != 1 else ""
         factors.append(math(template, *(_unsigned(term) for term in terms)))
     return math(" ".join("#" * len(factors)), *factors)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from symbolic.engine.result import Result
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.types import Expression
 from symbolic.prose.blocks import Block, Command, Heading, equations, paragraph, table
 from symbolic.prose.text import Reference, introduced, listing, math, say

@@ -10,7 +10,7 @@ import sympy
 
 from symbolic.engine.result import Result
 from symbolic.models.crossings import Crossing
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.types import Condition, Expression, Scalar
 from symbolic.prose.blocks import Block, Heading, display, equations, paragraph
 from symbolic.prose.citations import Method
@@ -162,7 +162,7 @@ def _linearised(worked: Worked) -> Iterator[Block]:
         extent = say(", where #", listing(clauses)) if given else ""
         yield paragraph("Let # be the Jacobian matrix at ##.", JACOBIAN, worked.title, extent)
     pair = [one for one in (worked.trace, worked.determinant) if one and one.shown is not None]
-    if pair[1:]:
+    if len(pair) > 1:
         yield paragraph("Its trace and determinant are")
         firsts = [
             form if size(form) < size(one.shown) else None for one, form in zip(pair, worked.in_stars, strict=False)
@@ -242,7 +242,7 @@ def _clause_sentences(worked: Worked) -> Iterator[Text]:
                 parts.append(say("# comes to #", name, condition))
     if parts:
         lead = "Here" if worked.is_certain else "Where the equilibrium exists,"
-        yield say("# #.", lead, listing(parts, ", and " if parts[2:] else " and "))
+        yield say("# #.", lead, listing(parts, ", and " if len(parts) > 2 else " and "))
 
 
 def _conclusion(result: Result, worked: Worked) -> Iterator[Block]:

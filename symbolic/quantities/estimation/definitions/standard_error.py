@@ -15,8 +15,9 @@ from symbolic.models.model import Model
 from symbolic.notation.types import Real
 from symbolic.numerics.site import Site
 from symbolic.prose.text import math
+from symbolic.quantities.asymptotic_growth.definitions.eigenvectors import from_eigenvectors
 from symbolic.quantities.asymptotic_growth.formulas.dominant_root import dominant_growth, require_in_matrix
-from symbolic.quantities.asymptotic_growth.second_method import Built
+from symbolic.quantities.asymptotic_growth.second_method.eigenvectors import EigenFormula
 from symbolic.quantities.estimation import formulas, numeric, text
 
 
@@ -36,19 +37,20 @@ def lambda_standard_error(study: Study) -> Formula:
         raise Undefined(reason)
     for symbol in errors:
         require_in_matrix(study, symbol)
-    built = Built(study, partial(formulas.standard_error, study, errors), dominant_growth(study), by_weights=True)
-    parts = Built(study, partial(formulas.slopes, study, errors), dominant_growth(study))
+    parts = EigenFormula(study, partial(formulas.slopes, study, errors), dominant_growth(study))
 
     def slopes(site: Site) -> list[Real]:
         return [numeric.slope(site, symbol) for symbol in errors]
 
-    return Formula(
+    return from_eigenvectors(
+        study,
         math(r"\operatorname{SE}(\lambda)"),
-        built.formula,
-        lambda site: numeric.standard_error(site, errors),
-        lambda result: text.error_steps(result, errors, slopes(study.given) if study.given and result.value else []),
-        dominant_growth(study).hypotheses,
-        solve=built.solve,
+        formula=partial(formulas.standard_error, study, errors),
+        by_weights=True,
+        numeric=lambda site: numeric.standard_error(site, errors),
+        steps=lambda result: text.error_steps(
+            result, errors, slopes(study.given) if study.given and result.value else []
+        ),
         witness=lambda site, _: (parts.solve(site), slopes(site)),
         needs=("lambda",),
     )

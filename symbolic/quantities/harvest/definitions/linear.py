@@ -21,14 +21,14 @@ from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression, Matrix, Real
 from symbolic.numerics import growth
 from symbolic.numerics.growth import Dominant
-from symbolic.numerics.linear import determinant
 from symbolic.numerics.rules import rule_values
-from symbolic.numerics.site import Site, at_site, matrix_entries
+from symbolic.numerics.site import Site, at_site
 from symbolic.prose.text import math, say
 from symbolic.quantities.asymptotic_growth.formulas.dominant_root import DominantRoot, dominant_growth
 from symbolic.quantities.equilibria.formulas.branches import starred
 from symbolic.quantities.harvest.facts import catch_of
 from symbolic.quantities.harvest.formulas.cohorts import surface, yield_per_head
+from symbolic.quantities.harvest.numeric.surplus import surface_value
 from symbolic.quantities.harvest.text import cohorts as text
 
 
@@ -58,8 +58,8 @@ def lambda_after(study: Study, change: Matrix) -> Formula:
     is_safe = all(study.signs.of(entries[link]) == 1 for link in change.todok() if link in entries)
     return Formula(
         symbol,
-        lambda: leading.formula,
-        lambda site: dominant(site).value,
+        formula=lambda: leading.formula,
+        numeric=lambda site: dominant(site).value,
         hypotheses=leading.hypotheses if is_safe else (*leading.hypotheses, Hypothesis(text.NOT_NEGATIVE)),
         note=note,
     )
@@ -77,17 +77,13 @@ def harvest_surface(study: Study, *parameters: sympy.Symbol) -> Formula:
 
     `threshold` solves it for any one of them.
     """
-    order = len(study.model.stages)
     kept = {symbol: value for symbol, value in study.model.values.items() if parameters and symbol not in parameters}
-
-    def numeric(site: Site) -> Real:
-        return (-1) ** order * determinant(matrix_entries(site.with_values(kept, is_near=False)), order, mp.mpf(1))
 
     return Formula(
         math(r"\det(A - I)"),
-        lambda: surface(study, {symbol: sympy.Rational(value) for symbol, value in kept.items()}),
-        numeric,
-        partial(text.surface_steps, parameters if kept else ()),
+        formula=lambda: surface(study, {symbol: sympy.Rational(value) for symbol, value in kept.items()}),
+        numeric=lambda site: surface_value(site.with_values(kept, is_near=False)),
+        steps=partial(text.surface_steps, parameters if kept else ()),
     )
 
 
@@ -129,9 +125,9 @@ def sustainable_yield(study: Study, p: sympy.Symbol) -> Formula:
 
     return Formula(
         math("Y"),
-        formula,
-        numeric,
-        partial(text.sustainable_steps, p, star, threshold),
-        (*kind.hypotheses, *map(there, leading.hypotheses)),
+        formula=formula,
+        numeric=numeric,
+        steps=partial(text.sustainable_steps, p, star, threshold),
+        hypotheses=(*kind.hypotheses, *map(there, leading.hypotheses)),
         witness=is_steady,
     )

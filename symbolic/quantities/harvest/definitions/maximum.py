@@ -21,23 +21,12 @@ from symbolic.models.systems import System
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression, Real, Value
 from symbolic.numerics.rules import rule_values
-from symbolic.numerics.site import Site, at_site, parameter_values
+from symbolic.numerics.site import Site
 from symbolic.prose.blocks import Block
 from symbolic.prose.text import Math, math
-from symbolic.quantities.harvest.definitions.optimum import (
-    best_at,
-    entries_of,
-    lies_on,
-    optimum_of,
-    provisos,
-    reading,
-    real_value,
-    reference_site,
-)
 from symbolic.quantities.harvest.facts import (
     Arc,
     Catch,
-    Optimum,
     Shape,
     catch_of,
     harvested_variables,
@@ -47,10 +36,21 @@ from symbolic.quantities.harvest.facts import (
 )
 from symbolic.quantities.harvest.formulas.curves import composed_catch, curve_simplifier
 from symbolic.quantities.harvest.formulas.forms import shortest_form
-from symbolic.quantities.harvest.formulas.optimum import Landscape, by_conditions
+from symbolic.quantities.harvest.formulas.optimum import YieldFunction
+from symbolic.quantities.harvest.second_method.conditions import second_point
+from symbolic.quantities.harvest.second_method.optimum import (
+    best_at,
+    curve_identities,
+    entries_of,
+    optimum_of,
+    provisos,
+    real_value,
+    reference_site,
+    value_at_catch,
+)
 from symbolic.quantities.harvest.text import maximum as text
 
-_MOST_FOR_CONDITIONS = 12
+_MOST_FOR_CONDITIONS = 12  # Variables. The second method takes a determinant of this order at each of Newton's steps.
 
 
 def _equilibrium(study: Study, request: str) -> tuple[Result, Callable[[Site], list[Real]]]:
@@ -92,10 +92,10 @@ def equilibrium_yield(study: Study, at: int | None = None) -> Formula:
 
     return Formula(
         math("Y^{*}"),
-        formula,
-        lambda site: rule_values(site, dynamics_of(model), state(site), [catch_of(model)])[0],
-        partial(text.equilibrium_yield_steps, at),
-        equilibrium.derived.hypotheses,
+        formula=formula,
+        numeric=lambda site: rule_values(site, dynamics_of(model), state(site), [catch_of(model)])[0],
+        steps=partial(text.equilibrium_yield_steps, at),
+        hypotheses=equilibrium.derived.hypotheses,
         needs=(request,),
         solve=composed,
     )
@@ -105,11 +105,6 @@ def _shape(study: Study) -> Shape | None:
     """At the model's own values."""
     site = study.given and study.site_where(best_at, 1)
     return best_at(site).shape if site else None
-
-
-@at_site
-def _second_point(site: Site, study: Study) -> Catch:
-    return by_conditions(study, parameter_values(site), best_at(site))
 
 
 def _at_optimum(
@@ -124,7 +119,7 @@ def _at_optimum(
         if (optimum := optimum_of(study)) is None:
             return None
         known = curve_simplifier(study, optimum.winner.place).assuming(map(margin_of, optimum.conditions))
-        found = Landscape(study, optimum.curve).at(of_arc(optimum.winner.arc), optimum.winner.place, known)
+        found = YieldFunction(study, optimum.curve).at(of_arc(optimum.winner.arc), optimum.winner.place, known)
         return oriented(found, sign)
 
     def sign(part: Expression) -> int | None:
@@ -138,33 +133,20 @@ def _at_optimum(
         study.own_values()
     return (Formula if optimum_of(study) else AtOwnValues)(
         label,
-        formula,
-        lambda site: read(site, best_at(site).point),
-        steps or (lambda _: ()),
-        provisos(study),
-        lambda _: text.remark(_shape(study), study.model),
+        formula=formula,
+        numeric=lambda site: read(site, best_at(site).point),
+        steps=steps or (lambda _: ()),
+        hypotheses=provisos(study),
+        note=lambda _: text.remark(_shape(study), study.model),
         needs=() if steps else ("msy",),
-        solve=(lambda site: read(site, _second_point(site, study))) if has_conditions else None,
+        solve=(lambda site: read(site, second_point(site, study))) if has_conditions else None,
         witness=witness,
     )
 
 
-def _on_the_curve(study: Study, optimum: Optimum, site: Site, _: Value) -> Pairs:
-    """The printed curve, and the control that goes with it, at equilibria to either side of the maximum."""
-    curve, own, found = optimum.curve, [], []
-    for point in best_at(site).others:
-        fixed = {curve.choice: reading(site, point, curve.choice)}
-        arcs = [arc for arc in curve.arcs if all((real_value(study, site, one, fixed) or 0) > 0 for one in arc.guards)]
-        if arcs:  # Where several equilibria share one choice, so do their arcs.
-            arc = next((one for one in arcs if lies_on(study, site, curve, point, one)), arcs[0])
-            own += [study.evaluate(part, site, fixed) for part in (arc.catch, arc.control) if part is not None]
-            found += [number for number in (point.amount, point.control) if number is not None]
-    return own, found
-
-
 def _stocks(study: Study) -> list[str]:
     several = harvested_variables(study.model) if isinstance(study.model, System) else []
-    return [f"msy_stock({variable})" for variable in several] if several[1:] else ["msy_stock"]
+    return [f"msy_stock({variable})" for variable in several] if len(several) > 1 else ["msy_stock"]
 
 
 @quantity("msy", scope=harvestable, headline="Maximum sustainable yield")
@@ -174,11 +156,11 @@ def msy(study: Study) -> Formula:
 
     def steps(result: Result) -> Iterator[Block]:
         requests = [*(["msy_effort"] if control_of(study.model) else []), *_stocks(study)]
-        is_plain = optimum is not None and Landscape(study, optimum.curve).is_plain(optimum.slope)
+        is_plain = optimum is not None and YieldFunction(study, optimum.curve).is_plain(optimum.slope)
         others = [study.result(request) for request in requests]
         return text.maximum_steps(optimum, _shape(study), others, result, is_slope_plain=is_plain)
 
-    label, witness = text.at_best(text.YIELD), partial(_on_the_curve, study, optimum) if optimum else None
+    label, witness = text.at_best(text.YIELD), partial(curve_identities, study, optimum) if optimum else None
     return _at_optimum(study, label, lambda arc: arc.catch, lambda _, point: point.amount, steps, witness)
 
 
@@ -199,7 +181,7 @@ def msy_effort(study: Study) -> Formula:
 )
 def msy_stock(study: Study, x: sympy.Symbol | None = None) -> Formula:
     """The stock at the maximum sustainable yield: x, or else the spawners, the stages' total, or what is caught."""
-    model, law = study.model, getattr(study.model, "recruitment", None)
+    model, law = study.model, study.model.recruitment
     if x is not None and law and control_of(model) is None:
         raise Undefined("a surplus of recruits is found for the spawning stock as a whole")
     stock = steady(model, x) if x is not None else law.stock if law and law.spawning else stock_of(model)
@@ -208,4 +190,4 @@ def msy_stock(study: Study, x: sympy.Symbol | None = None) -> Formula:
         return (stock if stock in arc.state or x is not None else stock_of(model)).xreplace(arc.state)
 
     name = stock if stock.is_Symbol else sympy.Symbol(study.workspace.letter("N", "Z"))
-    return _at_optimum(study, text.at_best(name), of_arc, lambda site, point: reading(site, point, stock))
+    return _at_optimum(study, text.at_best(name), of_arc, lambda site, point: value_at_catch(site, point, stock))

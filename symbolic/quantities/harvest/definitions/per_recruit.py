@@ -49,11 +49,11 @@ def yield_per_recruit(study: Study) -> Formula:
     catch_weights(study)
     return Formula(
         math(r"\mathrm{YPR}"),
-        lambda: recruit_yield(study),
-        lambda site: rule_values(site, dynamics_of(model), stays(site), [catch_of(model)])[0],
-        text.yield_steps,
-        _is_finite(study),
-        "This includes the yield of the recruit's wild descendants." if text.has_descendants(model) else "",
+        formula=lambda: recruit_yield(study),
+        numeric=lambda site: rule_values(site, dynamics_of(model), stays(site), [catch_of(model)])[0],
+        steps=text.yield_steps,
+        hypotheses=_is_finite(study),
+        note="This includes the yield of the recruit's wild descendants." if text.has_descendants(model) else "",
         needs=_needs(study),
     )
 
@@ -83,9 +83,9 @@ def spawning_potential_ratio(study: Study, p: sympy.Symbol | None = None) -> For
 
     return Formula(
         math(r"\mathrm{SPR}"),
-        lambda: spawning_ratio(study, control),
-        numeric,
-        partial(text.ratio_steps, control),
-        _is_finite(study),
+        formula=lambda: spawning_ratio(study, control),
+        numeric=numeric,
+        steps=partial(text.ratio_steps, control),
+        hypotheses=_is_finite(study),
         needs=_needs(study),
     )

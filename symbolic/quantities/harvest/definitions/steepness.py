@@ -26,6 +26,7 @@ from symbolic.quantities.harvest.formulas.cohorts import law_by_steepness, steep
 from symbolic.quantities.harvest.formulas.curves import curve_simplifier, law_of
 from symbolic.quantities.harvest.formulas.forms import shortest_form
 from symbolic.quantities.harvest.numeric.surplus import law_parameters, steepness_at
+from symbolic.quantities.harvest.second_method.conditions import by_composed_law
 from symbolic.quantities.harvest.text import cohorts as text
 from symbolic.quantities.shared.phrases import fits
 
@@ -44,13 +45,6 @@ def _note(study: Study) -> str:
     return "" if (control := _fished_by(study)) is None else text.as_fished(control)
 
 
-def _by_composed_law(study: Study, site: Site, recruits: Real, moved: Point | None = None) -> list[Real]:
-    """The recruits from the whole stock and from a fifth of it, as shares of those that keep up the whole."""
-    law, stock, spawners = law_of(study)
-    whole = study.evaluate(spawners, site, moved) * recruits
-    return [study.evaluate(law, site, {**(moved or {}), stock: whole / part}) / recruits for part in (1, 5)]
-
-
 @quantity("steepness", featured=lambda study: [] if isinstance(study.model, Map) else ["steepness"])
 def steepness(study: Study) -> Formula:
     """h, the share of the equilibrium recruitment that a fifth of the equilibrium stock gives."""
@@ -65,13 +59,13 @@ def steepness(study: Study) -> Formula:
 
     return Formula(
         sympy.Symbol(study.workspace.letter("h", "z")),
-        formula,
-        lambda site: steepness_at(site, kind.numeric(site)),
-        partial(text.steepness_steps, _fished_by(study)),
-        kind.hypotheses,
-        _note(study),
+        formula=formula,
+        numeric=lambda site: steepness_at(site, kind.numeric(site)),
+        steps=partial(text.steepness_steps, _fished_by(study)),
+        hypotheses=kind.hypotheses,
+        note=_note(study),
         needs=(recruits.name,),
-        solve=lambda site: _by_composed_law(study, site, kind.numeric(site))[1],
+        solve=lambda site: by_composed_law(study, site, kind.numeric(site))[1],
     )
 
 
@@ -82,9 +76,11 @@ class InOtherTerms(Formula):
     terms: Callable[[Site], Point]
 
     def read(self, setting: Setting, printed: Expression, site: Site, number: Value) -> Value:
+        """The value of what is printed, with the further symbols at their values."""
         return setting.evaluate(printed, site, self.terms(site))
 
     def general(self, setting: Setting, printed: Expression | None) -> Value:
+        """None, since the further symbols need every value."""
         return None
 
 
@@ -134,13 +130,13 @@ def from_steepness(
 
     def witness(site: Site, values: Value) -> Pairs:
         share, recruits = wanted(site)
-        return _by_composed_law(study, site, recruits, dict(zip((p, q), values, strict=False))), [to_mpf(1), share]
+        return by_composed_law(study, site, recruits, dict(zip((p, q), values, strict=False))), [to_mpf(1), share]
 
     return InOtherTerms(
         math("(#, #)", p, q),
-        lambda: law_by_steepness(study, p, q),
-        lambda site: law_parameters(site, (p, q), own(site), wanted(site)),
-        partial(text.law_steps, (p, q), *symbols),
+        formula=lambda: law_by_steepness(study, p, q),
+        numeric=lambda site: law_parameters(site, (p, q), own(site), wanted(site)),
+        steps=partial(text.law_steps, (p, q), *symbols),
         note=_note(study),
         needs=("steepness",),
         index_names=(p.name, q.name),

@@ -14,7 +14,7 @@ from symbolic.algebra.tidy import factored
 from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.errors import Singular, TooLarge, Undefined
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression
 from symbolic.quantities.harvest.facts import catch_of
@@ -22,8 +22,8 @@ from symbolic.quantities.harvest.formulas.curves import law_of
 from symbolic.quantities.harvest.formulas.forms import shortest_form
 from symbolic.quantities.solutions_and_cycles.formulas.rules import simplifier
 
-_LONGEST = 60
-_LONGEST_SURFACE = 50
+_LONGEST = 60  # A longer formula reads better in its named parts.
+_LONGEST_SURFACE = 50  # The same for a yield per head, which also holds a threshold.
 
 
 @once
@@ -69,12 +69,14 @@ def catch_weights(study: Study) -> dict[int, Expression]:
 
 
 def recruit_yield(study: Study) -> Expression:
+    """The yield per recruit."""
     numbers = _stays(study, None)[0]
     put = {variable: numbers.get(stage, sympy.S.Zero) for stage, variable in enumerate(study.model.variables)}
     return _short(study, catch_of(study.model).xreplace(put))
 
 
 def spawning_ratio(study: Study, control: sympy.Symbol) -> Expression:
+    """A recruit's spawning, as a share of what it is with the control at 0."""
     return _short(study, _stays(study, None)[1] / _stays(study, control)[1])
 
 
@@ -88,6 +90,7 @@ def steepness_symbols(study: Study) -> tuple[sympy.Symbol, sympy.Symbol]:
 
 @once
 def law_by_steepness(study: Study, first: sympy.Symbol, second: sympy.Symbol) -> Expression | None:
+    """Two parameters of the law in the steepness and the unfished recruitment; None unless there is one solution."""
     (law, stock, spawners), (share, recruits) = law_of(study), steepness_symbols(study)
     whole, fifth = (law.xreplace({stock: spawners * recruits / part}) / recruits for part in (1, 5))
     simplify = simplifier(study).assuming([share, recruits, spawners])
@@ -107,7 +110,7 @@ def surface(study: Study, numbers: Mapping[sympy.Symbol, Expression]) -> Express
 
 
 def yield_per_head(study: Study, parameter: sympy.Symbol, value: Expression, anchor: int) -> Expression:
-    """Of the eigenvector for λ = 1, which the stage `anchor` feeds, with the parameter at the value that gives it."""
+    """The yield per head of the eigenvector for λ = 1, with the parameter at the value that gives that λ."""
     model, workspace = study.model, study.workspace
     entries = {link: model.expand(entry).xreplace({parameter: value}) for link, entry in model.entries().items()}
     shape = eigenvector(workspace, entries, sympy.S.One, anchor, workspace.letter("u", "z")).values

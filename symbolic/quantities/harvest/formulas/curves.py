@@ -22,9 +22,9 @@ from symbolic.quantities.harvest.facts import Arc, Curve, catch_of, harvested_va
 from symbolic.quantities.harvest.formulas.forms import shortest_form
 from symbolic.quantities.solutions_and_cycles.formulas.rules import dynamics, season_ends, simplifier
 
-_MOST_VARIABLES = 5
-_LONGEST_PER_RECRUIT = 60
-_LONGEST_WRITTEN_OUT = 30
+_MOST_VARIABLES = 5  # The equilibria of a larger system seldom have closed forms, and the attempt is slow.
+_LONGEST_PER_RECRUIT = 60  # The equation of the stock is solved only if its parts are this short.
+_LONGEST_WRITTEN_OUT = 30  # Longer parts of a curve keep their names.
 
 
 def law_of(study: Study) -> tuple[Expression, sympy.Symbol, Expression]:
@@ -36,6 +36,7 @@ def law_of(study: Study) -> tuple[Expression, sympy.Symbol, Expression]:
 
 
 def composed_catch(study: Study) -> Expression:
+    """The yield in the model's variables, with the seasons' solutions composed in."""
     ends = {variable: end.values[0] for variable, end in season_ends(study).items()}
     return steady(study.model, catch_of(study.model).xreplace(ends))
 
@@ -50,6 +51,7 @@ def surplus(study: Study) -> tuple[sympy.Symbol, Expression]:
 
 
 def curve_simplifier(study: Study, *positive: Expression) -> Simplifier:
+    """A simplifier that takes the stock, the spawners per recruit and some symbols to be positive."""
     known = [law_of(study)[1:]] if not with_law(study.model) else []
     return simplifier(study).assuming(one for one in (*positive, *sum(known, ())) if one.is_Symbol)
 
@@ -73,7 +75,7 @@ def own_curves(study: Study) -> Iterator[Curve]:
     else:
         return
     by_control = _solved(study, control, equations, unknowns, state)
-    is_plain = by_control and not by_control.arcs[1:] and by_control.arcs[0].catch.is_polynomial(control)
+    is_plain = by_control and len(by_control.arcs) <= 1 and by_control.arcs[0].catch.is_polynomial(control)
     if by_control and is_plain and by_control.arcs[0].catch.has(control):
         yield by_control
     for stock in stocks:
@@ -124,7 +126,7 @@ def _solved(
 
 
 def curve_through(study: Study, values: Sequence[Expression], guards: Sequence[Expression]) -> Curve:
-    """By the control, from the formulas of the positive equilibrium."""
+    """The yield as a function of the control, from the formulas of the positive equilibrium."""
     control, shortened = control_of(study.model), study.workspace.shortened
     state = {
         variable: shortened(value, _LONGEST_WRITTEN_OUT)

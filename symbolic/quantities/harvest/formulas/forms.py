@@ -8,7 +8,7 @@ import sympy
 
 from symbolic.algebra.simplifier import Simplifier
 from symbolic.algebra.tidy import factored
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.types import Expression
 
 
@@ -19,6 +19,7 @@ def _length(expression: Expression) -> int:
 
 
 def shortest_form(expression: Expression, simplify: Simplifier) -> Expression:
+    """The shortest form of an expression with radicals, fractional powers or Lambert's W."""
     plain = simplify(expression)
     forms = [plain, simplify.workspace.tidy(plain), *through_radical(expression, simplify)]
     if whole := next(filter(has_fractional_power, (expression, plain)), None):
@@ -47,6 +48,7 @@ def _is_fractional(part: Expression) -> bool:
 
 
 def has_fractional_power(expression: Expression) -> bool:
+    """Whether an expression has a power whose exponent is not a whole number."""
     return any(map(_is_fractional, expression.atoms(sympy.Pow)))
 
 
@@ -69,7 +71,7 @@ def _merged(expression: Expression, simplify: Simplifier) -> Expression:
 
 
 def through_radical(expression: Expression, simplify: Simplifier) -> Iterator[Expression]:
-    """With a parameter written through the square that it is part of, so that a − 2√a + 1 is seen as (√a − 1)²."""
+    """Forms with a parameter written through a square root that holds it: a − 2√a + 1 as (√a − 1)²."""
     halves = [power for power in expression.atoms(sympy.Pow) if power.exp.is_Rational and power.exp.q == 2]
     for radicand in sorted({power.base for power in halves}, key=str)[:2]:
         root = sympy.Dummy()

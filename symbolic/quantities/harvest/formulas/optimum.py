@@ -2,24 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 
 import sympy
 
 from symbolic.algebra.inequalities import all_positive, margin_of, needs_for_real
 from symbolic.algebra.isolation import Solved, solve_equation
-from symbolic.algebra.pieces import CORNERS
 from symbolic.algebra.simplifier import Simplifier
 from symbolic.algebra.workspace import differentiate, name_part
 from symbolic.engine.study import Study
-from symbolic.errors import Undefined
 from symbolic.models.dynamics import control_of
-from symbolic.notation.evaluation import evaluate, to_mpf
-from symbolic.notation.expressions import size
-from symbolic.notation.precision import mp
-from symbolic.notation.types import Expression, Point, Real
-from symbolic.quantities.harvest.facts import Arc, Best, Candidate, Catch, Curve, Optimum, Shape, control_range
-from symbolic.quantities.harvest.formulas.curves import composed_catch, curve_simplifier
+from symbolic.notation.length import size
+from symbolic.notation.types import Expression
+from symbolic.quantities.harvest.facts import Arc, Candidate, Curve, Optimum, Shape, control_range
+from symbolic.quantities.harvest.formulas.curves import curve_simplifier
 from symbolic.quantities.harvest.formulas.forms import (
     has_fractional_power,
     shortest_form,
@@ -27,20 +23,19 @@ from symbolic.quantities.harvest.formulas.forms import (
     through_radical,
     without_lambert,
 )
-from symbolic.quantities.solutions_and_cycles.formulas.rules import dynamics
 
-_LONGEST = 150
+_LONGEST = 150  # A longer slope is not solved, and one twice as long is not simplified, since both are slow.
 _LONGEST_MARGIN = 80  # Past this, a condition is better said in words.
 
 
-class Landscape:
+class YieldFunction:
     """A curve with its slopes, and the places at which it may be highest."""
 
     def __init__(self, study: Study, curve: Curve) -> None:
         self.study, self.curve, self.choice, self.workspace = study, curve, curve.choice, study.workspace
         self.simplify = curve_simplifier(study)
         self.known: dict[tuple[Expression, Expression], Expression] = study.memory.setdefault(
-            (Landscape, self.choice), {}
+            (YieldFunction, self.choice), {}
         )
 
     def is_plain(self, expression: Expression) -> bool:
@@ -48,6 +43,7 @@ class Landscape:
         return all(self.choice not in self.workspace.inputs(symbol) for symbol in self.workspace.needed(expression))
 
     def slope(self, expression: Expression) -> Expression:
+        """The derivative of an expression by the choice."""
         if not self.is_plain(expression):
             return self.workspace.derivative(expression, self.choice)
         slope = differentiate(expression, self.choice)
@@ -61,6 +57,7 @@ class Landscape:
         )
 
     def ends(self) -> list[Expression]:
+        """The finite ends of the control's range."""
         has_control = control_of(self.study.model) is not None
         return (
             [sympy.Rational(end) for end in control_range(self.study.model) if end is not None] if has_control else []
@@ -73,7 +70,7 @@ class Landscape:
         return list(arc.guards) if shape is Shape.CORNER else [arc.control - end for end in self.ends()]
 
     def candidates(self, shape: Shape) -> list[Candidate] | None:
-        """None unless all of them have closed forms."""
+        """The places of one shape at which the yield may be greatest; None unless all have closed forms."""
         found: dict[tuple[Expression, Expression], Candidate] = {}
         for arc in self.curve.arcs:
             for equation in self.equations(arc, shape):
@@ -86,7 +83,7 @@ class Landscape:
         return list(found.values())
 
     def at(self, expression: Expression, place: Expression, simplify: Simplifier | None = None) -> Expression:
-        """With the choice set to `place`, in the intermediates too. `simplify` may know more than the ranges."""
+        """An expression with the choice set to `place`. `simplify` may know more than the ranges."""
         if (expression, place) not in self.known:
             self.known[expression, place] = self._put(expression, place)
         found = self.known[expression, place]
@@ -170,42 +167,3 @@ class Landscape:
             return False
         falls = [] if rival.shape is Shape.PEAK else list(self._falls(rival, lambda arc: arc == rival.arc))
         return all_positive([*self.margins(rival), *falls], known) is not None
-
-
-def by_conditions(study: Study, values: Point, rough: Best) -> Catch:
-    """The equations of an equilibrium, with Lagrange's condition or that of a corner or an end, solved in mpmath."""
-    system, control = dynamics(study), control_of(study.model)
-    with mp.workdps(10):
-        start = [mp.mpf(entry) for entry in (*rough.point.state, rough.point.control)]
-    unknowns, catch = [*system.variables, control], composed_catch(study)
-    places = [place for place, entry in enumerate(start) if entry or unknowns[place] == control]
-    equations = [system.changes[place] for place in places[:-1]]
-
-    def point(factors: Sequence[Real]) -> Point:
-        moved = {
-            unknowns[place]: start[place] + factor * (start[place] or 1)
-            for place, factor in zip(places, factors, strict=True)
-        }
-        return {**values, **dict(zip(unknowns, start, strict=True)), **moved}
-
-    zeros = [mp.mpf(0)] * len(places)
-    slopes = sympy.ImmutableMatrix(
-        [[differentiate(one, unknowns[place]) for place in places] for one in (*equations, catch)]
-    )
-    if rough.shape is Shape.END:
-        walls = [control - sympy.Rational(end) for end in control_range(study.model) if end is not None]
-    else:
-        corners = sympy.Tuple(*equations, catch).atoms(*CORNERS)
-        walls = [one.args[0] - other for one in corners for other in one.args[1:] or (0,)]
-    wall = None if rough.shape is Shape.PEAK else min(walls, key=lambda one: abs(evaluate(one, point(zeros))))
-
-    def gaps(*factors: Real) -> list[Real]:
-        here = point(factors)
-        last = mp.det(mp.matrix(evaluate(slopes, here))) if wall is None else evaluate(wall, here)
-        return [*evaluate(sympy.Tuple(*equations), here), last]
-
-    try:
-        found = point(list(mp.findroot(gaps, zeros, solver="mdnewton", verify=False, maxsteps=20)))
-    except ZeroDivisionError:
-        raise Undefined("the conditions for a greatest yield are singular here") from None
-    return Catch(evaluate(catch, found), [found[one] for one in system.variables], to_mpf(found[control]))

@@ -11,7 +11,7 @@ from symbolic.numerics.scans import golden_section
 from symbolic.quantities.harvest.facts import Shape
 
 Height = Callable[[Real], Real]
-_NARROW = 2e-5
+_NARROW = 2e-5  # The share of a bracket to which floats can place a smooth peak, with a margin.
 
 
 def rough_summit(rough: Callable[[float], float], low: float, high: float) -> float:
@@ -20,7 +20,7 @@ def rough_summit(rough: Callable[[float], float], low: float, high: float) -> fl
 
 
 def summit(near: Callable[[float], Height], place: float, width: float) -> tuple[Shape, Real] | None:
-    """To the working precision, or None if the function does not turn there.
+    """The shape and place of a maximum to the working precision, or None if the function does not turn there.
 
     `near` gives the function on the smooth piece that holds a point. `place` is as `rough_summit` gives it for `width`.
     """

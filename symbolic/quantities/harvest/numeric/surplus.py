@@ -15,7 +15,7 @@ from symbolic.notation.precision import mp
 from symbolic.notation.types import Real
 from symbolic.numerics.equilibria import SCAN
 from symbolic.numerics.life_history import require_mortal
-from symbolic.numerics.linear import multiply, solve_positive
+from symbolic.numerics.linear import determinant, multiply, solve_positive
 from symbolic.numerics.roots import newton
 from symbolic.numerics.rules import float_rules, rule_values
 from symbolic.numerics.site import Site, at_site, matrix_entries, parameter_values
@@ -23,7 +23,7 @@ from symbolic.quantities.equilibria.numeric.states import numeric_per_recruit, n
 from symbolic.quantities.harvest.facts import Best, Catch, NoMaximum
 from symbolic.quantities.harvest.numeric.summit import rough_summit, summit
 
-_WALK = 12
+_WALK = 12  # Steps from the model's own steepness to the one wanted, so that Newton's method always starts close.
 
 
 def recruits_at(site: Site, stock: Real) -> Real:
@@ -42,7 +42,7 @@ def upkeep(site: Site) -> Real:
 
 
 def rough_surplus(site: Site) -> Callable[[np.ndarray], np.ndarray]:
-    """In floats, and NaN where it is lost in the rounding of the stock itself."""
+    """The surplus as a function of the stock, in floats. It is NaN where the stock's rounding hides it."""
     model, kept = site.model, float(upkeep(site))
     system = dynamics_of(model)
     if not isinstance(model, System):
@@ -59,6 +59,7 @@ def rough_surplus(site: Site) -> Callable[[np.ndarray], np.ndarray]:
 
 @at_site
 def greatest_surplus(site: Site) -> Best:
+    """The stock whose surplus is greatest. Raises NoMaximum if there is none."""
     rough, kept = rough_surplus(site), upkeep(site)
     heights = rough(SCAN)
     stocks, heights = SCAN[np.isfinite(heights)], heights[np.isfinite(heights)]
@@ -105,13 +106,14 @@ def _stock(site: Site, recruits: Real) -> Real:
 
 
 def steepness_at(site: Site, recruits: Real) -> Real:
+    """The share of these recruits that a fifth of their stock gives."""
     return recruits_at(site, _stock(site, recruits) / 5) / recruits
 
 
 def law_parameters(
     site: Site, symbols: tuple[sympy.Symbol, ...], own: tuple[Real, Real], wanted: tuple[Real, Real]
 ) -> list[Real]:
-    """Walk from the model's own steepness and recruitment to those wanted, solving for the parameters on the way."""
+    """The two parameters that give the wanted steepness and recruitment, reached in steps from the model's own."""
 
     def gaps(logarithms: list[Real]) -> list[Real]:
         if not all(isinstance(entry, mp.mpf) and abs(entry) < 1e3 for entry in logarithms):
@@ -121,7 +123,16 @@ def law_parameters(
         return [recruits_at(moved, _stock(moved, recruits)) / recruits - 1, steepness_at(moved, recruits) / share - 1]
 
     point = [to_mpf(site.values[symbol]) for symbol in symbols]
-    for step in range(1, _WALK + 1) if wanted != own else ():
-        share, recruits = (old * (new / old) ** (mp.mpf(step) / _WALK) for old, new in zip(own, wanted, strict=True))
-        point = list(map(mp.exp, newton(gaps, list(map(mp.log, point)))))
+    if wanted != own:
+        for step in range(1, _WALK + 1):
+            share, recruits = (
+                old * (new / old) ** (mp.mpf(step) / _WALK) for old, new in zip(own, wanted, strict=True)
+            )
+            point = list(map(mp.exp, newton(gaps, list(map(mp.log, point)))))
     return point
+
+
+def surface_value(site: Site) -> Real:
+    """det(A − I)."""
+    order = len(site.model.stages)
+    return (-1) ** order * determinant(matrix_entries(site), order, mp.mpf(1))

@@ -37,7 +37,7 @@ class YieldCurve:
         self.present = np.flatnonzero(self.curve.present).tolist()
         self.start = np.append(self.curve.logarithms, axis.position(axis.own))
         self.ends = [end for end in control_range(model) if end is not None]
-        self._size = float(self.ends[1] - self.ends[0]) if self.ends[1:] else abs(axis.own) or 1
+        self._size = float(self.ends[1] - self.ends[0]) if len(self.ends) > 1 else abs(axis.own) or 1
         formulas = (*(system.changes[place] for place in self.present), catch_of(model))
         self._balance = Dynamics(True, (*system.variables, self.control), formulas, system.seasons)
         self._catch = float_step(self._balance._replace(rules=formulas[-1:]), self.curve.constants)
@@ -47,9 +47,11 @@ class YieldCurve:
         return np.array(list(self.curve.values(points).values()))
 
     def heights(self, points: np.ndarray) -> np.ndarray:
+        """The yield at some points."""
         return self._catch(self.values(points), {})[0]
 
     def end_near(self, point: np.ndarray) -> Fraction | None:
+        """The end of the control's range at which a point lies, or None."""
         control = self.curve.axis.value(point[-1])
         return next((end for end in self.ends if abs(control - end) < _AT_END * self._size), None)
 
@@ -70,11 +72,13 @@ class YieldCurve:
 
     @functools.cached_property
     def points(self) -> np.ndarray:
+        """The points of the whole curve, in order, as columns."""
         with np.errstate(all="ignore"):
             return np.column_stack([*reversed(list(self._onward(-1))), self.start, *self._onward(1)])
 
     @functools.cached_property
     def highest(self) -> float:
+        """The greatest yield among the points."""
         with np.errstate(all="ignore"):
             return float(np.nan_to_num(self.heights(self.points)).max())
 
@@ -135,7 +139,7 @@ def _positive_equilibria(site: Site) -> list[list[Real]]:
 
 @at_site
 def highest_curve(site: Site) -> YieldCurve:
-    """Of those through the positive equilibria, at the first value of the control that has any."""
+    """The highest of the curves through the positive equilibria, at the first value of the control that has any."""
     for value in _trial_values(site):
         moved = Site(site.model, {**site.values, control_of(site.model): value}, 5)
         try:
@@ -150,6 +154,7 @@ def highest_curve(site: Site) -> YieldCurve:
 
 @at_site
 def greatest_yield(site: Site) -> Best:
+    """The equilibrium whose yield is greatest. Raises NoMaximum if there is none."""
     own = highest_curve(site)
     if not own.highest > 0:
         raise NoMaximum("no equilibrium has a positive yield")

@@ -8,7 +8,7 @@ import sympy
 
 from symbolic.engine.result import Result
 from symbolic.models.life_cycle import LifeCycle
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.prose.blocks import Block, Heading, display, equations, paragraph
 from symbolic.prose.citations import Method
 from symbolic.prose.text import introduced, listing, say
@@ -18,10 +18,12 @@ NOT_NEGATIVE = say("the change leaves no rate negative")
 
 
 def as_fished(control: sympy.Symbol) -> str:
+    """The note that a steepness is that of a harvested stock."""
     return f"This is for the stock as it is harvested. For the unfished stock, set {control} = 0."
 
 
 def steepness_steps(fished_by: sympy.Symbol | None, result: Result) -> Iterator[Block]:
+    """The section on the steepness."""
     if fits(result):
         yield Heading("Steepness", "steepness")
         yield paragraph(
@@ -37,6 +39,7 @@ def steepness_steps(fished_by: sympy.Symbol | None, result: Result) -> Iterator[
 def law_steps(
     parameters: Sequence[sympy.Symbol], share: sympy.Symbol, recruits: sympy.Symbol, result: Result
 ) -> Iterator[Block]:
+    """The law's parameters in terms of the steepness."""
     if result.shown is not None:
         yield shows(result)
         yield paragraph(
@@ -54,6 +57,7 @@ def _formula_and_value(result: Result) -> Iterator[Block]:
 
 
 def yield_steps(result: Result) -> Iterator[Block]:
+    """The section on the yield per recruit."""
     if result.shown is not None or result.value is not None:
         yield Heading("Yield and spawning per recruit", "yield-per-recruit")
         yield paragraph(
@@ -69,6 +73,7 @@ def yield_steps(result: Result) -> Iterator[Block]:
 
 
 def ratio_steps(control: sympy.Symbol, result: Result) -> Iterator[Block]:
+    """The paragraph on the spawning potential ratio."""
     if result.shown is not None or result.value is not None:
         yield paragraph(
             "The spawning potential ratio # is a recruit's spawning#, as a share of what it would be with $# = 0$:",
@@ -86,6 +91,7 @@ def has_descendants(model: LifeCycle) -> bool:
 
 
 def surface_steps(parameters: Sequence[sympy.Symbol], result: Result) -> Iterator[Block]:
+    """The surface on which the schemes with λ = 1 lie."""
     if result.shown is None:
         return
     yield shows(result)
@@ -112,6 +118,7 @@ def surface_steps(parameters: Sequence[sympy.Symbol], result: Result) -> Iterato
 def sustainable_steps(
     parameter: sympy.Symbol, star: sympy.Symbol, threshold: Result, result: Result
 ) -> Iterator[Block]:
+    """The threshold of a harvest, and the yield per head there."""
     if fits(threshold):
         yield shows(threshold)
         yield paragraph(

@@ -10,7 +10,7 @@ from symbolic.engine.result import Result
 from symbolic.models.dynamics import control_of
 from symbolic.models.model import Model
 from symbolic.models.systems import System
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.types import Expression
 from symbolic.prose.blocks import Block, Heading, display, equations, paragraph
 from symbolic.prose.text import Math, Text, introduced, listing, math, say
@@ -25,22 +25,26 @@ _PLACES = {
     Shape.CORNER: "at a corner of the rules",
     Shape.END: "at an end of the control's range",
 }
-_LONGEST_SLOPE = 100
+_LONGEST_SLOPE = 100  # A longer slope would fill several lines, and tell the reader nothing.
 
 
 def at_best(symbol: Expression | Math) -> Math:
+    """The label of something at the maximum sustainable yield."""
     return math(r"{#}_{\mathrm{MSY}}", symbol)
 
 
 def lies(shape: Shape) -> Text:
+    """The clause that says where the yield is greatest."""
     return say("the yield is greatest #", _PLACES[shape])
 
 
 def is_such(shape: Shape) -> Text:
+    """The hypothesis that the yield has a maximum of this shape."""
     return say("the yield has a maximum, which lies #", _PLACES[shape])
 
 
 def remark(shape: Shape | None, model: Model) -> str:
+    """The note on a maximum that is not a smooth peak, or that is sought only among positive equilibria."""
     places = {
         Shape.END: f"The yield is still rising at the end of the range of {control_of(model)}.",
         Shape.CORNER: "The maximum lies at a corner, where the yield has no slope.",
@@ -49,11 +53,12 @@ def remark(shape: Shape | None, model: Model) -> str:
 
 
 def _among(model: Model) -> str:
-    is_community = isinstance(model, System) and model.own_variables[1:]
+    is_community = isinstance(model, System) and len(model.own_variables) > 1
     return "Only equilibria at which every variable is positive are compared." if is_community else ""
 
 
 def equilibrium_yield_steps(at: int | None, result: Result) -> Iterator[Block]:
+    """The yield at an equilibrium."""
     if result.shown is not None or result.value is not None:
         yield shows(result)
         yield paragraph(
@@ -67,7 +72,7 @@ def equilibrium_yield_steps(at: int | None, result: Result) -> Iterator[Block]:
 
 def _line_of(curve: Curve, arc: Arc, formula: Expression) -> Expression | Math:
     """One of several pieces is followed by its guards."""
-    if not (curve.arcs[1:] and arc.guards):
+    if not (len(curve.arcs) > 1 and arc.guards):
         return formula
     sides = []
     for guard in arc.guards:
@@ -128,7 +133,10 @@ def _place_steps(result: Result, optimum: Optimum, *, is_slope_plain: bool) -> I
 def maximum_steps(
     optimum: Optimum | None, shape: Shape | None, others: Sequence[Result], result: Result, *, is_slope_plain: bool
 ) -> Iterator[Block]:
-    """`shape` is that of the maximum at the model's own values. `others` are the control and the stocks there."""
+    """The section on the maximum sustainable yield.
+
+    `shape` is that of the maximum at the model's own values. `others` are the control and the stocks there.
+    """
     model, has_formula = result.study.model, optimum is not None and result.shown is not None
     failure = say("At the model's values a search finds no maximum sustainable yield: #.", curled(result.reason or ""))
     if not has_formula and result.value is None:

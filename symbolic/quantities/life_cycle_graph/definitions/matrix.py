@@ -6,9 +6,8 @@ from symbolic.engine.kinds import Formula
 from symbolic.engine.register import quantity
 from symbolic.engine.study import Study
 from symbolic.errors import Undefined
-from symbolic.numerics.linear import dense
-from symbolic.numerics.site import matrix_entries
 from symbolic.prose.text import math
+from symbolic.quantities.life_cycle_graph.numeric import matrix_rows
 
 
 @quantity("matrix", title="Projection matrix", featured=False)
@@ -17,4 +16,4 @@ def matrix(study: Study) -> Formula:
     model = study.model
     if model.is_density_dependent:
         raise Undefined("the rates depend on density; jacobian gives the matrix that acts near the equilibrium")
-    return Formula(math("A"), lambda: model.matrix, lambda site: dense(matrix_entries(site), len(model.stages)))
+    return Formula(math("A"), formula=lambda: model.matrix, numeric=matrix_rows)

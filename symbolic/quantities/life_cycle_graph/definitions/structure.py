@@ -72,11 +72,11 @@ def _structural(
 
     return Fact(
         label,
-        formula,
-        lambda site: read(numeric.pattern(site)),
-        steps,
-        tuple(provided(study, positive(rate)) for rate in formulas.undecided_rates(study)),
-        note,
+        formula=formula,
+        numeric=lambda site: read(numeric.pattern(site)),
+        steps=steps,
+        hypotheses=tuple(provided(study, positive(rate)) for rate in formulas.undecided_rates(study)),
+        note=note,
         solve=lambda site: read(_graph_at(study, site)),
         witness=witness,
         exact=lambda: read(particular),
@@ -151,8 +151,8 @@ def power(study: Study, k: int) -> Formula:
 
     return Formula(
         math("A^{#}", k),
-        formula,
-        lambda site: spectrum.matrix_power(site, k),
+        formula=formula,
+        numeric=lambda site: spectrum.matrix_power(site, k),
         entry=lambda row, column: formulas.power_entries(study, k, column, [row], limits.POLYNOMIAL_TERMS)[0],
     )
 
@@ -163,8 +163,8 @@ def rank(study: Study) -> Fact:
     general, particular = formulas.rank_with(study, study.pinned), formulas.rank_with(study, study.model.values)
     return Fact(
         math(r"\operatorname{rank} A"),
-        lambda: sympy.Integer(general),
-        spectrum.rank,
+        formula=lambda: sympy.Integer(general),
+        numeric=spectrum.rank,
         note="" if general == particular else f"For other parameter values the rank is {general}.",
         exact=lambda: particular,
     )

@@ -84,7 +84,7 @@ def life_cycle_steps(study: Study, with_graph: bool) -> Iterator[Block]:
             "It is the sum $A = U + F$ of survival # and reproduction #, and $F$ holds the # #.",
             introduced("U", "survival matrix"),
             introduced("F", "reproduction matrix"),
-            "rates" if births[1:] else "rate",
+            "rates" if len(births) > 1 else "rate",
             listing(births, most=6),
         )
     if is_drawn:

@@ -48,7 +48,7 @@ def _system(study: Study) -> Iterator[Block]:
     if model.kind == "flow":
         yield paragraph("The model runs in continuous time #:", time)
         lines = [(math(r"\frac{d#}{dt}", variable), rule) for variable, rule in rules]
-    elif getattr(model, "lags", None):
+    elif model.lags:
         yield paragraph("The step from time # to the next also depends on earlier times:", time)
         now = {variable: _at_time(study, variable, "t") for variable in model.own_variables}
         lines = [(_at_time(study, one, "t+1"), rule.xreplace(now)) for one, rule in rules if one in now]
@@ -89,8 +89,8 @@ def _parameters(study: Study) -> Iterator[Block]:
         )
 
     rows = [row(parameter) for parameter in listed]
-    subject, verb = ("The parameters", "are") if rows[1:] else ("The parameter", "is")
-    place = f"strictly inside {'their ranges' if rows[1:] else 'its range'}" if is_ranged else "positive"
+    subject, verb = ("The parameters", "are") if len(rows) > 1 else ("The parameter", "is")
+    place = f"strictly inside {'their ranges' if len(rows) > 1 else 'its range'}" if is_ranged else "positive"
     yield paragraph(
         "# # taken to be ##. A formula that needs more than this says so.",
         subject,
@@ -100,8 +100,8 @@ def _parameters(study: Study) -> Iterator[Block]:
     )
     if any(any(cells[1:]) for cells in rows):
         has_values = any(cells[2] for cells in rows)
-        what = "the parameters" if rows[1:] else "the parameter"
-        values = f" and the {'values' if rows[1:] else 'value'} used for the numbers" if has_values else ""
+        what = "the parameters" if len(rows) > 1 else "the parameter"
+        values = f" and the {'values' if len(rows) > 1 else 'value'} used for the numbers" if has_values else ""
         yield paragraph("# lists ##.", Reference("parameters"), what, values)
         rest = f" The first {MOST_ROWS} of {len(rows)} are shown." if len(rows) > MOST_ROWS else ""
         header = ("Parameter", "Meaning", "Value", "Standard error", "Range")
@@ -116,7 +116,7 @@ def _changes(study: Study) -> Iterator[Block]:
         yield paragraph(
             "At each step, # # drawn afresh. Without a value of its own, such a parameter is listed at its mean.",
             listing(drawn),
-            "are" if drawn[1:] else "is",
+            "are" if len(drawn) > 1 else "is",
         )
     if environments is None:
         return

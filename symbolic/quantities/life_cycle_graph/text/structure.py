@@ -123,7 +123,7 @@ def _last_zeros(study: Study, mixing: Primitive) -> Iterator[Block]:
         row + 1,
         column + 1,
         _power(mixing.exponent - 1),
-        f"one of {counted(len(mixing.zeros), 'zero')}" if mixing.zeros[1:] else "the only zero",
+        f"one of {counted(len(mixing.zeros), 'zero')}" if len(mixing.zeros) > 1 else "the only zero",
         say("; with $+$ for a positive entry,") if is_drawn else ".",
     )
     if is_drawn:
@@ -171,8 +171,8 @@ def at_values(study: Study, lost: Sequence[Link], mixing: Mixing) -> Iterator[Bl
         verdict = say("primitive with index #", mixing.exponent)
     yield paragraph(
         "At the model's values the # of # # 0. Then $A$ is #.",
-        "rates" if lost[1:] else "rate",
+        "rates" if len(lost) > 1 else "rate",
         listing(path(study, link[::-1]) for link in lost),
-        "are" if lost[1:] else "is",
+        "are" if len(lost) > 1 else "is",
         verdict,
     )

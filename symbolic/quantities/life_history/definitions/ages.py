@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 
-import flint
 import sympy
 
 from symbolic.engine.hypotheses import Hypothesis, provided
@@ -20,24 +18,23 @@ from symbolic.models.graph import reachable
 from symbolic.notation.expressions import positive
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression, Real, Value
-from symbolic.numerics.linear import flint_precision
 from symbolic.numerics.site import Site
 from symbolic.prose.blocks import Block
 from symbolic.prose.text import Math, listing, math, say
-from symbolic.quantities.asymptotic_growth.second_method import ball_matrix
 from symbolic.quantities.life_history import numeric
 from symbolic.quantities.life_history.facts import MORTALITY
 from symbolic.quantities.life_history.formulas import ages as formulas
 from symbolic.quantities.life_history.formulas.ages import Life, UnsolvedLife
+from symbolic.quantities.life_history.second_method import cohort_by_powers, life_by_series
 from symbolic.quantities.life_history.text import ages as text
 from symbolic.quantities.shared.phrases import fits, stage_index
 
 _define = partial(quantity, start="stage")
-_OLDEST = 10_000
+_OLDEST = 10_000  # The numerical route keeps a row for each age up to the one asked for.
 
 
 def start_stage(study: Study, start: Place | None) -> int:
-    """By default the first stage into which offspring are born."""
+    """The stage in which a life starts, counted from 0. By default it is the first that offspring are born into."""
     return start - 1 if start else min((row for row, _ in study.model.entries("reproduction")), default=0)
 
 
@@ -54,19 +51,6 @@ def _same_start(name: str, start: Place | None, *arguments: int) -> str:
     return str(Request(name, arguments, (("start", start),) if start else ()))
 
 
-def _cohorts(study: Study, site: Site, start: int, ages: list[int]) -> Iterator[tuple[Real, Real]]:
-    """l_x and l_x m_x at rising ages, by powers of the matrix of formulas."""
-    size, births = len(study.model.stages), formulas.fecundities(study)
-    with flint_precision(mp.prec + 40):
-        survival = ball_matrix(study, study.model.entries("survival"), size, site)
-        column = flint.arb_mat([[int(stage == start)] for stage in range(size)])
-        rates = [study.evaluate(births.get(stage, sympy.S.Zero), site) for stage in range(size)]
-        for before, age in itertools.pairwise([0, *ages]):
-            column = (survival if age - before == 1 else survival ** (age - before)) * column
-            chances = [mp.mpf(entry.mid()) for entry in column.entries()]
-            yield mp.fsum(chances), mp.fdot(rates, chances)
-
-
 def _at_any_age(study: Study, start: int, *, is_fecundity: bool) -> tuple[Expression, tuple[Hypothesis, ...]]:
     found, age = formulas.schedule(study, start), formulas.age_symbol(study)
     if found is None:
@@ -74,12 +58,16 @@ def _at_any_age(study: Study, start: int, *, is_fecundity: bool) -> tuple[Expres
             "no short formula in the age is known for this life cycle; give an age, or ask for age_schedule"
         )
     hypotheses = [Hypothesis(say("$# \\ge #$", age, found.first_age))] if found.first_age else []
-    if found.stays[1:]:
+    if len(found.stays) > 1:
 
         def are_different(site: Site) -> bool:
             return len({site.value(stay) for stay in found.stays}) == len(found.stays)
 
-        words = say("# are all different", listing(found.stays)) if found.stays[2:] else say("$# \\ne #$", *found.stays)
+        words = (
+            say("# are all different", listing(found.stays))
+            if len(found.stays) > 2
+            else say("$# \\ne #$", *found.stays)
+        )
         hypotheses.append(Hypothesis(words, are_different))
     if not is_fecundity:
         return found.alive, tuple(hypotheses)
@@ -102,11 +90,11 @@ def _by_age(study: Study, age: int | None, start: Place | None, *, is_fecundity:
         first = schedule.first_age if schedule else 0
         return Function(
             label if is_fecundity or schedule is None else formulas.alive_symbol(study, schedule),
-            lambda: closed,
-            lambda _: None,
-            steps,
-            hypotheses,
-            note,
+            formula=lambda: closed,
+            numeric=lambda _: None,
+            steps=steps,
+            hypotheses=hypotheses,
+            note=note,
             needs=needs,
             free=(symbol,),
             points=lambda _: [{symbol: mp.mpf(first + later)} for later in (0, 1, 2, 3, 7)],
@@ -117,11 +105,19 @@ def _by_age(study: Study, age: int | None, start: Place | None, *, is_fecundity:
         raise InputError(f"the age runs from 0 to {_OLDEST:,}.")
 
     def solve(site: Site) -> Real:
-        ((alive, births),) = _cohorts(study, site, stage, [age])
+        ((alive, births),) = cohort_by_powers(study, site, stage, [age])
         return births / alive if is_fecundity else alive
 
     formula = partial(formulas.fecundity if is_fecundity else formulas.survivorship, study, stage, age)
-    return Formula(label, formula, lambda site: route(site, stage, age), steps, (), note, needs=needs, solve=solve)
+    return Formula(
+        label,
+        formula=formula,
+        numeric=lambda site: route(site, stage, age),
+        steps=steps,
+        note=note,
+        needs=needs,
+        solve=solve,
+    )
 
 
 def _featured_ages(name: str) -> Callable[[Study], list[str]]:
@@ -163,35 +159,20 @@ def age_schedule(study: Study, start: Place | None = None) -> Formula:
         ages = list(numeric.listed_ages(study.own_values(), stage))
 
     def solve(site: Site) -> list[list[Value]]:
-        pairs = zip(ages, _cohorts(study, site, stage, ages), strict=True)
+        pairs = zip(ages, cohort_by_powers(study, site, stage, ages), strict=True)
         return [[age, alive, births / alive] for age, (alive, births) in pairs]
 
     return Formula(
         math("(x, l_{x}, m_{x})"),
-        None,
-        lambda site: [
+        formula=None,
+        numeric=lambda site: [
             [age, numeric.survivorship(site, stage, age), numeric.fecundity(site, stage, age)] for age in ages
         ],
-        partial(text.schedule_steps, start=stage),
+        steps=partial(text.schedule_steps, start=stage),
         note=_note(study, start),
         solve=solve,
         index_names=(),
     )
-
-
-def _summed(study: Study, life: UnsolvedLife, expression: Expression, site: Site) -> Value:
-    """Each system is solved by the series (I + M)(I + M²)(I + M⁴)..., which the numerical route does not use."""
-    size, known = len(study.model.stages), {sympy.Dummy(): mp.mpf(0)}
-    with flint_precision(mp.prec + 40):
-        for entries, source, unknowns in life.systems:
-            amounts = study.evaluate(sympy.Tuple(*(source.get(stage, 0) for stage in range(size))), site, known)
-            power, total = ball_matrix(study, entries, size, site), flint.arb_mat([[flint.arb(one)] for one in amounts])
-            for _ in range(64):
-                total, power = (total + power * total).mid(), (power * power).mid()
-                if max(power.entries()) < flint.arb(mp.eps**2):
-                    break
-            known |= {symbol: mp.mpf(total[stage, 0].mid()) for stage, symbol in unknowns.items()}
-    return study.evaluate(expression, site, known)
 
 
 def _of_a_life(
@@ -208,13 +189,13 @@ def _of_a_life(
     bare = cache(partial(build, unsolved))
     return Formula(
         label,
-        lambda: build(Life(study)),
-        route,
-        steps,
-        hypotheses,
-        note,
+        formula=lambda: build(Life(study)),
+        numeric=route,
+        steps=steps,
+        hypotheses=hypotheses,
+        note=note,
         needs=needs,
-        solve=lambda site: _summed(study, unsolved, bare(), site),
+        solve=lambda site: life_by_series(study, unsolved, bare(), site),
     )
 
 

@@ -47,7 +47,7 @@ def of_one_class(study: Study) -> tuple[Hypothesis, ...]:
 @quantity("generation_time", headline="Generation time", traits=Trait.FOLLOWS_STEPS)
 def generation_time(study: Study) -> Formula:
     """The mean age of the parents in the stable population, λ v·w/(vFw)."""
-    attempt = Attempt(study, lambda: formulas.parents_mean_age(study), numeric.is_turnover)
+    attempt = Attempt(study, lambda: formulas.parents_mean_age(study), numeric.turnover_identity)
     product = formulas.discounted_offspring(study) if attempt.short else None
 
     def is_one(site: Site, _: Value) -> Pairs:
@@ -62,10 +62,10 @@ def generation_time(study: Study) -> Formula:
 
     return Formula(
         math("T" if formulas.generation_name(study) == "T" else "T_{g}"),
-        attempt.formula,
-        life_history.generation_time,
-        steps,
-        (*dominant_growth(study).hypotheses, *attempt.hypotheses),
+        formula=attempt.formula,
+        numeric=life_history.generation_time,
+        steps=steps,
+        hypotheses=(*dominant_growth(study).hypotheses, *attempt.hypotheses),
         needs=("stable_distribution", "reproductive_value")
         if product is None and not study.model.has_steps
         else ("lambda",),
@@ -97,14 +97,14 @@ def generation_time_by_R0(study: Study) -> Formula:
         if growth.is_stationary(site):
             raise Undefined("at λ = 1 this generation time is only a limit; use generation_time")
 
-    attempt = Attempt(study, formula, numeric.grows_by_R0)
+    attempt = Attempt(study, formula, numeric.R0_time_identity)
     return Formula(
         math("T_{R}"),
-        attempt.formula,
-        unless_mixed(study, life_history.generation_time_by_R0),
-        lambda result: text.by_R0(result, is_limit=is_limit),
-        (*of_one_class(study), *attempt.hypotheses) if attempt.short else (),
-        "At λ = 1 this is the limit of ln R0/ln λ." if is_limit else "",
+        formula=attempt.formula,
+        numeric=unless_mixed(study, life_history.generation_time_by_R0),
+        steps=lambda result: text.by_R0(result, is_limit=is_limit),
+        hypotheses=(*of_one_class(study), *attempt.hypotheses) if attempt.short else (),
+        note="At λ = 1 this is the limit of ln R0/ln λ." if is_limit else "",
         needs=("lambda", "R0"),
         witness=attempt.witness,
         smooth=smooth,
@@ -112,8 +112,7 @@ def generation_time_by_R0(study: Study) -> Formula:
 
 
 def unless_mixed(study: Study, function: Callable[[Site], Value]) -> Callable[[Site], Value]:
-    """For a quantity of λ and R0 together. If they are of different classes at the model's values, it has no value
-    at any other site either, so that no formula is offered for a case that is not the model's."""
+    """A numerical route that has no value at any site if λ and R0 belong to different classes at the model's own."""
 
     def numeric(site: Site) -> Value:
         life_history.require_one_class(study.given or site)
@@ -127,14 +126,14 @@ def unless_mixed(study: Study, function: Callable[[Site], Value]) -> Callable[[S
 def cohort_generation_time(study: Study) -> Formula:
     """The mean age at which a cohort breeds. Ages count from 1, and newborns are spread as F w."""
     is_spread = len(newborn_stages(study)) > 1
-    identity = None if study.model.has_steps else numeric.is_cohort_age
+    identity = None if study.model.has_steps else numeric.cohort_age_identity
     attempt = Attempt(study, lambda: formulas.cohort_mean_age(study), identity)
     return Formula(
         math("T_{c}"),
-        attempt.formula,
-        life_history.cohort_generation_time,
-        lambda result: text.cohort(result, is_spread=is_spread),
-        (MORTALITY, *(dominant_growth(study).hypotheses if is_spread else ()), *attempt.hypotheses),
+        formula=attempt.formula,
+        numeric=life_history.cohort_generation_time,
+        steps=lambda result: text.cohort(result, is_spread=is_spread),
+        hypotheses=(MORTALITY, *(dominant_growth(study).hypotheses if is_spread else ()), *attempt.hypotheses),
         needs=("lambda",) if is_spread else (),
         witness=attempt.witness,
     )

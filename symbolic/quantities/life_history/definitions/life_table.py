@@ -22,14 +22,13 @@ from symbolic.notation.types import Value
 from symbolic.numerics import life_history
 from symbolic.numerics.site import Site
 from symbolic.prose.text import math, say
-from symbolic.quantities.asymptotic_growth.definitions.eigenvectors import require_simple
+from symbolic.quantities.asymptotic_growth.definitions.eigenvectors import from_eigenvectors, require_simple
 from symbolic.quantities.asymptotic_growth.formulas.dominant_root import dominant_growth
 from symbolic.quantities.asymptotic_growth.numeric import enclosure
-from symbolic.quantities.asymptotic_growth.second_method import Built
 from symbolic.quantities.life_history import numeric
 from symbolic.quantities.life_history.definitions.generations import named_offspring, of_one_class, unless_mixed
 from symbolic.quantities.life_history.formulas import life_table as formulas
-from symbolic.quantities.life_history.numeric import is_cohort_age, just_replaces
+from symbolic.quantities.life_history.numeric import cohort_age_identity, replacement_identity
 from symbolic.quantities.life_history.text import life_table as text
 from symbolic.quantities.shared.formulas import Attempt, Short
 
@@ -58,10 +57,10 @@ def intrinsic_rate(study: Study) -> Formula:
     leading = dominant_growth(study)
     return Formula(
         math("r"),
-        lambda: leading.right and sympy.log(LAMBDA),
-        numeric.intrinsic_rate,
-        text.intrinsic_rate,
-        leading.hypotheses,
+        formula=lambda: leading.right and sympy.log(LAMBDA),
+        numeric=numeric.intrinsic_rate,
+        steps=text.intrinsic_rate,
+        hypotheses=leading.hypotheses,
         needs=("lambda",),
         witness=None if leading.is_written else lambda site, rate: enclosure(site, mp.exp(rate)),
     )
@@ -85,16 +84,19 @@ def intrinsic_rate_estimate(study: Study) -> Formula:
 
     def identity(site: Site, rate: Value) -> Pairs:
         age = life_history.cohort_generation_time(site)
-        (first, second), (third, fourth) = just_replaces(site, mp.exp(rate * age)), is_cohort_age(site, age)
+        (first, second), (third, fourth) = (
+            replacement_identity(site, mp.exp(rate * age)),
+            cohort_age_identity(site, age),
+        )
         return first + third, second + fourth
 
     attempt = Attempt(study, formula, identity)
     return Formula(
         math(r"\hat{r}"),
-        attempt.formula,
-        unless_mixed(study, numeric.estimate),
-        text.estimate,
-        (*of_one_class(study), *kind.hypotheses),
+        formula=attempt.formula,
+        numeric=unless_mixed(study, numeric.estimate),
+        steps=text.estimate,
+        hypotheses=(*of_one_class(study), *kind.hypotheses),
         needs=("intrinsic_rate", "R0", "generation_time_cohort"),
         witness=attempt.witness,
     )
@@ -111,20 +113,20 @@ def lambda_bounds(study: Study) -> Formula:
         hypotheses = (*hypotheses, Hypothesis(words, lambda site: numeric.breeding_ages(site) == ages))
 
     def witness(site: Site, ends: Value) -> Pairs:
-        own, confirmed = numeric.encloses(site, ends)
+        own, confirmed = numeric.bounds_identity(site, ends)
         if study.result("R0").expression is not None:
             return own, confirmed
         offspring = life_history.net_reproductive_rate(site)
-        first, second = just_replaces(site, offspring)
+        first, second = replacement_identity(site, offspring)
         roots = sorted(mp.mpf(1) if age is None else offspring ** (mp.mpf(1) / age) for age in ages)
         return [*own, *first, *roots], [*confirmed, *second, *ends]
 
     return Formula(
         math(r"\text{bounds}"),
-        lambda: formulas.bounds(named_offspring(study), ages),
-        unless_mixed(study, numeric.bounds),
-        lambda result: text.bounds(result, ages),
-        hypotheses,
+        formula=lambda: formulas.bounds(named_offspring(study), ages),
+        numeric=unless_mixed(study, numeric.bounds),
+        steps=lambda result: text.bounds(result, ages),
+        hypotheses=hypotheses,
         needs=("lambda", "R0"),
         witness=witness,
         index_names=("lower", "upper"),
@@ -134,14 +136,13 @@ def lambda_bounds(study: Study) -> Formula:
 @quantity("entropy", section="sources", usual=False)
 def entropy(study: Study) -> Formula:
     """The entropy of the lines of descent in the stable population, in bits per step."""
-    built = Built(study, partial(formulas.entropy, study), dominant_growth(study), by_weights=True)
-    return Formula(
+    return from_eigenvectors(
+        study,
         math("H"),
-        built.formula,
-        numeric.entropy,
-        text.entropy_steps,
-        dominant_growth(study).hypotheses,
-        solve=built.solve,
+        formula=partial(formulas.entropy, study),
+        by_weights=True,
+        numeric=numeric.entropy,
+        steps=text.entropy_steps,
         smooth=require_simple,
         needs=("lambda",),
     )

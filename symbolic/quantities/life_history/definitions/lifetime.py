@@ -15,6 +15,7 @@ from symbolic.engine.result import Result
 from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.errors import TooLarge, Undefined
+from symbolic.models.graph import targets
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression, Value
 from symbolic.numerics import growth, life_history
@@ -30,12 +31,12 @@ from symbolic.quantities.life_history.formulas import lifetime as formulas
 from symbolic.quantities.life_history.text import lifetime as text
 from symbolic.quantities.shared.formulas import Attempt, Short, shortest
 
-_LARGEST_MATRIX = 120
+_LARGEST_MATRIX = 120  # Stages. Each entry of a larger matrix is given only when asked for.
 
 
 @once
 def leading_generation(study: Study) -> DominantRoot | None:
-    """None where F has rank 1 or less, since R0 is then simply the trace."""
+    """R0 as the dominant root of the next-generation matrix; None where F has rank 1, and R0 is the trace."""
     if (entries := formulas.named_generation(study)) is None:
         return None
     workspace, graph = study.workspace, Structure(len(study.model.stages), entries)
@@ -70,7 +71,7 @@ def net_reproductive_rate(study: Study) -> Formula:
     def on_the_way(site: Site, _: Value) -> Pairs:
         """The next-generation matrix, as the times spent give it and as it is named."""
         matrices = (formulas.next_generation(study), formulas.named_generation(study) or {})
-        known, born = life_history.next_generation(site), {row for row, _ in matrix_entries(site, "reproduction")}
+        known, born = life_history.next_generation(site), targets(matrix_entries(site, "reproduction"))
         entries = [(link, entry) for matrix in matrices for link, entry in matrix.items() if link[1] in born]
         own = study.evaluate(sympy.Tuple(*(entry for _, entry in entries)), site)
         return own, [known.entries.get(link, mp.mpf(0)) for link, _ in entries]
@@ -93,11 +94,11 @@ def net_reproductive_rate(study: Study) -> Formula:
 
     return Formula(
         sympy.Symbol("R_0") if study.workspace.letter("R") == "R" else math("R_{0}"),
-        attempt.formula,
-        life_history.net_reproductive_rate,
-        steps,
-        (MORTALITY, *attempt.hypotheses),
-        witness=on_the_way if attempt.short else numeric.just_replaces,
+        formula=attempt.formula,
+        numeric=life_history.net_reproductive_rate,
+        steps=steps,
+        hypotheses=(MORTALITY, *attempt.hypotheses),
+        witness=on_the_way if attempt.short else numeric.replacement_identity,
         smooth=smooth,
     )
 
@@ -118,10 +119,10 @@ def fundamental_matrix(study: Study) -> Formula:
     is_written = Attempt(study, lambda: Short(formulas.expectancies(study))).short is not None
     return Formula(
         math("N"),
-        formula,
-        life_history.fundamental_matrix,
+        formula=formula,
+        numeric=life_history.fundamental_matrix,
         hypotheses=(MORTALITY,),
-        witness=numeric.inverts,
+        witness=numeric.inverse_identity,
         entry=entry if is_written else None,
     )
 
@@ -133,15 +134,17 @@ def life_expectancy(study: Study) -> Formula:
     attempt = Attempt(
         study,
         lambda: shortest(study, formulas.expectancies(study)),
-        numeric.counts_steps,
+        numeric.expectancy_identity,
         lambda: formulas.expectancies(study),
     )
     return Vector(
         sympy.Symbol(letter),
-        attempt.formula,
-        life_history.life_expectancy,
-        lambda result: text.life_expectancy(result, letter, formulas.expectancies(study) if attempt.short else None),
-        (MORTALITY, *attempt.hypotheses),
+        formula=attempt.formula,
+        numeric=life_history.life_expectancy,
+        steps=lambda result: text.life_expectancy(
+            result, letter, formulas.expectancies(study) if attempt.short else None
+        ),
+        hypotheses=(MORTALITY, *attempt.hypotheses),
         witness=attempt.witness,
         alone=each_alone(study, formulas.expectancies, (MORTALITY,)),
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 
 import sympy
 
@@ -11,15 +11,23 @@ from symbolic.algebra.tidy import gathered, oriented
 from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.errors import TooLarge
-from symbolic.models.graph import Link, leading_to, reachable, strong_components, transposed
-from symbolic.notation.expressions import size
+from symbolic.models.graph import (
+    Link,
+    leading_to,
+    reachable,
+    restricted,
+    strong_components,
+    transposed,
+)
+from symbolic.notation.length import size
 from symbolic.notation.types import Entries, Expression
 from symbolic.quantities.life_history.facts import Schedule
 from symbolic.quantities.shared.formulas import each_short, plainly_short
 
 Vector = Mapping[int, Expression]
 _MOST_TERMS = 2_500  # Ages times transitions.
-_MOST_POWERS, _MOST_STAGES = 4, 40
+_MOST_POWERS = 4  # Each stage that can be stayed in adds a term whose weight holds all the others.
+_MOST_STAGES = 40  # The weights of a longer life cycle are too long to read.
 
 
 @once
@@ -29,10 +37,6 @@ def fecundities(study: Study) -> dict[int, Expression]:
     for (_, column), entry in study.model.entries("reproduction").items():
         sums[column] = sums.get(column, 0) + entry
     return sums
-
-
-def _among(entries: Entries, stages: Collection[int]) -> dict[Link, Expression]:
-    return {link: entry for link, entry in entries.items() if link[0] in stages and link[1] in stages}
 
 
 @once
@@ -57,10 +61,12 @@ def cohort(study: Study, start: int, age: int) -> dict[int, Expression]:
 
 
 def survivorship(study: Study, start: int, age: int) -> Expression:
+    """l_x at one age."""
     return plainly_short(study, sympy.Add(*cohort(study, start, age).values()))
 
 
 def fecundity(study: Study, start: int, age: int) -> Expression | None:
+    """m_x at one age, or None if no one lives to it."""
     if not (chances := cohort(study, start, age)):
         return None
     births = plainly_short(study, dot(fecundities(study), chances))
@@ -69,6 +75,7 @@ def fecundity(study: Study, start: int, age: int) -> Expression | None:
 
 @once
 def age_symbol(study: Study) -> sympy.Symbol:
+    """The symbol for the age."""
     return study.workspace.symbol(study.workspace.letter("x", "a", "y"))
 
 
@@ -89,9 +96,12 @@ def _sum_of_powers(study: Study, weights: Mapping[Expression, Expression], age: 
 
 @once
 def schedule(study: Study, start: int) -> Schedule | None:
-    """Where no one returns to a stage, U is triangular, and its eigenvalues are the chances of staying."""
+    """l_x and l_x m_x as formulas in the age, or None if someone can return to a stage or they are long.
+
+    Where no one returns to a stage, U is triangular, and its eigenvalues are the chances of staying.
+    """
     survival = study.model.entries("survival")
-    survival = _among(survival, stages := reachable([start], survival))
+    survival = restricted(survival, stages := reachable([start], survival))
     order = [members[0] for members in strong_components(stages, survival)]
     stays = {stage: survival[stage, stage] for stage in order if (stage, stage) in survival}
     is_small = 0 < len(stays) <= _MOST_POWERS and len(stages) <= _MOST_STAGES
@@ -121,6 +131,7 @@ def schedule(study: Study, start: int) -> Schedule | None:
 
 
 def alive_symbol(study: Study, found: Schedule) -> Expression:
+    """The name of l_x as a formula in the age."""
     return study.workspace.define(f"{study.workspace.letter('l', 'S')}_{age_symbol(study)}", found.alive)
 
 
@@ -131,11 +142,12 @@ class Life:
         self.study, self.survival = study, study.model.entries("survival")
 
     def solved(self, entries: Entries, source: Vector, *letters: str) -> Vector:
-        """x = entries x + source."""
+        """The x with x = entries x + source, in named intermediates."""
         workspace = self.study.workspace
         return solve_balance(workspace, entries, sympy.S.One, source, workspace.letter(*letters)).values
 
     def named(self, link: Link, body: Expression) -> Expression:
+        """A name for the chance of a move, unless its formula is short."""
         workspace = self.study.workspace
         return workspace.define(f"{workspace.letter('p', 'P', 'k')}_{link[0] + 1}_{link[1] + 1}", body, above=2)
 
@@ -162,29 +174,34 @@ class Life:
         return means, self.solved(entries, spreads, letters[1])
 
     def lifetime_variances(self) -> sympy.Tuple:
+        """The variance of the steps that are left to a member of each stage."""
         stages = range(len(self.study.model.stages))
         _, variances = self._moments(self.survival, dict.fromkeys(stages, sympy.S.One), ("eta", "V"))
         return each_short(self.study, [variances.get(stage, sympy.S.Zero) for stage in stages])
 
     def offspring_variance(self, start: int) -> Expression:
-        """Poisson births add their mean to the variance of the summed fecundities."""
+        """The variance of the number of offspring in a lifetime.
+
+        Poisson births add their mean to the variance of the summed fecundities.
+        """
         stages = reachable([start], self.survival)
         rewards = {stage: amount for stage, amount in fecundities(self.study).items() if stage in stages}
-        means, variances = self._moments(_among(self.survival, stages), rewards, ("omega", "Omega"))
+        means, variances = self._moments(restricted(self.survival, stages), rewards, ("omega", "Omega"))
         return plainly_short(self.study, means.get(start, sympy.S.Zero) + variances.get(start, 0))
 
     def _to_maturity(self, start: int) -> tuple[Entries, Vector]:
         """The moves that can end in a first breeding stage, and the chance from each stage that they do."""
         breeding = fecundities(self.study).keys()
         moves = {link: entry for link, entry in self.survival.items() if link[1] not in breeding}
-        moves = _among(moves, stages := reachable([start], moves) & leading_to(breeding, moves))
+        moves = restricted(moves, stages := reachable([start], moves) & leading_to(breeding, moves))
         return moves, self.solved(transposed(moves), dict.fromkeys(stages & breeding, sympy.S.One), "q", "Q")
 
     def maturity_probability(self, start: int) -> Expression:
+        """The chance of reaching a stage that breeds."""
         return plainly_short(self.study, self._to_maturity(start)[1].get(start, sympy.S.Zero))
 
     def age_at_maturity(self, start: int) -> Expression | None:
-        """1, and the steps that one who matures can expect to spend in each stage before."""
+        """The mean age at maturity: 1, and the steps that one who matures spends in each stage before."""
         moves, chances = self._to_maturity(start)
         if start not in chances:
             return None
@@ -195,16 +212,18 @@ class Life:
 
 
 class UnsolvedLife(Life):
-    """For a matrix too dense for formulas: the unknowns are bare symbols, and `systems` lists their equations."""
+    """A life whose matrix is too dense for formulas. Its unknowns are bare symbols, with their `systems`."""
 
     def __init__(self, study: Study) -> None:
         super().__init__(study)
         self.systems: list[tuple[Entries, Vector, Vector]] = []
 
     def solved(self, entries: Entries, source: Vector, *letters: str) -> Vector:
+        """A new symbol for each unknown, whose system is noted."""
         unknowns = {stage: sympy.Dummy() for stage in sorted(reachable(source, entries))}
-        self.systems.append((_among(entries, unknowns), source, unknowns))
+        self.systems.append((restricted(entries, unknowns), source, unknowns))
         return unknowns
 
     def named(self, link: Link, body: Expression) -> Expression:
+        """The formula itself, since nothing is printed."""
         return body

@@ -8,7 +8,7 @@ import sympy
 
 from symbolic.engine.study import Study
 from symbolic.errors import Undefined
-from symbolic.models.graph import Link, leading_to
+from symbolic.models.graph import Link, leading_to, sources, targets
 from symbolic.notation.types import Expression
 from symbolic.quantities.asymptotic_growth.formulas.eigenvectors import Eigensystem, within_dominant_class
 from symbolic.quantities.life_history.facts import BreedingAges
@@ -16,8 +16,9 @@ from symbolic.quantities.shared.formulas import each_short
 
 
 def breeding_ages(study: Study) -> BreedingAges:
+    """The first and last ages at which a newborn can breed, from the graph."""
     survival, births = study.model.entries("survival"), study.model.entries("reproduction")
-    present, parents = {row for row, _ in births}, {column for _, column in births}
+    present, parents = targets(births), sources(births)
     if len(present) != 1:
         raise Undefined("the bounds need exactly one stage of newborns")
     fertile, ages = leading_to(parents, survival), []
@@ -31,6 +32,7 @@ def breeding_ages(study: Study) -> BreedingAges:
 
 
 def bounds(offspring: Expression, ages: BreedingAges) -> sympy.Tuple:
+    """R0 to the powers 1/a and 1/b for the breeding ages a and b, the lower first."""
     ends = [sympy.S.One if age is None else offspring ** sympy.Rational(1, age) for age in ages]
     if ages.first == ages.last:
         return sympy.Tuple(*ends)

@@ -11,23 +11,24 @@ from symbolic.algebra.polynomial import generic_rank
 from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.errors import TooLarge
-from symbolic.models.graph import leading_to, transposed
+from symbolic.models.graph import leading_to, sources, targets, transposed
 from symbolic.notation.types import Entries, Expression
 
-_MOST_BIRTHS = 400
+_MOST_BIRTHS = 400  # Entries of F. The rank of a fuller matrix is slow to find in symbols.
 
 
 @once
 def fertile_survival(study: Study) -> Entries:
     """Survival among the stages from which breeding can still be reached."""
     survival = study.model.entries("survival")
-    fertile = leading_to({column for _, column in study.model.entries("reproduction")}, survival)
+    fertile = leading_to(sources(study.model.entries("reproduction")), survival)
     return {link: entry for link, entry in survival.items() if link[0] in fertile}
 
 
 @once
 def newborn_stages(study: Study) -> list[int]:
-    return sorted({row for row, _ in study.model.entries("reproduction")})
+    """The stages into which offspring are born."""
+    return sorted(targets(study.model.entries("reproduction")))
 
 
 def has_rank_one(births: Entries) -> bool:
@@ -41,7 +42,8 @@ def has_rank_one(births: Entries) -> bool:
 
 @once
 def time_spent(study: Study, born: int) -> dict[int, Expression]:
-    tag = f"_{born + 1}" if newborn_stages(study)[1:] else ""
+    """The steps that one born in a stage can expect to spend in each stage from which breeding can be reached."""
+    tag = f"_{born + 1}" if len(newborn_stages(study)) > 1 else ""
     letter = study.workspace.letter("ell", "l")
     return solve_balance(study.workspace, fertile_survival(study), 1, {born: sympy.S.One}, letter, tag).values
 
@@ -50,7 +52,7 @@ def time_spent(study: Study, born: int) -> dict[int, Expression]:
 def next_generation(study: Study) -> Entries:
     """The entries of F (I − U)⁻¹ among the newborn stages."""
     births = study.model.entries("reproduction")
-    if study.workspace.is_thrifty and len(births) > _MOST_BIRTHS and newborn_stages(study)[1:]:
+    if study.workspace.is_thrifty and len(births) > _MOST_BIRTHS and len(newborn_stages(study)) > 1:
         raise TooLarge("too many stages give birth into one another")
     return {
         (row, born): amount
@@ -73,12 +75,14 @@ def named_generation(study: Study) -> Entries | None:
 
 
 def trace(study: Study) -> Expression:
+    """The trace of the next-generation matrix, which is R0 if its rank is 1."""
     amounts = (amount for (row, column), amount in next_generation(study).items() if row == column)
     return study.workspace.shortened(sympy.Add(*amounts))
 
 
 @once
 def fundamental_column(study: Study, start: int) -> sympy.Tuple:
+    """One column of (I − U)⁻¹."""
     workspace, survival = study.workspace, study.model.entries("survival")
     values = solve_balance(
         workspace, survival, 1, {start: sympy.S.One}, workspace.letter("N", "M"), f"_{start + 1}"
@@ -90,6 +94,7 @@ def fundamental_column(study: Study, start: int) -> sympy.Tuple:
 
 @once
 def expectancies(study: Study) -> sympy.Tuple:
+    """The life expectancy of each stage, each in terms of later ones."""
     order, backward = len(study.model.stages), transposed(study.model.entries("survival"))
     ones, letter = dict.fromkeys(range(order), sympy.S.One), study.workspace.letter("eta", "E")
     return as_vector(solve_balance(study.workspace, backward, 1, ones, letter).values, order)

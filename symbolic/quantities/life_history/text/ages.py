@@ -21,7 +21,7 @@ from symbolic.quantities.shared.phrases import (
     undefined,
 )
 
-_MOST_AGES = 16
+_MOST_AGES = 16  # Rows of the table by age. With more ages, only every second, fifth or tenth is listed.
 _AGE = introduced("x", "age")
 _ALIVE = introduced("l_{x}", "survivorship")
 _BIRTHS = introduced("m_{x}", "fecundity by age")
@@ -30,6 +30,7 @@ _SURVIVAL = introduced("u_{ij}", "entry of the survival matrix")
 
 
 def start_note(result: Result, start: int, *, is_chosen: bool, overfull: Sequence[int]) -> str:
+    """The note that says which stage a life starts in, and whether survival sums above 1."""
     names, sentences = result.study.model.stages, []
     if not is_chosen:
         sentences.append(f"This is for one who starts in {quoted(names[start])}; start= names another stage.")
@@ -37,6 +38,7 @@ def start_note(result: Result, start: int, *, is_chosen: bool, overfull: Sequenc
 
 
 def overfull_note(result: Result, overfull: Sequence[int]) -> str:
+    """The warning that survival out of some stages sums above 1, or ""."""
     names = ", ".join(quoted(result.study.model.stages[stage]) for stage in overfull[:6])
     return f"Survival out of {names} sums above 1, so these are not true probabilities." if overfull else ""
 
@@ -51,6 +53,7 @@ def _provided(result: Result) -> Text:
 
 
 def survivorship_steps(result: Result, start: int, age: int | None) -> Iterator[Block]:
+    """The section on l_x."""
     yield Heading("Survivorship and fecundity", "survivorship")
     index = stage_index(result.study, start)
     yield paragraph(
@@ -75,6 +78,7 @@ def survivorship_steps(result: Result, start: int, age: int | None) -> Iterator[
 
 
 def fecundity_steps(result: Result, start: int, age: int | None) -> Iterator[Block]:
+    """The steps to m_x."""
     yield paragraph(
         "A member of stage $j$ has # offspring in a step, the sum of column $j$ of $F$. So a survivor of age $x$ has"
         " the fecundity #:",
@@ -91,6 +95,7 @@ def fecundity_steps(result: Result, start: int, age: int | None) -> Iterator[Blo
 
 
 def schedule_steps(result: Result, start: int) -> Iterator[Block]:
+    """The table of l_x and m_x by age."""
     if result.value is None:
         return
     ages, key = len(result.value), f"ages-{start}"
@@ -125,6 +130,7 @@ _STAYS = say(
 
 
 def lifetime_steps(result: Result) -> Iterator[Block]:
+    """The section on the variance of the lifetime."""
     study, stages = result.study, range(len(result.study.model.stages))
     yield Heading("Variance of the lifetime", "lifetime-variance")
     if result.shown is not None or result.value is not None:
@@ -159,6 +165,7 @@ def lifetime_steps(result: Result) -> Iterator[Block]:
 
 
 def maturity_steps(result: Result, start: int, breeding: Sequence[int]) -> Iterator[Block]:
+    """The section on the chance of maturing."""
     yield Heading("Maturity", "maturity")
     if not breeding:
         yield shows(result)
@@ -182,6 +189,7 @@ def _any_of(result: Result, stages: Sequence[int]) -> Text:
 
 
 def maturity_age_steps(result: Result, start: int) -> Iterator[Block]:
+    """The steps to the mean age at maturity."""
     index = stage_index(result.study, start)
     lead = say(
         "Before it matures or dies, it can expect to spend # steps in a stage $j$ that does not breed. Among those that"
@@ -196,6 +204,7 @@ def maturity_age_steps(result: Result, start: int) -> Iterator[Block]:
 
 
 def offspring_steps(result: Result, start: int) -> Iterator[Block]:
+    """The section on the variance of lifetime reproduction."""
     yield Heading("Variance of lifetime reproduction", "offspring-variance")
     index = stage_index(result.study, start)
     if result.shown is not None or result.value is not None:

@@ -18,6 +18,7 @@ RENEWAL = introduced("G", "right side of the renewal equation")
 
 
 def parents_mean_age(result: Result, discounted: Discounted | None) -> Iterator[Block]:
+    """The section on the generation time, by way of G if that is given."""
     time, subject = introduced(result.label, "generation time"), "The mean age of the parents"
     yield Heading("Generation time", "generation-time")
     if discounted is None or result.shown is None:
@@ -53,6 +54,7 @@ def parents_mean_age(result: Result, discounted: Discounted | None) -> Iterator[
 
 
 def by_R0(result: Result, *, is_limit: bool) -> Iterator[Block]:
+    """The steps to ln R0/ln λ."""
     time, ratio = introduced(result.label, "generation time by R0"), math(r"\frac{\ln R_{0}}{\ln \lambda}")
     opening = say("The time # in which the population grows by the factor $R_{0}$ is", time)
     if result.value is None and result.shown is None:
@@ -72,6 +74,7 @@ def by_R0(result: Result, *, is_limit: bool) -> Iterator[Block]:
 
 
 def cohort(result: Result, *, is_spread: bool) -> Iterator[Block]:
+    """The paragraph on the cohort generation time."""
     if result.value is None and result.shown is None:
         yield from undefined(result, "The mean age at which a cohort breeds")
         return

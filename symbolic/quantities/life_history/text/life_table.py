@@ -13,6 +13,7 @@ from symbolic.quantities.shared.phrases import ENTRY_ELASTICITIES, general_and_o
 
 
 def intrinsic_rate(result: Result) -> Iterator[Block]:
+    """The section on r = ln λ."""
     if result.value is not None:
         yield Heading("The intrinsic rate of increase", "life-table")
         yield shows(result)
@@ -21,6 +22,7 @@ def intrinsic_rate(result: Result) -> Iterator[Block]:
 
 
 def estimate(result: Result) -> Iterator[Block]:
+    """The paragraph on the life-table estimate of r."""
     if result.value is not None:
         yield shows(result)
         yield paragraph(
@@ -36,6 +38,7 @@ def _root(age: int | None) -> Math:
 
 
 def bounds(result: Result, ages: BreedingAges) -> Iterator[Block]:
+    """The paragraph on the bounds that the breeding ages set on λ."""
     if result.shown is None or result.outcome.remark:
         return
     yield shows(result)
@@ -55,6 +58,7 @@ def bounds(result: Result, ages: BreedingAges) -> Iterator[Block]:
 
 
 def entropy_steps(result: Result) -> Iterator[Block]:
+    """The section on the entropy."""
     yield Heading("Entropy", "entropy")
     if result.shown is not None or result.value is not None:
         yield paragraph(

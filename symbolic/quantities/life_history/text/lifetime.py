@@ -15,12 +15,12 @@ from symbolic.quantities.asymptotic_growth.text.rate import at_stages, detours, 
 from symbolic.quantities.life_history.facts import MORTALITY, Lifetimes
 from symbolic.quantities.shared.phrases import cut, fits, shows, stage_names, stage_set, stated, undefined, whose_growth
 
-_MOST_NAMED_ENTRIES = 36
+_MOST_NAMED_ENTRIES = 36  # A next-generation matrix with more entries is described and not listed.
 
 
 def _times(study: Study, way: Lifetimes) -> Iterator[Block]:
     newborn, letter = list(way.times), way.letter
-    if newborn[1:]:
+    if len(newborn) > 1:
         yield paragraph(
             "Offspring are born into #: #. Let # be the number of steps that one born in stage $j$ can expect to spend"
             " in stage $i$.",
@@ -39,7 +39,7 @@ def _times(study: Study, way: Lifetimes) -> Iterator[Block]:
             "A chain counts as one step with its whole rate, since time does not bear on a lifetime's total."
         )
     values = {
-        at_stages(study, letter, stage, born) if newborn[1:] else at_stages(study, letter, stage): time
+        at_stages(study, letter, stage, born) if len(newborn) > 1 else at_stages(study, letter, stage): time
         for born, times in way.times.items()
         for stage, time in times.items()
     }
@@ -91,6 +91,7 @@ def _from_matrix(result: Result, way: Lifetimes) -> Iterator[Block]:
 def net_reproductive_rate(
     result: Result, way: Lifetimes | None, *, is_irreducible: bool, decides: bool
 ) -> Iterator[Block]:
+    """The section on R0. If R0 `decides`, it also says that the population grows exactly when R0 > 1."""
     study, rate = result.study, introduced(result.label, "net reproductive rate")
     is_crowded = study.model.is_density_dependent
     yield Heading("Net reproductive rate", "R0")
@@ -143,6 +144,7 @@ def net_reproductive_rate(
 
 
 def different_classes(study: Study, breeding: Sequence[int], growing: Sequence[int]) -> Iterator[Block]:
+    """The paragraph that says that R0 and λ belong to different classes of stages."""
     yield shows(study.result("lambda"))
     yield paragraph(
         "At the model's values this belongs to the class #, but the class that grows fastest is #.",
@@ -152,6 +154,7 @@ def different_classes(study: Study, breeding: Sequence[int], growing: Sequence[i
 
 
 def life_expectancy(result: Result, letter: str, by_stages: sympy.Tuple | None) -> Iterator[Block]:
+    """The section on life expectancy."""
     study, symbol = result.study, sympy.Symbol(letter)
     order = len(study.model.stages)
     yield Heading("Life expectancy", "life-expectancy")

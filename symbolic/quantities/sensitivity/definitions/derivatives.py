@@ -17,25 +17,25 @@ from symbolic.engine.result import Kind, Result
 from symbolic.engine.scopes import by_proportions, fixed_matrix, linear, nonlinear, split
 from symbolic.engine.study import Study, derived_of
 from symbolic.errors import InputError, Undefined
-from symbolic.notation.expressions import size
 from symbolic.notation.layout import LAMBDA
+from symbolic.notation.length import size
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression, Real, Value
 from symbolic.numerics import differences, growth
 from symbolic.numerics.site import Site
 from symbolic.prose.blocks import Block, Heading
 from symbolic.prose.text import Math, math
-from symbolic.quantities.asymptotic_growth.formulas.dominant_root import (
-    dominant_growth,
-    entry_slopes,
-    require_in_matrix,
-)
+from symbolic.quantities.asymptotic_growth.formulas.dominant_root import dominant_growth, require_in_matrix
 from symbolic.quantities.sensitivity import numeric
-from symbolic.quantities.sensitivity.definitions.environments import Everywhere, is_set_by_environments
 from symbolic.quantities.sensitivity.facts import ByEigenvectors, ByEquation, ByLogarithms, Differentiated
 from symbolic.quantities.sensitivity.formulas import derivatives as formulas
 from symbolic.quantities.sensitivity.formulas.derivatives import GROWTH, is_eigenvalue
 from symbolic.quantities.sensitivity.formulas.gradient import all_slopes, gradient, parameters_of
+from symbolic.quantities.sensitivity.second_method.derivatives import (
+    Everywhere,
+    is_set_by_environments,
+    slope_by_eigenvectors,
+)
 from symbolic.quantities.sensitivity.text import derivatives as text
 from symbolic.quantities.shared.formulas import Attempt
 from symbolic.quantities.shared.phrases import fits
@@ -49,7 +49,7 @@ def subject_of(study: Study, of: Request | None) -> tuple[Request, Kind]:
     model = study.model
     if of is None and (nonlinear(model) or not by_proportions(model)):
         of = GROWTH
-    elif of is None and getattr(model, "recruitment", None):
+    elif of is None and model.recruitment:
         of = Request("recruitment")
     elif of is None and len(model.variables) == 1:
         of = Request("equilibrium")
@@ -65,8 +65,9 @@ def subject_of(study: Study, of: Request | None) -> tuple[Request, Kind]:
 
 def _numeric_slope(study: Study, of: Request, *parameters: sympy.Symbol) -> Callable[[Site], Real]:
     result, kind = derived_of(study, of)
-    for parameter in () if study.follows_environments(of) or not by_proportions(study.model) else parameters:
-        require_in_matrix(study, parameter)
+    if not (study.follows_environments(of) or not by_proportions(study.model)):
+        for parameter in parameters:
+            require_in_matrix(study, parameter)
     unknowns = set() if result.expression is None else study.workspace.inputs(result.expression)
     uses_growth = LAMBDA in unknowns and LAMBDA in study.workspace.unknowns and not linear(study.model)
 
@@ -87,13 +88,6 @@ def _numeric_slope(study: Study, of: Request, *parameters: sympy.Symbol) -> Call
     return slope
 
 
-def _by_eigenvectors(study: Study, parameter: sympy.Symbol, site: Site) -> Real:
-    """The chain rule, for a matrix too dense to have formulas for its eigenvectors."""
-    left, right = growth.scaled_eigenvectors(site)
-    slopes = entry_slopes(study, parameter).items()
-    return mp.fsum(left[row] * right[column] * study.evaluate(slope, site) for (row, column), slope in slopes)
-
-
 def _has_chain_rule(study: Study, of: Request, attempt: Attempt) -> bool:
     return is_eigenvalue(study, of) and attempt.short is None and not study.model.has_steps
 
@@ -104,11 +98,11 @@ def _everywhere(
     slopes = Everywhere(study, of, [parameters], is_relative=is_relative)
     return Formula(
         label,
-        lambda: (found := slopes.formulas()) and found[0],
-        lambda site: slopes.by_differences(site)[0],
-        lambda result: text.slope_everywhere(result, slopes.kind.label, parameters, is_relative=is_relative),
-        slopes.kind.hypotheses,
-        slopes.note,
+        formula=lambda: (found := slopes.formulas()) and found[0],
+        numeric=lambda site: slopes.by_differences(site)[0],
+        steps=lambda result: text.slope_everywhere(result, slopes.kind.label, parameters, is_relative=is_relative),
+        hypotheses=slopes.kind.hypotheses,
+        note=slopes.note,
         needs=(str(of),),
         solve=None if slopes.derived is None else lambda site: slopes.solved(site)[0],
     )
@@ -130,14 +124,14 @@ def sensitivity(study: Study, p: sympy.Symbol, q: sympy.Symbol | None = None, of
     )
     return Formula(
         text.label(kind.label, *parameters),
-        attempt.formula,
-        slope,
-        lambda result: text.one_slope(
+        formula=attempt.formula,
+        numeric=slope,
+        steps=lambda result: text.one_slope(
             result, kind.label, parameters, _equation(study, of, p, result), is_relative=False
         ),
-        (*kind.hypotheses, *attempt.hypotheses),
+        hypotheses=(*kind.hypotheses, *attempt.hypotheses),
         needs=(str(of),),
-        solve=partial(_by_eigenvectors, study, p) if q is None and _has_chain_rule(study, of, attempt) else None,
+        solve=partial(slope_by_eigenvectors, study, p) if q is None and _has_chain_rule(study, of, attempt) else None,
         witness=_working(study, of, p),
     )
 
@@ -152,14 +146,16 @@ def elasticity(study: Study, p: sympy.Symbol, of: Request | None = None) -> Form
     slope, attempt = _numeric_slope(study, of, p), Attempt(study, lambda: formulas.relative_slope(study, of, p))
 
     def solve(site: Site) -> Real:
-        return numeric.relative(site, p, _by_eigenvectors(study, p, site), kind.numeric(site))
+        return numeric.relative(site, p, slope_by_eigenvectors(study, p, site), kind.numeric(site))
 
     return Formula(
         label,
-        attempt.formula,
-        lambda site: numeric.relative(site, p, slope(site), kind.numeric(site)),
-        lambda result: text.one_slope(result, kind.label, (p,), _equation(study, of, p, result), is_relative=True),
-        (*kind.hypotheses, *attempt.hypotheses),
+        formula=attempt.formula,
+        numeric=lambda site: numeric.relative(site, p, slope(site), kind.numeric(site)),
+        steps=lambda result: text.one_slope(
+            result, kind.label, (p,), _equation(study, of, p, result), is_relative=True
+        ),
+        hypotheses=(*kind.hypotheses, *attempt.hypotheses),
         needs=(str(of),),
         solve=solve if _has_chain_rule(study, of, attempt) else None,
         witness=_working(study, of, p),
@@ -209,9 +205,9 @@ def _every_slope(study: Study, of: Request | None, *, is_relative: bool) -> tupl
 
     def witness(site: Site, own: Value) -> Pairs:
         if is_swept:
-            return numeric.follows_probe(site, symbols, own, is_relative=is_relative)
+            return numeric.gradient_identity(site, symbols, own, is_relative=is_relative)
         if attempt.short is None:
-            slopes = [_by_eigenvectors(study, symbol, site) for symbol in symbols]
+            slopes = [slope_by_eigenvectors(study, symbol, site) for symbol in symbols]
             pairs = zip(symbols, slopes, strict=True)
             return own, [numeric.relative(site, *pair, kind.numeric(site)) for pair in pairs] if is_relative else slopes
         route = gradient(study).route
@@ -328,10 +324,10 @@ def curvatures(study: Study) -> Formula:
 
     return Vector(
         text.label(LAMBDA, theta, theta),
-        lambda: sympy.Tuple(*(formulas.curvature(study, symbol) for symbol in symbols)),
-        lambda site: [second(site) for second in seconds],
-        lambda result: text.curvatures(result, symbols, study.result("sensitivities")),
-        leading.hypotheses,
+        formula=lambda: sympy.Tuple(*(formulas.curvature(study, symbol) for symbol in symbols)),
+        numeric=lambda site: [second(site) for second in seconds],
+        steps=lambda result: text.curvatures(result, symbols, study.result("sensitivities")),
+        hypotheses=leading.hypotheses,
         needs=("sensitivities",),
         index_names=[symbol.name for symbol in symbols],
         alone=alone,

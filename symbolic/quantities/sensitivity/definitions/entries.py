@@ -21,7 +21,7 @@ from symbolic.quantities.sensitivity import numeric
 from symbolic.quantities.sensitivity.text import derivatives as text
 from symbolic.quantities.shared.formulas import Attempt, Short, shortest
 
-_LARGEST_MATRIX = 120
+_LARGEST_MATRIX = 120  # Stages. Each entry of a larger matrix is given only when asked for.
 
 
 def _entry_matrix(study: Study, *, is_relative: bool) -> Formula:
@@ -42,12 +42,12 @@ def _entry_matrix(study: Study, *, is_relative: bool) -> Formula:
 
     return Vector(
         math("E" if is_relative else "S"),
-        formula,
-        partial(numeric.entry_slopes, is_relative=is_relative),
-        partial(text.entry_matrix, is_relative=is_relative),
-        leading.hypotheses,
+        formula=formula,
+        numeric=partial(numeric.entry_slopes, is_relative=is_relative),
+        steps=partial(text.entry_matrix, is_relative=is_relative),
+        hypotheses=leading.hypotheses,
         needs=("sensitivity_matrix",) if is_relative else ("stable_distribution", "reproductive_value"),
-        witness=partial(numeric.follows_entry_probe, is_relative=is_relative),
+        witness=partial(numeric.entry_gradient_identities, is_relative=is_relative),
         entry=entry if Attempt(study, lambda: Short(scalar_product(study))).short else None,
         alone=alone,
     )

@@ -17,9 +17,7 @@ from symbolic.notation.precision import mp
 from symbolic.notation.types import Real
 from symbolic.numerics.site import Site
 from symbolic.prose.text import math
-from symbolic.quantities.asymptotic_growth.definitions.eigenvectors import unanswered
-from symbolic.quantities.asymptotic_growth.formulas.dominant_root import dominant_growth
-from symbolic.quantities.asymptotic_growth.second_method import Built
+from symbolic.quantities.asymptotic_growth.definitions.eigenvectors import from_eigenvectors, unanswered
 from symbolic.quantities.sensitivity import numeric
 from symbolic.quantities.sensitivity.facts import Transition
 from symbolic.quantities.sensitivity.formulas import loops as formulas
@@ -29,14 +27,13 @@ from symbolic.quantities.sensitivity.text import loops as text
 @quantity("elasticity_by_type", scope=split, traits=Trait.SUMS_TO_ONE)
 def elasticity_by_type(study: Study) -> Formula:
     """The elasticities summed over stasis, growth, shrinkage and reproduction. Growth is to a stage listed later."""
-    built = Built(study, partial(formulas.by_type, study), dominant_growth(study), by_weights=True)
-    return Formula(
+    return from_eigenvectors(
+        study,
         math(r"e_{\mathrm{type}}"),
-        built.formula,
-        numeric.by_type,
-        text.type_steps,
-        dominant_growth(study).hypotheses,
-        solve=built.solve,
+        formula=partial(formulas.by_type, study),
+        by_weights=True,
+        numeric=numeric.by_type,
+        steps=text.type_steps,
         needs=("lambda",),
         index_names=[str(kind) for kind in Transition],
     )
@@ -50,7 +47,6 @@ def loop_elasticities(study: Study) -> Formula:
     except Undefined as reason:
         return unanswered(math("E_{k}"), reason, partial(text.loop_steps, loops=[]))
     links = list(map(loop_links, loops))
-    built = Built(study, partial(formulas.by_loop, study), dominant_growth(study), by_weights=True)
 
     def witness(site: Site, shares: list[Real]) -> Pairs:
         """The loops through each entry add up to its elasticity, so none is missing."""
@@ -61,14 +57,14 @@ def loop_elasticities(study: Study) -> Formula:
         elasticities = numeric.entry_elasticities(site)
         return [1 + carried[link] for link in elasticities], [1 + value for value in elasticities.values()]
 
-    return Formula(
+    return from_eigenvectors(
+        study,
         math("E_{k}"),
-        built.formula,
-        lambda site: numeric.by_loop(site, links),
-        partial(text.loop_steps, loops=loops),
-        dominant_growth(study).hypotheses,
-        partial(text.loop_note, loops=loops),
-        solve=built.solve,
+        formula=partial(formulas.by_loop, study),
+        by_weights=True,
+        numeric=lambda site: numeric.by_loop(site, links),
+        steps=partial(text.loop_steps, loops=loops),
+        note=partial(text.loop_note, loops=loops),
         witness=witness,
         needs=("lambda",),
         index_names=(),

@@ -22,10 +22,9 @@ from symbolic.numerics import growth
 from symbolic.numerics.agreement import flat
 from symbolic.numerics.environments import environment_site, numeric_shares
 from symbolic.prose.text import math, say
-from symbolic.quantities.asymptotic_growth.definitions.eigenvectors import hypotheses_of
+from symbolic.quantities.asymptotic_growth.definitions.eigenvectors import from_eigenvectors, hypotheses_of
 from symbolic.quantities.asymptotic_growth.formulas.dominant_root import DominantRoot
 from symbolic.quantities.asymptotic_growth.formulas.eigenvectors import dominant_root_of
-from symbolic.quantities.asymptotic_growth.second_method import Built
 from symbolic.quantities.sensitivity import numeric
 from symbolic.quantities.sensitivity.facts import Account, Pair, listed_parameters
 from symbolic.quantities.sensitivity.formulas import ltre as formulas
@@ -39,7 +38,7 @@ from symbolic.quantities.stochasticity.definitions.roots import (
 
 _define = partial(quantity, traits=Trait.FOLLOWS_ENVIRONMENTS)
 _TWO = ("environment?", "environment?")
-_MOST_PAIRS = 6
+_MOST_PAIRS = 6  # Each comparison in a derivation takes a table.
 _LEFT = "The first order leaves unexplained"
 
 
@@ -74,6 +73,8 @@ def _middle_root(study: Study, pair: Pair) -> DominantRoot:
 
 
 def against_first(name: str, most: int = _MOST_PAIRS) -> Callable[[Study], list[str]]:
+    """A function that lists the requests which compare each other environment with the first."""
+
     def requests(study: Study) -> list[str]:
         first, *others = (Place(*numbered) for numbered in enumerate(study.model.environments.names, 1))
         return [str(Request(name, (first, other))) for other in others[:most]]
@@ -113,21 +114,24 @@ def ltre(study: Study, a: Place | None = None, b: Place | None = None) -> Formul
     """Each parameter's contribution to λ in b less λ in a: its change, times the sensitivity at the midpoint."""
     pair = _pair(study, a, b)
     root = _midpoint_root(study, Pair(*sorted(pair)))
-    built = Built(study, partial(formulas.parameter_contributions, study, pair), root, by_weights=True)
 
     def ends(symbol: sympy.Symbol) -> list[Real]:
         return [to_mpf(environment_site(study.given, place).values[symbol]) for place in pair] if study.given else []
 
-    return Formula(
+    return from_eigenvectors(
+        study,
         math("C"),
-        built.formula,
-        lambda site: numeric.parameter_contributions(site, pair),
-        lambda result: text.parameter_steps(
-            result, pair, {symbol: ends(symbol) for symbol in formulas.changes(study, pair)}, _account(result, pair)
+        formula=partial(formulas.parameter_contributions, study, pair),
+        roots=[root],
+        by_weights=True,
+        numeric=lambda site: numeric.parameter_contributions(site, pair),
+        steps=(
+            lambda result: text.parameter_steps(
+                result, pair, {symbol: ends(symbol) for symbol in formulas.changes(study, pair)}, _account(result, pair)
+            )
         ),
-        hypotheses_of(root, say("at the midpoint")),
-        _difference_note(pair, _LEFT),
-        solve=built.solve,
+        hypotheses=hypotheses_of(root, say("at the midpoint")),
+        note=_difference_note(pair, _LEFT),
         index_names=_parameter_names(study),
     )
 
@@ -147,15 +151,15 @@ def ltre_exact(study: Study, a: Place | None = None, b: Place | None = None) -> 
         dominant = partial(lambda own, site: numeric.swapped_matrix(site, pair, own), symbol)
         roots.append(dominant_root_of(study, entries, len(study.model.stages), rate, dominant, tag))
         hypotheses += hypotheses_of(roots[-1], say("in # with # from #", before, symbol, after))
-    built = Built(study, partial(formulas.exact_effects, study, pair), environment_root(study, pair.reference), *roots)
-    return Formula(
+    return from_eigenvectors(
+        study,
         math("X"),
-        built.formula,
-        lambda site: numeric.exact_effects(site, pair),
-        lambda result: text.exact_steps(result, pair, changed, _account(result, pair)),
-        hypotheses,
-        _difference_note(pair, "Interactions between the parameters make up"),
-        solve=built.solve,
+        formula=partial(formulas.exact_effects, study, pair),
+        roots=[environment_root(study, pair.reference), *roots],
+        numeric=lambda site: numeric.exact_effects(site, pair),
+        steps=lambda result: text.exact_steps(result, pair, changed, _account(result, pair)),
+        hypotheses=hypotheses,
+        note=_difference_note(pair, "Interactions between the parameters make up"),
         index_names=_parameter_names(study),
     )
 
@@ -172,15 +176,16 @@ def ltre_matrix(study: Study, a: Place | None = None, b: Place | None = None) ->
     """Each entry's contribution to λ in b less λ in a: its change, times the sensitivity in the mean of the two."""
     pair = _pair(study, a, b)
     root = _middle_root(study, Pair(*sorted(pair)))
-    built = Built(study, partial(formulas.entry_contributions, study, pair), root, by_weights=True)
-    return Formula(
+    return from_eigenvectors(
+        study,
         math("C_{ij}"),
-        built.formula,
-        lambda site: numeric.entry_contributions(site, pair),
-        lambda result: text.entry_steps(result, pair, _account(result, pair)),
-        hypotheses_of(root, say("in the mean of the two matrices")),
-        _difference_note(pair, _LEFT),
-        solve=built.solve,
+        formula=partial(formulas.entry_contributions, study, pair),
+        roots=[root],
+        by_weights=True,
+        numeric=lambda site: numeric.entry_contributions(site, pair),
+        steps=lambda result: text.entry_steps(result, pair, _account(result, pair)),
+        hypotheses=hypotheses_of(root, say("in the mean of the two matrices")),
+        note=_difference_note(pair, _LEFT),
     )
 
 
@@ -191,13 +196,14 @@ def ltre_matrix(study: Study, a: Place | None = None, b: Place | None = None) ->
 )
 def ltre_variance(study: Study) -> Formula:
     """Each entry's contribution to the variance of λ over the environments, with its covariances."""
-    built = Built(study, partial(formulas.variance_contributions, study), mean_root(study), by_weights=True)
-    return Formula(
+    return from_eigenvectors(
+        study,
         math(r"\chi"),
-        built.formula,
-        numeric.variance_contributions,
-        lambda result: text.variance_steps(result, _account(result, None)),
-        mean_hypotheses(study),
-        lambda result: text.account_note(_account(result, None), "variance of λ", _LEFT),
-        solve=built.solve,
+        formula=partial(formulas.variance_contributions, study),
+        roots=[mean_root(study)],
+        by_weights=True,
+        numeric=numeric.variance_contributions,
+        steps=lambda result: text.variance_steps(result, _account(result, None)),
+        hypotheses=mean_hypotheses(study),
+        note=lambda result: text.account_note(_account(result, None), "variance of λ", _LEFT),
     )

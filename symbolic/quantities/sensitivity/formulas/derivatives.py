@@ -19,7 +19,7 @@ from symbolic.quantities.sensitivity.facts import Differentiated
 from symbolic.quantities.shared.formulas import Short, as_it_is, best_of, shortener, with_divisors
 
 GROWTH = Request("lambda")
-_LONGEST_EQUATION = 26
+_LONGEST_EQUATION = 26  # A longer characteristic equation is not differentiated as it stands.
 _SHORT_ENOUGH = 16  # A chain of named intermediates does not come to less.
 
 
@@ -90,6 +90,7 @@ def slope(study: Study, of: Request, *parameters: sympy.Symbol) -> Short | None:
 
 @once
 def relative_slope(study: Study, of: Request, parameter: sympy.Symbol) -> Short | None:
+    """The elasticity of a number to a parameter. None if the number has no formula."""
     if is_eigenvalue(study, of):
         return _of_growth(study, parameter, parameter / LAMBDA)
     whole = study.result(of).expression
@@ -98,7 +99,7 @@ def relative_slope(study: Study, of: Request, parameter: sympy.Symbol) -> Short 
 
 def curvature(study: Study, parameter: sympy.Symbol) -> Expression:
     """∂²λ/∂p² as it comes, with no search for a shorter form."""
-    assert dominant_growth(study).right
+    dominant_growth(study).define_root()
     root = growth_root(study)
     if (first := root.plain_slope(parameter)) is None:
         return study.workspace.derivative(growth_slope(study, parameter), parameter)
@@ -123,4 +124,4 @@ def differentiated(study: Study, parameter: sympy.Symbol) -> Differentiated | No
 
 def is_eigenvalue(study: Study, of: Request) -> bool:
     """Whether a number is the growth rate of one matrix, whose derivatives come from its eigenvectors."""
-    return of == GROWTH and not getattr(study.model, "depends_on_proportions", False)
+    return of == GROWTH and not study.model.depends_on_proportions

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import sympy
 
-from symbolic.notation.length import length
 from symbolic.algebra.products import divisors_in
 from symbolic.engine.request import Request
 from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.errors import Singular, TooLarge
 from symbolic.notation.layout import LAMBDA
+from symbolic.notation.length import length
 from symbolic.notation.types import Expression
 from symbolic.quantities.asymptotic_growth.formulas.dominant_root import (
     dominant_growth,
@@ -35,19 +35,22 @@ from symbolic.quantities.sensitivity.formulas.derivatives import (
 )
 from symbolic.quantities.shared.formulas import Short, joined, shortener, with_divisors
 
-_MOST_PARAMETERS = 30
-_LONGEST_RATE = 70
-_LONGEST_SHARE = 32
-_WORTH_A_NAME = 7
+_MOST_PARAMETERS = 30  # With more, the derivatives share their intermediates, and none is shortened by itself.
+_LONGEST_RATE = 70  # The route by logarithms is worth it only if the generation time is this short.
+_LONGEST_SHARE = 32  # And only if each parameter's share is this short.
+_WORTH_A_NAME = 7  # A shorter factor is as quick to read as a name and its definition.
 
 
 class Gradient(NamedTuple):
+    """The sensitivities and elasticities of λ, and the way in which they were derived."""
+
     route: Route
     sensitivities: Short
     elasticities: Short
 
 
 def parameters_of(study: Study, of: Request = GROWTH) -> list[sympy.Symbol]:
+    """The parameters by which a number can be differentiated."""
     follows = study.follows_environments(of)
     return [one.symbol for one in study.model.parameters if follows or not only_in_environments(study, one.symbol)]
 
@@ -128,8 +131,9 @@ def _one_by_one(study: Study, symbols: Sequence[sympy.Symbol]) -> Route | None:
 
 @once
 def gradient(study: Study) -> Gradient:
+    """The derivatives of λ by every parameter, by the first route that gives short formulas."""
     symbols = parameters_of(study)
-    assert dominant_growth(study).right
+    dominant_growth(study).define_root()
     if len(symbols) <= _MOST_PARAMETERS:
         if (way := _one_by_one(study, symbols)) is not None:
             vectors = ([find(study, GROWTH, symbol) for symbol in symbols] for find in (slope, relative_slope))
@@ -148,7 +152,10 @@ def _has_radical(expression: Expression) -> bool:
 
 
 def all_slopes(study: Study, of: Request, *, is_relative: bool) -> Short | None:
-    """Each in its own shortest form, unless they are many, or shorter together with the names that they share."""
+    """The derivatives or elasticities of a number by every parameter; None if it has no formula.
+
+    Each in its own shortest form, unless they are many, or shorter together with the names that they share.
+    """
     if is_eigenvalue(study, of):
         return gradient(study).elasticities if is_relative else gradient(study).sensitivities
     workspace, symbols, whole = study.workspace, parameters_of(study, of), study.result(of).expression

@@ -32,6 +32,7 @@ def _elasticity(system: Eigensystem, amounts: Mapping[Link, Expression]) -> Expr
 
 
 def by_type(study: Study, system: Eigensystem) -> sympy.Tuple:
+    """The elasticities summed over each type of transition."""
     survival = within_dominant_class(system, study.model.entries("survival"))
     parts = {
         Transition.STASIS: {link: entry for link, entry in survival.items() if link[0] == link[1]},
@@ -68,6 +69,7 @@ def loop_weights(study: Study) -> dict[Loop, dict[Link, sympy.Rational]]:
 
 
 def by_loop(study: Study, system: Eigensystem) -> sympy.Tuple:
+    """Each loop's share of the elasticities."""
     shares = [
         len(loop) * _elasticity(system, {link: weight * system.entries[link] for link, weight in weights.items()})
         for loop, weights in loop_weights(study).items()

@@ -39,11 +39,13 @@ def changes(study: Study, pair: Pair) -> dict[sympy.Symbol, Expression]:
 
 
 def midpoint(study: Study, pair: Pair) -> Values:
+    """Each parameter halfway between its values in two environments."""
     before, after = (values_in(study, place) for place in pair)
     return {symbol: (value + after[symbol]) / 2 for symbol, value in before.items()}
 
 
 def swapped(study: Study, pair: Pair, parameter: sympy.Symbol) -> Values:
+    """The reference environment's values, with one parameter taken from the other."""
     return values_in(study, pair.reference) | {parameter: values_in(study, pair.other)[parameter]}
 
 
@@ -52,11 +54,13 @@ def _rates(study: Study) -> Entries:
 
 
 def entries_at(study: Study, values: Values) -> Entries:
+    """The entries of the matrix that are not 0 at some values."""
     entries = {link: rate.xreplace(values) for link, rate in _rates(study).items()}
     return {link: entry for link, entry in entries.items() if entry != 0}
 
 
 def middle_entries(study: Study, pair: Pair) -> Entries:
+    """The entries of the mean of two environments' matrices."""
     before, after = (environment_entries(study)[place] for place in pair)
     return {link: (before.get(link, 0) + after.get(link, 0)) / 2 for link in sorted({*before, *after})}
 
@@ -66,6 +70,7 @@ def _by_parameter(study: Study, found: Values) -> sympy.Tuple:
 
 
 def parameter_contributions(study: Study, pair: Pair, middle: Eigensystem) -> sympy.Tuple:
+    """Each parameter's change, times the sensitivity of λ to it at the midpoint."""
     rates, values, parts = _rates(study), midpoint(study, pair), {}
     for symbol, change in changes(study, pair).items():
         slopes = {
@@ -76,6 +81,7 @@ def parameter_contributions(study: Study, pair: Pair, middle: Eigensystem) -> sy
 
 
 def exact_effects(study: Study, pair: Pair, reference: Eigensystem, *moved: Eigensystem) -> sympy.Tuple:
+    """The change in λ when each parameter alone takes its other value."""
     before = study.workspace.define(f"lambda_ref{pair.reference + 1}", reference.value, above=3)
     effects = zip(changes(study, pair), moved, strict=True)
     return _by_parameter(study, {symbol: system.value - before for symbol, system in effects})
@@ -87,6 +93,7 @@ def _times_sensitivities(study: Study, factors: Mapping[Link, Expression], syste
 
 
 def entry_contributions(study: Study, pair: Pair, middle: Eigensystem) -> Matrix:
+    """Each entry's change, times the sensitivity of λ to it in the mean matrix."""
     before, after = (environment_entries(study)[place] for place in pair)
     return _times_sensitivities(
         study, {link: after.get(link, 0) - before.get(link, 0) for link in middle.entries}, middle

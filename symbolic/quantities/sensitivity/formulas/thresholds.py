@@ -7,18 +7,23 @@ from functools import cached_property
 
 import sympy
 
+from symbolic.algebra.isolation import solve_equation
 from symbolic.algebra.radicals import halved
+from symbolic.algebra.simplifier import Simplifier
 from symbolic.algebra.thresholds import candidates, real_solutions
 from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.errors import Singular, TooLarge
 from symbolic.notation.expressions import equal
 from symbolic.notation.layout import LAMBDA
+from symbolic.notation.length import size
 from symbolic.notation.types import Expression
 from symbolic.quantities.asymptotic_growth.formulas.dominant_root import dominant_growth
 from symbolic.quantities.asymptotic_growth.formulas.polynomial import by_pivots
 from symbolic.quantities.sensitivity.facts import CommonFactor
 from symbolic.quantities.shared.formulas import shortener
+
+_LONGEST = 120  # Names and numbers in an equation that is solved for the parameter.
 
 
 def _own_factor(rate: Expression, parameter: sympy.Symbol) -> Expression:
@@ -29,6 +34,8 @@ def _own_factor(rate: Expression, parameter: sympy.Symbol) -> Expression:
 
 
 class Threshold:
+    """The equation det(I − A) = 0 in one parameter. `classes` are those on whose loops the parameter stands."""
+
     def __init__(self, study: Study, parameter: sympy.Symbol) -> None:
         self.study, self.parameter = study, parameter
         self.leading = leading = dominant_growth(study)
@@ -37,7 +44,10 @@ class Threshold:
 
     @cached_property
     def common(self) -> CommonFactor | None:
-        """A factor c of every rate on a loop makes λ = c λ₀, whatever the life cycle."""
+        """The factor with the parameter that every rate on a loop has, or None.
+
+        A factor c of every rate on a loop makes λ = c λ₀, whatever the life cycle.
+        """
         study, leading, model = self.study, self.leading, self.study.model
         if model.has_steps or len(self.classes) < len(leading.looped) or not leading.is_written:
             return None
@@ -95,4 +105,38 @@ class Threshold:
 
 @once
 def threshold_of(study: Study, parameter: sympy.Symbol) -> Threshold:
+    """The equation of a parameter's thresholds, with its roots."""
     return Threshold(study, parameter)
+
+
+def parameter_roots(study: Study, parameter: sympy.Symbol, left: Expression, right: Expression) -> list[Expression]:
+    """The closed forms of a parameter at which two formulas are equal."""
+    workspace = study.workspace
+    if left in workspace.unknowns and len((implicit := workspace.unknowns[left]).symbols) == 1:
+        left, right = implicit.equations[0].xreplace({left: right}).args
+    sides = sympy.Tuple(left, right)
+    for symbol in reversed(workspace.needed(sides)):
+        if parameter in workspace.inputs(symbol) or workspace.implicits(symbol):
+            sides = sides.xreplace({symbol: workspace.definitions[symbol]})
+        if size(sides) > _LONGEST:
+            return []
+    if workspace.implicits(sides) or not sides.has(parameter):
+        return []
+    simplify, (left, right) = Simplifier(workspace, study.model), sides
+    solved = solve_equation(left if right else simplify(left), right, parameter, simplify)
+    return [_shortest(simplify, root) for root in solved.roots] if solved else []
+
+
+def _shortest(simplify: Simplifier, root: Expression) -> Expression:
+    """As one quotient, term by term, or with its radical apart."""
+    above, below = sympy.fraction(root := simplify(root))
+    radicals = [one for one in above.atoms(sympy.Pow) if not one.exp.is_Integer]
+    splits = (sympy.Add.make_args(above), above.as_independent(*radicals, as_Add=True) if radicals else (above,))
+    return min([root, *(sympy.Add(*(simplify(part / below) for part in parts)) for parts in splits)], key=size)
+
+
+def with_reciprocal(root: Expression | None, found: Threshold) -> Expression | None:
+    """1 − 1/λ₀ rather than (λ₀ − 1)/λ₀."""
+    if root is None or not found.common or sympy.denom(root) != found.common.rest:
+        return root
+    return sympy.Add(*(term / found.common.rest for term in sympy.Add.make_args(sympy.numer(root))))

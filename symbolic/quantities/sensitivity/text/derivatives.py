@@ -8,8 +8,8 @@ import sympy
 
 from symbolic.engine.result import Result
 from symbolic.engine.study import Study
-from symbolic.notation.expressions import size
 from symbolic.notation.layout import LAMBDA
+from symbolic.notation.length import size
 from symbolic.notation.types import Expression
 from symbolic.prose.blocks import Block, Command, Heading, display, equations, paragraph, table
 from symbolic.prose.citations import Method
@@ -25,14 +25,16 @@ from symbolic.quantities.sensitivity.facts import (
 )
 from symbolic.quantities.shared.phrases import MOST_LINES, cut, scalar_steps, shows, undefined
 
-_PER_LINE = 5
+_PER_LINE = 5  # Labels of equal derivatives that fit on one line before their formula.
 
 
 def any_parameter(study: Study) -> sympy.Symbol:
+    """The symbol that stands for any parameter."""
     return sympy.Symbol(study.workspace.letter("theta", "psi", "xi", "zeta"))
 
 
 def label(subject: Side, *parameters: sympy.Symbol) -> Math:
+    """The label of a first or second derivative."""
     if len(parameters) == 1:
         return math(r"\frac{\partial #}{\partial #}", subject, *parameters)
     if parameters[0] == parameters[1]:
@@ -43,8 +45,9 @@ def label(subject: Side, *parameters: sympy.Symbol) -> Math:
 def one_slope(
     result: Result, subject: Side, parameters: Sequence[sympy.Symbol], way: Differentiated | None, *, is_relative: bool
 ) -> Iterator[Block]:
-    what = "elasticity" if is_relative else "second derivative" if parameters[1:] else "sensitivity"
-    name = say("# of # # #", what, subject, "by" if parameters[1:] else "to", listing(dict.fromkeys(parameters)))
+    """The steps to one derivative or elasticity, by way of the characteristic equation if that is given."""
+    what = "elasticity" if is_relative else "second derivative" if len(parameters) > 1 else "sensitivity"
+    name = say("# of # # #", what, subject, "by" if len(parameters) > 1 else "to", listing(dict.fromkeys(parameters)))
     lead = say("The # is", name)
     if way:
         yield paragraph("The growth rate satisfies the characteristic equation")
@@ -52,7 +55,7 @@ def one_slope(
         yield paragraph("Differentiating it by #, on which $\\lambda$ depends, gives", parameters[0])
         steepness = math("(#)" if way.steepness.is_Add else "#", way.steepness)
         yield display(math(r"#\,#", steepness, label(LAMBDA, parameters[0])), way.push, key=f"{result.name}-derivative")
-        again = "Differentiating once more, and using" if parameters[1:] else "Using"
+        again = "Differentiating once more, and using" if len(parameters) > 1 else "Using"
         lead = say("# the equation again where that is shorter, the # is", again, name)
     yield from scalar_steps(lead, "The derivative")(result)
 
@@ -60,7 +63,8 @@ def one_slope(
 def slope_everywhere(
     result: Result, subject: Side, parameters: Sequence[sympy.Symbol], *, is_relative: bool
 ) -> Iterator[Block]:
-    what = "elasticity" if is_relative else "second derivative" if parameters[1:] else "sensitivity"
+    """The steps to a derivative by a parameter that changes in every environment."""
+    what = "elasticity" if is_relative else "second derivative" if len(parameters) > 1 else "sensitivity"
     how = "in proportion" if is_relative else "by the same amount"
     lead = say(
         "With # changed # in every environment, the # of # is", listing(dict.fromkeys(parameters)), how, what, subject
@@ -125,6 +129,7 @@ def _by_eigenvectors(study: Study, route: ByEigenvectors | None) -> Iterator[Blo
 
 
 def sensitivities(result: Result, symbols: Sequence[sympy.Symbol], route: Route | None) -> Iterator[Block]:
+    """The section on the sensitivities of λ, told by the route that gave them."""
     study = result.study
     yield Heading("Sensitivity of the growth rate", "sensitivity")
     if result.shown is None and result.value is not None:
@@ -155,6 +160,7 @@ def sensitivities(result: Result, symbols: Sequence[sympy.Symbol], route: Route 
 
 
 def groups(symbols: Sequence[sympy.Symbol], formulas: Sequence[Expression]) -> dict[Expression, list[sympy.Symbol]]:
+    """The parameters that share each formula."""
     found: dict[Expression, list[sympy.Symbol]] = {}
     for symbol, formula in zip(symbols, formulas, strict=True):
         found.setdefault(formula, []).append(symbol)
@@ -166,12 +172,12 @@ def _equal_elasticities(
 ) -> Iterator[Block]:
     """Equal formulas are equal for all values, which is to say that only the parameters' product counts."""
     found, mark = groups(symbols, result.shown), "e_{#}" if subject == LAMBDA else "e_{#}(#)"
-    products = [sympy.Mul(*group) for formula, group in found.items() if group[1:] and formula != 0]
+    products = [sympy.Mul(*group) for formula, group in found.items() if len(group) > 1 and formula != 0]
     if products:
         yield paragraph(
             "Parameters that act on # only through their product have the same elasticity. Here # #:",
             subject,
-            "those products are" if products[1:] else "that product is",
+            "those products are" if len(products) > 1 else "that product is",
             listing(products),
         )
     else:
@@ -192,7 +198,10 @@ def elasticities(
     slopes: Result,
     closed: Mapping[sympy.Symbol, Result] | None,
 ) -> Iterator[Block]:
-    """`closed` is None if the formulas are not to be listed. It holds those that are short with no named part."""
+    """The elasticities of a number, with the table of their values and of the sensitivities.
+
+    `closed` is None if the formulas are not to be listed. It holds those that are short with no named part.
+    """
     theta, key = any_parameter(result.study), "elasticities" if subject == LAMBDA else result.name
     if result.shown is None and result.value is None:
         yield from undefined(result, "The elasticity") if slopes.value is not None or subject != LAMBDA else ()
@@ -231,6 +240,7 @@ def elasticities(
 
 
 def curvatures(result: Result, symbols: Sequence[sympy.Symbol], slopes: Result) -> Iterator[Block]:
+    """The section on the second derivatives."""
     if result.value is None or slopes.value is None:
         return
     theta = any_parameter(result.study)
@@ -266,6 +276,7 @@ def curvatures(result: Result, symbols: Sequence[sympy.Symbol], slopes: Result) 
 
 
 def entry_matrix(result: Result, *, is_relative: bool) -> Iterator[Block]:
+    """The matrix of sensitivities, or of elasticities, to the entries."""
     if result.value is None:
         return
     yield shows(result)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from symbolic.engine.result import Result
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.prose.blocks import Block, Command, Heading, equations, paragraph, table
 from symbolic.prose.citations import Method
 from symbolic.prose.text import Math, Reference, introduced, math, say
@@ -26,6 +26,7 @@ def _shares(result: Result, labels: Sequence[Math]) -> Iterator[Block]:
 
 
 def type_steps(result: Result) -> Iterator[Block]:
+    """The section on the elasticities by type of transition."""
     yield Heading("Types of transition", "types")
     if result.shown is not None or result.value is not None:
         labels = [math(rf"e_{{\mathrm{{{kind}}}}}") for kind in Transition]
@@ -48,15 +49,18 @@ def type_steps(result: Result) -> Iterator[Block]:
 
 
 def loop_paths(result: Result, loops: Sequence[Sequence[int]]) -> list[str]:
+    """Each loop as a path of stages."""
     return [path(result.study, (*loop, loop[0])) for loop in loops]
 
 
 def loop_note(result: Result, loops: Sequence[Sequence[int]]) -> str:
+    """The note that lists the loops in order."""
     paths = loop_paths(result, loops[:40])
-    return f"In order: {'; '.join([*paths, '...'] if loops[40:] else paths)}."
+    return f"In order: {'; '.join([*paths, '...'] if len(loops) > 40 else paths)}."
 
 
 def loop_steps(result: Result, loops: Sequence[Sequence[int]]) -> Iterator[Block]:
+    """The section on the elasticities of the loops."""
     yield Heading("Loops", "loop-elasticities")
     labels = [math("E_{#}", number) for number in range(1, len(loops) + 1)]
     if result.shown is not None or result.value is not None:

@@ -34,6 +34,7 @@ def _rest(account: Account) -> str:
 
 
 def account_note(account: Account | None, whole: str, cause: str) -> str:
+    """The note that compares the sum of the contributions with what they are to explain."""
     if account is None:
         return ""
     actual, explained = number_text(account.actual), number_text(account.explained)
@@ -102,7 +103,10 @@ def _sensitivity_formulas(result: Result, changed: Sequence[sympy.Symbol]) -> It
 def parameter_steps(
     result: Result, pair: Pair, ends: Mapping[sympy.Symbol, Sequence[Real]], account: Account | None
 ) -> Iterator[Block]:
-    """`ends` gives the two values of each parameter that differs, where there are values."""
+    """The section on the parameters' contributions to a difference in λ.
+
+    `ends` gives the two values of each parameter that differs, where there are values.
+    """
     (before, after), changed, key = _names(result, pair), list(ends), _key("ltre", pair)
     yield Heading(f"From {before} to {after}", key)
     if not changed:
@@ -151,6 +155,7 @@ def parameter_steps(
 def exact_steps(
     result: Result, pair: Pair, changed: Sequence[sympy.Symbol], account: Account | None
 ) -> Iterator[Block]:
+    """The section on the exact effect of each parameter."""
     (before, after), key = _names(result, pair), _key("ltre-exact", pair)
     yield Heading(f"Exact effects from {before} to {after}", key)
     if not changed:
@@ -204,6 +209,7 @@ def _by_entry(result: Result, account: Account | None, caption: Text, key: str) 
 
 
 def entry_steps(result: Result, pair: Pair, account: Account | None) -> Iterator[Block]:
+    """The section on the entries' contributions to a difference in λ."""
     (before, after), key = _names(result, pair), _key("ltre-matrix", pair)
     yield Heading(f"Entries from {before} to {after}", key)
     if account:
@@ -222,6 +228,7 @@ def entry_steps(result: Result, pair: Pair, account: Account | None) -> Iterator
 
 
 def variance_steps(result: Result, account: Account | None) -> Iterator[Block]:
+    """The section on the contributions to the variance of λ."""
     environments = result.study.model.environments
     yield Heading("Variance over the environments", "ltre-variance")
     if result.shown is not None or result.value is not None:

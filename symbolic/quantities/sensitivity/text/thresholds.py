@@ -30,6 +30,7 @@ _REACH = "in its range, as far as 5 decades to either side"
 
 
 def why_none(parameter: Parameter, crossings: Crossings, *, is_named: bool = True) -> str:
+    """The reason why a parameter has no threshold."""
     name = parameter.name
     if not crossings.is_on_a_loop:
         return f"{name if is_named else 'it'} lies on no loop of the life cycle, so λ does not depend on it"
@@ -44,6 +45,7 @@ def why_none(parameter: Parameter, crossings: Crossings, *, is_named: bool = Tru
 
 
 def other_crossings(crossings: Crossings, value: Real) -> str:
+    """The clause that lists a parameter's other thresholds, or ""."""
     others = [number_text(one) for one in crossings.found if abs(one - value) > 1e-20 * abs(value)]
     return f"λ is also 1 at {', '.join(others)}" if others else ""
 
@@ -94,6 +96,7 @@ def _is_printed(result: Result) -> bool:
 
 
 def threshold(result: Result, common: CommonFactor | None, ceiling: Ceiling | None) -> Iterator[Block]:
+    """The steps to one parameter's threshold."""
     yield shows(result)
     yield _method(result)
     if common and result.shown is not None and (result.value is not None or result.study.given is None):
@@ -116,7 +119,10 @@ def thresholds(
     commons: Mapping[Parameter, CommonFactor | None],
     crossings: Mapping[Parameter, Crossings],
 ) -> Iterator[Block]:
-    """`crossings` is empty unless every parameter has a value."""
+    """The section on every parameter's threshold.
+
+    `crossings` is empty unless every parameter has a value.
+    """
     yield Heading("Thresholds", "thresholds")
     yield _method(whole)
     wanted = {key: one for key, one in results.items() if one.value is not None or not crossings}
@@ -124,7 +130,7 @@ def thresholds(
     short = [one for key, one in wanted.items() if key not in factored and _is_printed(one)]
     if short:
         yield shows(*short)
-        yield paragraph("The roots are" if short[1:] else "The root is")
+        yield paragraph("The roots are" if len(short) > 1 else "The root is")
         yield equations([(one.label, one.shown) for one in short], key="threshold-formulas")
     for key, common in factored.items():
         yield from _by_common_factor(results[key], common)
@@ -157,6 +163,7 @@ def thresholds(
 
 
 def crossing(label: Math, parameter: sympy.Symbol, subject: Side, level: sympy.Rational) -> Text:
+    """The lead to the value at which a number reaches a level."""
     own = introduced(label, f"threshold of {parameter}")
     return say(
         "With the other parameters held, $# = #$ where # has the value #:", subject, Number(level), parameter, own
@@ -164,18 +171,22 @@ def crossing(label: Math, parameter: sympy.Symbol, subject: Side, level: sympy.R
 
 
 def peak(label: Math, parameter: sympy.Symbol, subject: Side) -> Text:
+    """The lead to the value at which a number is greatest."""
     own = introduced(label, f"best value of {parameter}")
     return say("With the other parameters held, # is greatest where # has the value #:", subject, parameter, own)
 
 
 def where_it_holds(hypotheses: Sequence[Hypothesis], *, has_rivals: bool) -> Text:
+    """The hypothesis that a number's own hypotheses hold at that value, and that the root is the right one."""
     parts = [say("at that value #", listing(one.text for one in hypotheses))] if hypotheses else []
     return listing([*parts, *([say("this root is the one that counts")] if has_rivals else [])])
 
 
 def no_crossing(subject: str, parameter: str, level: Fraction) -> str:
+    """The reason given when a number is never found to reach a level."""
     return f"no value of {parameter} was found at which {subject} passes through {float(level):g}, {_REACH}"
 
 
 def no_peak(subject: str, parameter: str) -> str:
+    """The reason given when a number has no peak."""
     return f"{subject} has no smooth peak above its other values as {parameter} moves {_REACH}"

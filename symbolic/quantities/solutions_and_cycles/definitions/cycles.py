@@ -14,20 +14,15 @@ from symbolic.engine.study import Study
 from symbolic.errors import InputError, Undefined
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Scalar, Value
-from symbolic.numerics.site import Site, at_site, parameter_values
+from symbolic.numerics.site import Site, parameter_values
 from symbolic.prose.text import Math, counted, math
 from symbolic.quantities.solutions_and_cycles import text
 from symbolic.quantities.solutions_and_cycles.facts import Cycle, shown_states
-from symbolic.quantities.solutions_and_cycles.formulas.cycles import (
-    TwoCycle,
-    cycle_near,
-    exact_multiplier,
-    two_cycle,
-    two_cycle_stability,
-)
+from symbolic.quantities.solutions_and_cycles.formulas.cycles import TwoCycle, two_cycle, two_cycle_stability
 from symbolic.quantities.solutions_and_cycles.numeric import cycles_of, leading_multiplier
+from symbolic.quantities.solutions_and_cycles.second_method import cycles_by_composed_rules, exact_multiplier
 
-_LONGEST = 8
+_LONGEST = 8  # Steps. The number of cycles grows steeply with their length.
 
 
 def _closed_form(study: Study, k: int) -> TwoCycle | None:
@@ -46,19 +41,11 @@ def _featured(name: str) -> Callable[[Study], list[str]]:
     return requests
 
 
-@at_site
-def _by_composed_rules(site: Site, study: Study, k: int) -> list[Cycle]:
-    """The search lends its cycles, to ten digits, as starting points."""
-    with mp.workdps(10):
-        starts = [[+entry for entry in one[0]] for one in cycles_of(site.near or site, k)]
-    return [cycle_near(study, parameter_values(site), start, k) for start in starts]
-
-
 def _chosen(cycles: list[Cycle], k: int, at: int | None) -> Cycle:
     steps = counted(k, "step")
     if not cycles:
         raise Undefined(f"no cycle of {steps} was found")
-    if at is None and cycles[1:]:
+    if at is None and len(cycles) > 1:
         raise Undefined(f"{len(cycles)} cycles of {steps} were found; choose one with at=1 to at={len(cycles)}")
     if at is not None and not 1 <= at <= len(cycles):
         raise Undefined(f"at={at} is out of range: the cycles of {steps} that were found count from 1 to {len(cycles)}")
@@ -77,15 +64,15 @@ def cycle(study: Study, k: int, at: int | None = None) -> Roots:
 
     return Roots(
         math(r"\text{cycle}"),
-        lambda: found and sympy.Tuple(*found.roots),
-        lambda site: listed(cycles_of(site, k)),
-        partial(text.two_cycle_steps, model.variables[0], found.polynomial, found.conditions)
+        formula=lambda: found and sympy.Tuple(*found.roots),
+        numeric=lambda site: listed(cycles_of(site, k)),
+        steps=partial(text.two_cycle_steps, model.variables[0], found.polynomial, found.conditions)
         if found
         else partial(text.cycle_steps, k),
-        tuple(provided(study, condition) for condition in (found.conditions if found else ())),
-        "" if found else text.SEARCHED,
+        hypotheses=tuple(provided(study, condition) for condition in (found.conditions if found else ())),
+        note="" if found else text.SEARCHED,
         index_names=(),
-        solve=lambda site: listed(_by_composed_rules(site, study, k)),
+        solve=lambda site: listed(cycles_by_composed_rules(site, study, k)),
     )
 
 
@@ -98,7 +85,7 @@ def _multipliers(study: Study, k: int, at: int | None) -> tuple[Callable[[Site],
     return (
         lambda site: leading_multiplier(site, _chosen(cycles_of(site, k), k, at)),
         lambda site: exact_multiplier(
-            study, parameter_values(site), _chosen(_by_composed_rules(site, study, k), k, at)
+            study, parameter_values(site), _chosen(cycles_by_composed_rules(site, study, k), k, at)
         ),
     )
 
@@ -109,10 +96,10 @@ def cycle_multiplier(study: Study, k: int, at: int | None = None) -> Formula:
     found, (numeric, solve) = _closed_form(study, k), _multipliers(study, k, at)
     return Formula(
         _label(study, k),
-        lambda: found and found.multiplier,
-        numeric,
-        partial(text.multiplier_steps, _label(study, k)),
-        tuple(provided(study, condition) for condition in (found.conditions if found else ())),
+        formula=lambda: found and found.multiplier,
+        numeric=numeric,
+        steps=partial(text.multiplier_steps, _label(study, k)),
+        hypotheses=tuple(provided(study, condition) for condition in (found.conditions if found else ())),
         needs=(f"cycle({k})",),
         solve=solve,
     )
@@ -131,9 +118,9 @@ def cycle_stable(study: Study, k: int, at: int | None = None) -> Fact:
 
     return Fact(
         math(r"\text{stable}"),
-        lambda: found and two_cycle_stability(study, found),
-        is_stable,
-        partial(text.stability_steps, _label(study, k)),
+        formula=lambda: found and two_cycle_stability(study, found),
+        numeric=is_stable,
+        steps=partial(text.stability_steps, _label(study, k)),
         needs=(f"cycle_multiplier({k})" if at is None else f"cycle_multiplier({k}, at={at})",),
         solve=partial(is_stable, route=exact),
         verdict=lambda site: bool(cycles_of(site, k)) and is_stable(site),

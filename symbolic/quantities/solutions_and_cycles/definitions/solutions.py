@@ -27,7 +27,7 @@ from symbolic.numerics.rules import rule_values
 from symbolic.numerics.site import Site
 from symbolic.prose.text import math
 from symbolic.quantities.solutions_and_cycles import text
-from symbolic.quantities.solutions_and_cycles.facts import Form, Solution
+from symbolic.quantities.solutions_and_cycles.facts import Solution, SolvableForm
 from symbolic.quantities.solutions_and_cycles.formulas.conserved import conserved_quantities
 from symbolic.quantities.solutions_and_cycles.formulas.rules import dynamics, season_ends, simplifier
 from symbolic.quantities.solutions_and_cycles.formulas.solutions import (
@@ -39,7 +39,7 @@ from symbolic.quantities.solutions_and_cycles.formulas.solutions import (
 from symbolic.quantities.solutions_and_cycles.numeric import probe_state, short_time, state_after
 
 _LONGEST_WRITTEN_OUT = 200  # Steps of a map, past which the exact powers are too long to read.
-_MOST_STEPS = 100_000
+_MOST_STEPS = 100_000  # The numerical route takes every step at the working precision.
 
 
 def _no_value(site: Site) -> None:
@@ -71,7 +71,7 @@ def one_step(study: Study) -> Function:
 
     def at(site: Site, point: Point) -> Value:
         following = rule_values(site, dynamics_of(site.model), [point[variable] for variable in variables])
-        return following if rules[1:] else following[0]
+        return following if len(rules) > 1 else following[0]
 
     def points(site: Site) -> list[Point]:
         states = ([mp.ldexp(entry, bits) for entry in probe_state(site)] for bits in (-3, -14, 2, 8))
@@ -79,9 +79,9 @@ def one_step(study: Study) -> Function:
 
     return Function(
         math("f"),
-        lambda: sympy.Tuple(*rules) if rules[1:] else rules[0],
-        _no_value,
-        partial(text.season_steps, study.model.seasons, season_ends(study)),
+        formula=lambda: sympy.Tuple(*rules) if len(rules) > 1 else rules[0],
+        numeric=_no_value,
+        steps=partial(text.season_steps, study.model.seasons, season_ends(study)),
         free=variables,
         reason=text.function_of(variables),
         points=points,
@@ -144,10 +144,10 @@ def solution(study: Study, x: sympy.Symbol | None = None, t: sympy.Rational | No
 
     return Function(
         math("#(#)", variables[place], time),
-        lambda: solved.values[place],
-        _no_value,
-        partial(text.solution_steps, solved, time, starts, is_first=place == 0),
-        _hypotheses(study, solved, lambda margin: margin),
+        formula=lambda: solved.values[place],
+        numeric=_no_value,
+        steps=partial(text.solution_steps, solved, time, starts, is_first=place == 0),
+        hypotheses=_hypotheses(study, solved, lambda margin: margin),
         needs=(f"solution({variables[0]})",) if place else (),
         free=(time, *starts),
         reason=text.function_of((time, *starts)),
@@ -178,8 +178,8 @@ def _value_at(study: Study, place: int, t: sympy.Rational) -> Formula:
 
     return Formula(
         math("#(#)", study.model.variables[place], t),
-        lambda: None if solved is None else from_initial(study, solved.values[place], t),
-        lambda site: state_after(site, initial, t)[place],
+        formula=lambda: None if solved is None else from_initial(study, solved.values[place], t),
+        numeric=lambda site: state_after(site, initial, t)[place],
         hypotheses=() if solved is None else _hypotheses(study, solved, lambda one: from_initial(study, one, t)),
         note=note,
     )
@@ -188,7 +188,9 @@ def _value_at(study: Study, place: int, t: sympy.Rational) -> Formula:
 def _featured_trajectory(study: Study) -> list[str]:
     """Only where the start makes the general formula markedly shorter."""
     solved = _solved_by_form(study)
-    is_worthwhile = solved and study.model.initial and solved.form is Form.QUADRATIC and not study.model.parameters
+    is_worthwhile = (
+        solved and study.model.initial and solved.form is SolvableForm.QUADRATIC and not study.model.parameters
+    )
     return ["trajectory"] if is_worthwhile else []
 
 
@@ -207,10 +209,10 @@ def trajectory(study: Study, x: sympy.Symbol | None = None) -> Function:
 
     return Function(
         math("#(#)", variables[place], time),
-        lambda: from_initial(study, solved.values[place]),
-        _no_value,
-        text.trajectory_steps,
-        _hypotheses(study, solved, partial(from_initial, study)),
+        formula=lambda: from_initial(study, solved.values[place]),
+        numeric=_no_value,
+        steps=text.trajectory_steps,
+        hypotheses=_hypotheses(study, solved, partial(from_initial, study)),
         needs=(f"solution({variables[place]})",),
         free=(time,),
         reason=text.function_of([time]),
@@ -224,6 +226,7 @@ class Invariant(Compared):
     """A formula in the variables that is the same at both ends of a solution, but not at every state."""
 
     def pairs(self, setting: Setting, printed: Expression | None, site: Site, number: Value) -> Pairs:
+        """The formula at both ends of a solution, and whether it differs at another state."""
         start = tuple(probe_state(site))
         end = state_after(site, start, short_time(site, dynamics_of(site.model), start))
         elsewhere = [entry * (place + 2) ** 2 for place, entry in enumerate(start)]
@@ -250,12 +253,12 @@ def conserved(study: Study, n: int = 1) -> Invariant:
     if not found:
         raise Undefined("none was found among weighted sums of the variables and their logarithms, or by separation")
     if n > len(found):
-        raise Undefined(f"only {len(found)} {'were' if found[1:] else 'was'} found")
+        raise Undefined(f"only {len(found)} {'were' if len(found) > 1 else 'was'} found")
     return Invariant(
-        sympy.Symbol(f"{letter}_{n}" if found[1:] else letter),
-        lambda: found[n - 1].formula,
-        _no_value,
-        partial(text.conserved_steps, found[n - 1].origin, n, len(found)),
+        sympy.Symbol(f"{letter}_{n}" if len(found) > 1 else letter),
+        formula=lambda: found[n - 1].formula,
+        numeric=_no_value,
+        steps=partial(text.conserved_steps, found[n - 1].origin, n, len(found)),
         free=study.model.variables,
         reason=text.function_of(study.model.variables),
     )

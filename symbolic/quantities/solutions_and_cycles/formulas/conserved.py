@@ -16,14 +16,14 @@ from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.errors import TooLarge
 from symbolic.notation.evaluation import can_evaluate
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.types import Expression
 from symbolic.quantities.solutions_and_cycles.facts import Conserved, Origin
 from symbolic.quantities.solutions_and_cycles.formulas.rules import dynamics, simplifier
 
 Weights = tuple[Expression, ...]
-_MOST_VARIABLES = 12
-_MOST_TERMS = 200
+_MOST_VARIABLES = 12  # The null space of a larger system is slow to find in symbols.
+_MOST_TERMS = 200  # The same holds for more different terms in the rules.
 
 
 def conserved_totals(
@@ -72,6 +72,7 @@ def _weighted(weights: Weights, parts: Sequence[Expression], simplify: Simplifie
 
 @once
 def totals(study: Study) -> list[Expression]:
+    """The weighted sums of the variables that the rules conserve."""
     system, simplify = dynamics(study), simplifier(study)
     if not 1 < len(system.variables) <= _MOST_VARIABLES:
         return []

@@ -11,14 +11,15 @@ from symbolic.engine.study import Study
 from symbolic.errors import Undefined
 from symbolic.models.dynamics import Dynamics, dynamics_of
 from symbolic.notation.evaluation import can_evaluate
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.types import Expression
-from symbolic.quantities.solutions_and_cycles.facts import Form, Solution
+from symbolic.quantities.solutions_and_cycles.facts import Solution, SolvableForm
 from symbolic.quantities.solutions_and_cycles.formulas.forms import Problem
 
 
 @once
 def simplifier(study: Study) -> Simplifier:
+    """The study's simplifier, which takes the variables of the seasons to be positive too."""
     return Simplifier(study.workspace, study.model, [season.variable for season in dynamics_of(study.model).seasons])
 
 
@@ -31,7 +32,7 @@ def by_search(system: Dynamics, starts: sympy.Tuple, time: sympy.Symbol, simplif
     found = within_budget("solve_flow", *arguments, positive=positive)
     if found is None or not all(can_evaluate(part) and size(part) < 300 for part in found):
         return None
-    return Solution(tuple(found), Form.LINEAR_SYSTEM if starts[1:] else Form.SEPARABLE)
+    return Solution(tuple(found), SolvableForm.LINEAR_SYSTEM if len(starts) > 1 else SolvableForm.SEPARABLE)
 
 
 @once

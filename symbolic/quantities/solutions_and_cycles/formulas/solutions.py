@@ -11,14 +11,14 @@ from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.errors import Undefined
 from symbolic.models.dynamics import Dynamics
-from symbolic.notation.expressions import size
+from symbolic.notation.length import size
 from symbolic.notation.types import Expression, Matrix
-from symbolic.quantities.solutions_and_cycles.facts import Form, Solution
+from symbolic.quantities.solutions_and_cycles.facts import Solution, SolvableForm
 from symbolic.quantities.solutions_and_cycles.formulas.forms import Problem
 from symbolic.quantities.solutions_and_cycles.formulas.rules import by_search, dynamics, simplifier
 
 _LETTERS = {"K": ("K", "L", "M"), "m": ("m", "c", "p"), "d": ("d", "w", "g")}
-_MOST_LINEAR_VARIABLES = 4
+_MOST_LINEAR_VARIABLES = 4  # The adjugate of a larger system is too long to read.
 
 
 @once
@@ -41,7 +41,7 @@ def _timed_simplifier(study: Study) -> Simplifier:
 def by_form(study: Study) -> Solution | None:
     """The solution where the form of the rules gives it, with no search."""
     system, (time, starts) = dynamics(study), time_symbols(study)
-    if starts[1:]:
+    if len(starts) > 1:
         return _by_modes(system, starts, time, _timed_simplifier(study)) if _is_small_linear_flow(system) else None
 
     def name(letter: str, constant: Expression) -> Expression:
@@ -58,9 +58,10 @@ def by_form(study: Study) -> Solution | None:
 
 @once
 def explicit_solution(study: Study) -> Solution:
+    """The variables as functions of time, by their form or else by a search. Raises Undefined if neither works."""
     system, (time, starts) = dynamics(study), time_symbols(study)
     found = by_form(study)
-    if found is None and system.is_flow and (not starts[1:] or _is_small_linear_flow(system)):
+    if found is None and system.is_flow and (len(starts) <= 1 or _is_small_linear_flow(system)):
         found = by_search(system, sympy.Tuple(*starts), time, _timed_simplifier(study))
     if found is None:
         raise Undefined("no explicit solution was found")
@@ -99,7 +100,7 @@ def _by_modes(
         values.append(sympy.Add(*terms))
     divisors = {power.base for power in sympy.Tuple(*values).atoms(sympy.Pow) if power.exp.is_negative}
     unsure = {min(one, -one, key=sympy.default_sort_key) for one in divisors if not simplify.sign(one)}
-    return Solution(tuple(values), Form.LINEAR_SYSTEM, nonzero=tuple(sorted(unsure, key=str)))
+    return Solution(tuple(values), SolvableForm.LINEAR_SYSTEM, nonzero=tuple(sorted(unsure, key=str)))
 
 
 def _by_start(weight: Expression, starts: tuple[sympy.Symbol, ...], simplify: Simplifier) -> Expression:

@@ -30,7 +30,7 @@ from symbolic.quantities.stochasticity.formulas.chance import log_linear
 from symbolic.quantities.stochasticity.text import chance as text
 
 _of_maps = partial(quantity, scope=random_maps, steps="count", traits=Trait.FOLLOWS_ENVIRONMENTS)
-_FEW_SURVIVORS = 100
+_FEW_SURVIVORS = 100  # With fewer, a sample's own interval cannot be trusted.
 
 
 def _featured_means(study: Study) -> list[str]:
@@ -47,7 +47,13 @@ def long_run_mean(study: Study, x: sympy.Symbol | None = None, steps: int | None
         return replace(long_run_mean_simulated(study, variable, steps), steps=words)
     persists = (Hypothesis(say("#", positive(closed.mean_start))),) if closed.mean_start.free_symbols else ()
     label = math(r"\operatorname{E}[#]", variable)
-    return Formula(label, lambda: closed.mean_start / closed.mean_slope, numeric.balanced_mean, words, persists)
+    return Formula(
+        label,
+        formula=lambda: closed.mean_start / closed.mean_slope,
+        numeric=numeric.balanced_mean,
+        steps=words,
+        hypotheses=persists,
+    )
 
 
 @once

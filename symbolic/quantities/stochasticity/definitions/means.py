@@ -13,16 +13,14 @@ from symbolic.engine.register import Trait, quantity
 from symbolic.engine.scopes import averaged_matrices, chained, random_matrices, varying
 from symbolic.engine.study import Study
 from symbolic.errors import Undefined
-from symbolic.notation.precision import mp
 from symbolic.notation.types import Real
 from symbolic.numerics.environments import growth_rates, joint_matrix, mean_matrix, numeric_shares
-from symbolic.numerics.linear import multiply, solve_dense
 from symbolic.numerics.site import Site
 from symbolic.prose.text import math, say
-from symbolic.quantities.asymptotic_growth.definitions.eigenvectors import unanswered
+from symbolic.quantities.asymptotic_growth.definitions.eigenvectors import from_eigenvectors, unanswered
 from symbolic.quantities.asymptotic_growth.formulas.dominant_root import DominantRoot
-from symbolic.quantities.asymptotic_growth.formulas.eigenvectors import Eigensystem, dominant_root_of
-from symbolic.quantities.asymptotic_growth.second_method import Built
+from symbolic.quantities.asymptotic_growth.formulas.eigenvectors import dominant_root_of
+from symbolic.quantities.asymptotic_growth.second_method.eigenvectors import EigenFormula
 from symbolic.quantities.shared.facts import Extreme
 from symbolic.quantities.shared.phrases import spoken
 from symbolic.quantities.stochasticity import numeric
@@ -32,9 +30,9 @@ from symbolic.quantities.stochasticity.definitions.roots import (
     mean_hypotheses,
     mean_root,
 )
-from symbolic.quantities.stochasticity.facts import NoiseTerms
 from symbolic.quantities.stochasticity.formulas import growth as formulas
 from symbolic.quantities.stochasticity.formulas.matrices import joint_entries, share_formulas
+from symbolic.quantities.stochasticity.second_method import joint_identity, noise_parts, noise_terms_by_formulas
 from symbolic.quantities.stochasticity.text import means as text
 
 _TRAITS = Trait.FOLLOWS_ENVIRONMENTS
@@ -50,9 +48,9 @@ def environment_distribution(study: Study) -> Formula:
     """The long-run share of each environment: the stationary distribution of their chain."""
     return Formula(
         math(r"\pi"),
-        lambda: sympy.Tuple(*share_formulas(study)),
-        numeric_shares,
-        text.shares_steps,
+        formula=lambda: sympy.Tuple(*share_formulas(study)),
+        numeric=numeric_shares,
+        steps=text.shares_steps,
         index_names=study.model.environments.names,
     )
 
@@ -66,14 +64,14 @@ def environment_distribution(study: Study) -> Formula:
 )
 def environment_growth_rates(study: Study) -> Formula:
     """λ of each environment's matrix on its own."""
-    built = Built(study, lambda *systems: sympy.Tuple(*(one.value for one in systems)), *environment_roots(study))
-    return Formula(
+    return from_eigenvectors(
+        study,
         math(r"\lambda^{(e)}"),
-        built.formula,
-        growth_rates,
-        text.rates_steps,
-        environment_hypotheses(study),
-        solve=built.solve,
+        formula=lambda *systems: sympy.Tuple(*(one.value for one in systems)),
+        roots=environment_roots(study),
+        numeric=growth_rates,
+        steps=text.rates_steps,
+        hypotheses=environment_hypotheses(study),
         index_names=study.model.environments.names,
     )
 
@@ -81,14 +79,14 @@ def environment_growth_rates(study: Study) -> Formula:
 @quantity("log_lambda_G", scope=random_matrices, title="Mean logarithm of the growth rates", traits=_TRAITS)
 def log_lambda_G(study: Study) -> Formula:
     """The mean of ln λ over the environments. It ignores that the stage distribution never settles."""
-    built = Built(study, partial(formulas.mean_logarithm, study), *environment_roots(study))
-    return Formula(
+    return from_eigenvectors(
+        study,
         math(r"\ln \lambda_{G}"),
-        built.formula,
-        numeric.mean_log_growth,
-        text.geometric_steps,
-        environment_hypotheses(study),
-        solve=built.solve,
+        formula=partial(formulas.mean_logarithm, study),
+        roots=environment_roots(study),
+        numeric=numeric.mean_log_growth,
+        steps=text.geometric_steps,
+        hypotheses=environment_hypotheses(study),
         needs=(*_NEEDS, "environment_growth_rates"),
     )
 
@@ -98,14 +96,14 @@ def log_lambda_G(study: Study) -> Formula:
 )
 def lambda_of_mean(study: Study) -> Formula:
     """The dominant eigenvalue of the mean matrix."""
-    built = Built(study, lambda mean: mean.value, mean_root(study))
-    return Formula(
+    return from_eigenvectors(
+        study,
         math(r"\bar{\lambda}"),
-        built.formula,
-        lambda site: mean_matrix(site).value,
-        text.mean_matrix_steps,
-        mean_hypotheses(study),
-        solve=built.solve,
+        formula=lambda mean: mean.value,
+        roots=[mean_root(study)],
+        numeric=lambda site: mean_matrix(site).value,
+        steps=text.mean_matrix_steps,
+        hypotheses=mean_hypotheses(study),
         smooth=lambda site: mean_matrix(site).require_simple(),
         needs=_NEEDS if _is_ordered(study) else (),
     )
@@ -137,12 +135,6 @@ def mean_growth_rate(study: Study) -> Formula:
         needs=("lambda_of_mean",),
     )
 
-    def witness(site: Site, rate: Real) -> Pairs:
-        """The matrix of formulas has this eigenvalue, with an eigenvector that is nowhere negative."""
-        entries, vector = joint_entries(study), joint_matrix(site).right
-        numbers = dict(zip(entries, study.evaluate(sympy.Tuple(*entries.values()), site), strict=True))
-        return multiply(numbers, vector), [rate * entry for entry in vector]
-
     if environments.independent:
         root, hypotheses = mean_root(study), mean_hypotheses(study)
     elif size <= formulas.LARGEST_JOINT:
@@ -150,8 +142,12 @@ def mean_growth_rate(study: Study) -> Formula:
         root = dominant_root_of(study, joint_entries(study), size, symbol, joint_matrix, "_joint")
         root.hypotheses = hypotheses = _joint_hypotheses(study, root)
     else:
-        return kind(formula=None, note="No formula is given, because its matrix is large.", witness=witness)
-    built = Built(study, lambda system: system.value, root)
+        return kind(
+            formula=None,
+            note="No formula is given, because its matrix is large.",
+            witness=partial(joint_identity, study),
+        )
+    built = EigenFormula(study, lambda system: system.value, root)
     return kind(formula=built.formula, hypotheses=hypotheses, solve=built.solve)
 
 
@@ -164,9 +160,9 @@ def _bound(study: Study, extreme: Extreme) -> Formula:
 
     return Formula(
         math(rf"b_{{\mathrm{{{extreme}}}}}"),
-        lambda: formulas.column_bound(study, extreme),
-        lambda site: numeric.one_step_bound(site, extreme),
-        lambda result: text.bound_steps(result, extreme),
+        formula=lambda: formulas.column_bound(study, extreme),
+        numeric=lambda site: numeric.one_step_bound(site, extreme),
+        steps=lambda result: text.bound_steps(result, extreme),
         witness=witness,
         needs=_NEEDS,
     )
@@ -191,37 +187,23 @@ def log_lambda_s_upper(study: Study) -> Formula:
 @quantity("log_lambda_s_small_noise", scope=random_matrices, title="Small-noise approximation", traits=_TRAITS)
 def small_noise(study: Study) -> Formula:
     """Tuljapurkar's approximation ln λ̄ − τ²/(2λ̄²) + κ/λ̄², where κ is the part due to autocorrelation."""
-    root, places = mean_root(study), range(len(study.model.stages) * len(study.model.environments.members))
+    root = mean_root(study)
     label = math(r"\ln \lambda_{\mathrm{SN}}")
-    if root.looped and root.graph.cyclic_classes(root.stages)[1:]:
+    if root.looped and len(root.graph.cyclic_classes(root.stages)) > 1:
         reason = Undefined("the mean matrix is periodic, so a disturbance of the stage distribution never fades")
         return unanswered(label, reason, lambda result: text.small_noise_steps(result, None))
 
-    def parts(mean: Eigensystem) -> sympy.Tuple:
-        entries, *vectors = formulas.lags(study, mean) if formulas.has_lags(study) else ({}, {}, {})
-        columns = (sympy.Tuple(*(vector.get(place, 0) for place in places)) for vector in vectors)
-        cells = sympy.Tuple(*(sympy.Tuple(*link, entry) for link, entry in entries.items()))
-        return sympy.Tuple(mean.rate, formulas.noise_variance(study, mean), cells, *columns)
-
-    whole, apart = Built(study, partial(formulas.small_noise, study), root), Built(study, parts, root)
-
-    def own_terms(site: Site) -> tuple[Real, NoiseTerms]:
-        if (apart, "terms") not in site.memory:
-            rate, variance, cells, source, weights = apart.solve(site)
-            entries = {(int(row), int(column)): entry for row, column, entry in cells}
-            lagged = mp.fdot(weights, solve_dense(entries, 1, [source])[0])
-            site.memory[apart, "terms"] = rate, NoiseTerms(variance, lagged)
-        return site.memory[apart, "terms"]
-
+    whole = EigenFormula(study, partial(formulas.small_noise, study), root)
+    apart = EigenFormula(study, partial(noise_parts, study), root)
     return Formula(
         label,
-        whole.formula,
-        lambda site: numeric.second_order(mean_matrix(site).value, numeric.noise_terms(site)),
-        lambda result: text.small_noise_steps(
+        formula=whole.formula,
+        numeric=lambda site: numeric.second_order(mean_matrix(site).value, numeric.noise_terms(site)),
+        steps=lambda result: text.small_noise_steps(
             result, None if study.given is None or result.value is None else numeric.noise_terms(study.given)
         ),
-        mean_hypotheses(study),
-        solve=lambda site: numeric.second_order(*own_terms(site)),
-        witness=lambda site, _: (list(own_terms(site)[1]), list(numeric.noise_terms(site))),
+        hypotheses=mean_hypotheses(study),
+        solve=lambda site: numeric.second_order(*noise_terms_by_formulas(site, apart)),
+        witness=lambda site, _: (list(noise_terms_by_formulas(site, apart)[1]), list(numeric.noise_terms(site))),
         needs=("lambda_of_mean",),
     )

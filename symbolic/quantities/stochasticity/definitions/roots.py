@@ -16,6 +16,7 @@ from symbolic.quantities.stochasticity.formulas.matrices import environment_entr
 
 @once
 def environment_root(study: Study, place: int) -> DominantRoot:
+    """The dominant root of one environment's matrix."""
     return dominant_root_of(
         study,
         environment_entries(study)[place],
@@ -27,11 +28,12 @@ def environment_root(study: Study, place: int) -> DominantRoot:
 
 
 def environment_roots(study: Study) -> list[DominantRoot]:
+    """The dominant root of each environment's matrix."""
     return [environment_root(study, place) for place in range(len(study.model.environments.members))]
 
 
 def environment_hypotheses(study: Study, *places: int) -> tuple[Hypothesis, ...]:
-    """Those of some environments' roots, or of all."""
+    """The hypotheses of some environments' roots, or of all."""
     names = study.model.environments.names
     return tuple(
         hypothesis
@@ -42,9 +44,11 @@ def environment_hypotheses(study: Study, *places: int) -> tuple[Hypothesis, ...]
 
 @once
 def mean_root(study: Study) -> DominantRoot:
+    """The dominant root of the mean matrix."""
     symbol = study.workspace.symbol("lambdabar")
     return dominant_root_of(study, mean_entries(study), len(study.model.stages), symbol, mean_matrix, "_mean")
 
 
 def mean_hypotheses(study: Study) -> tuple[Hypothesis, ...]:
+    """The hypotheses of that root."""
     return hypotheses_of(mean_root(study), say("in the mean matrix"))

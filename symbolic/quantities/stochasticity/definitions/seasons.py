@@ -12,19 +12,17 @@ from symbolic.engine.request import Request
 from symbolic.engine.setting import once
 from symbolic.engine.study import Study
 from symbolic.errors import TooLarge, Undefined
-from symbolic.numerics.linear import dense
 from symbolic.prose.text import math, say
-from symbolic.quantities.asymptotic_growth.definitions.eigenvectors import hypotheses_of
+from symbolic.quantities.asymptotic_growth.definitions.eigenvectors import from_eigenvectors, hypotheses_of
 from symbolic.quantities.asymptotic_growth.formulas.dominant_root import DominantRoot
 from symbolic.quantities.asymptotic_growth.formulas.eigenvectors import dominant_root_of
-from symbolic.quantities.asymptotic_growth.second_method import Built
 from symbolic.quantities.stochasticity.formulas.matrices import cycle_entries, growth_per_cycle, season_sensitivities
-from symbolic.quantities.stochasticity.numeric import season_slopes, whole_cycle
+from symbolic.quantities.stochasticity.numeric import cycle_rows, season_slopes, whole_cycle
 from symbolic.quantities.stochasticity.text import seasons as text
 
 _define = partial(quantity, traits=Trait.FOLLOWS_ENVIRONMENTS)
-_MOST_PARAMETERS = 12
-_MOST_STAGES = 20
+_MOST_PARAMETERS = 12  # A derivation tabulates the sensitivities to no more than these.
+_MOST_STAGES = 20  # The check takes a difference for each entry of the matrix.
 _OVER_THE_CYCLE = say("over the cycle")
 
 
@@ -40,27 +38,27 @@ def cycle_matrix(study: Study) -> Formula:
     size = len(study.model.stages)
     return Formula(
         math("B"),
-        lambda: sympy.ImmutableMatrix(sympy.SparseMatrix(size, size, dict(cycle_entries(study)))),
-        lambda site: dense(whole_cycle(site).entries, size),
-        text.product_steps,
+        formula=lambda: sympy.ImmutableMatrix(sympy.SparseMatrix(size, size, dict(cycle_entries(study)))),
+        numeric=cycle_rows,
+        steps=text.product_steps,
     )
 
 
-@_define("cycle_lambda", title="Growth per cycle", headline="Growth per cycle")
+@_define("cycle_lambda", headline="Growth per cycle")
 def cycle_lambda(study: Study) -> Formula:
     """The growth over one whole cycle of seasons. `sensitivity(p, of=cycle_lambda)` differentiates it."""
     root = _root(study)
-    built = Built(study, partial(growth_per_cycle, study), root)
     used = study.workspace.inputs(sympy.Tuple(*root.entries.values()))
     own = (one.symbol for one in study.model.parameters if one.symbol not in study.model.environments.stand_ins)
     symbols = [symbol for symbol in own if symbol in used or study.model.overriding(symbol)]
-    return Formula(
+    return from_eigenvectors(
+        study,
         root.symbol,
-        built.formula,
-        lambda site: whole_cycle(site).value,
-        lambda result: text.growth_steps(result, symbols if len(symbols) <= _MOST_PARAMETERS else []),
-        hypotheses_of(root, _OVER_THE_CYCLE, root.symbol),
-        solve=built.solve,
+        formula=partial(growth_per_cycle, study),
+        roots=[root],
+        numeric=lambda site: whole_cycle(site).value,
+        steps=lambda result: text.growth_steps(result, symbols if len(symbols) <= _MOST_PARAMETERS else []),
+        hypotheses=hypotheses_of(root, _OVER_THE_CYCLE, root.symbol),
         smooth=lambda site: whole_cycle(site).require_simple(),
         needs=("cycle_matrix",),
     )
@@ -84,14 +82,14 @@ def cycle_sensitivity_matrix(study: Study, season: int) -> Formula:
         raise TooLarge(
             f"it is worked out for up to {_MOST_STAGES} stages; sensitivity(p, of=cycle_lambda) has no limit"
         )
-    built = Built(study, partial(season_sensitivities, study, turns), _root(study))
     first = study.model.environments.cycle[0] + 1
-    return Formula(
+    return from_eigenvectors(
+        study,
         math("S_{#}", int(season)),
-        built.formula,
-        lambda site: season_slopes(site, turns),
-        lambda result: text.entry_steps(result, season - 1, len(turns)),
-        hypotheses_of(_root(study), _OVER_THE_CYCLE, _root(study).symbol),
-        solve=built.solve,
+        formula=partial(season_sensitivities, study, turns),
+        roots=[_root(study)],
+        numeric=lambda site: season_slopes(site, turns),
+        steps=lambda result: text.entry_steps(result, season - 1, len(turns)),
+        hypotheses=hypotheses_of(_root(study), _OVER_THE_CYCLE, _root(study).symbol),
         needs=("cycle_lambda",) if season == first else (str(Request("cycle_sensitivity_matrix", (first,))),),
     )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -23,17 +22,18 @@ from symbolic.numerics import cross_simulation
 from symbolic.numerics.simulation import Measurement, RandomLifeCycle, estimate
 from symbolic.numerics.site import Site
 from symbolic.prose.text import Math, math
-from symbolic.quantities.asymptotic_growth.second_method import Built
+from symbolic.quantities.asymptotic_growth.definitions.eigenvectors import from_eigenvectors
 from symbolic.quantities.shared.facts import DEFAULT_STEPS, step_count
 from symbolic.quantities.stochasticity import numeric
 from symbolic.quantities.stochasticity import numeric as runs
 from symbolic.quantities.stochasticity.definitions.roots import environment_hypotheses, environment_roots
 from symbolic.quantities.stochasticity.formulas import growth as formulas
 from symbolic.quantities.stochasticity.formulas.matrices import are_multiples
+from symbolic.quantities.stochasticity.numeric import chance_with_interval
 from symbolic.quantities.stochasticity.text import stochastic_growth as text
 
 _define = partial(quantity, steps="count", traits=Trait.FOLLOWS_ENVIRONMENTS)
-_MOST_TABULATED_STAGES = 12
+_MOST_TABULATED_STAGES = 12  # The elasticities of a larger matrix are simulated only when asked for.
 _define_risk = partial(quantity, traits=Trait.FOLLOWS_ENVIRONMENTS)
 
 
@@ -49,6 +49,7 @@ def _forward(study: Study, steps: int) -> tuple[Measurement, Measurement]:
 
 @once
 def backward_growth(study: Study, steps: int) -> tuple[Measurement, Measurement]:
+    """ln λ_s and σ² by the second simulation, which shares no code with the first."""
     return cross_simulation.growth(runs.setup(study.own_values()), steps, study.seed)
 
 
@@ -63,7 +64,7 @@ def _simulated(study: Study, label: Math, steps: int | None, part: int) -> Estim
     return Estimate(label, run=lambda _: _forward(study, count)[part], confirm=confirm)
 
 
-@_define("log_lambda_s", title="Stochastic growth rate", headline="Stochastic growth rate")
+@_define("log_lambda_s", headline="Stochastic growth rate")
 def log_lambda_s(study: Study, steps: int | None = None) -> Kind:
     """The long-run growth rate of ln N: exact if the matrices are multiples of one another, and otherwise simulated."""
     if _is_exact(study):
@@ -90,15 +91,14 @@ def sigma_squared(study: Study, steps: int | None = None) -> Kind:
         return replace(
             sigma_squared_simulated(study, steps), needs=(f"log_lambda_s(steps={steps})" if steps else "log_lambda_s",)
         )
-    built = Built(study, partial(formulas.scalar_variance, study), *environment_roots(study))
     hypotheses = environment_hypotheses(study)
-    return Formula(
+    return from_eigenvectors(
+        study,
         text.VARIANCE,
-        built.formula,
-        numeric.scalar_variance,
-        None,
-        hypotheses,
-        solve=built.solve,
+        formula=partial(formulas.scalar_variance, study),
+        roots=environment_roots(study),
+        numeric=numeric.scalar_variance,
+        hypotheses=hypotheses,
         needs=("log_lambda_s",),
     )
 
@@ -124,7 +124,7 @@ def stochastic_elasticity_matrix(study: Study, steps: int | None = None) -> Esti
     count = _elasticity_steps(steps)
     return Estimate(
         math("E_{s}"),
-        text.elasticity_steps,
+        steps=text.elasticity_steps,
         run=lambda site: runs.entry_elasticities(site, count, study.seed, study.progress),
         confirm=lambda site: cross_simulation.entry_elasticities(runs.setup(site), count, study.seed),
         needs=("log_lambda_s",),
@@ -171,16 +171,6 @@ def _featured(study: Study) -> list[str]:
     return [f"extinction_probability({sympy.Rational(sum(study.model.initial)) / 10}, 50)"]
 
 
-def _propagated(chance: Callable[[Real, Real], Real], rate: Measurement, variance: Measurement) -> Measurement:
-    """The interval is the most that either estimate's own interval moves the chance, summed in squares."""
-    mean, noise = to_mpf(rate.value), to_mpf(variance.value)
-    numeric.require_noise(mp.chop(noise, 1e-12))
-    value = chance(mean, noise)
-    by_rate = max(abs(chance(mean + sign * rate.interval, noise) - value) for sign in (-1, 1))
-    noises = (noise + variance.interval, max(noise - variance.interval, noise / 10))
-    return Measurement(value, mp.hypot(by_rate, max(abs(chance(mean, other) - value) for other in noises)))
-
-
 @_define_risk("extinction_probability", "number", "count?", featured=_featured)
 def extinction_probability(study: Study, threshold: sympy.Rational, t: int | None = None) -> Kind:
     """The chance that the total falls to the threshold within t steps, or ever, by the lognormal approximation."""
@@ -198,13 +188,13 @@ def extinction_probability(study: Study, threshold: sympy.Rational, t: int | Non
     def run(_: Site) -> Measurement:
         if rate.value is None or variance.value is None:
             raise Undefined(rate.reason or variance.reason)
-        return _propagated(closed, *(Measurement(one.value, one.interval) for one in (rate, variance)))
+        return chance_with_interval(closed, *(Measurement(one.value, one.interval) for one in (rate, variance)))
 
     def confirm(site: Site) -> Measurement:
         second, gap = backward_growth(study, DEFAULT_STEPS), site.value(distance)
         with mp.workdps(12):
             value = numeric.first_passage(to_mpf(second[0].value), to_mpf(second[1].value), gap, t)
-        return Measurement(value, _propagated(closed, *second).interval)
+        return Measurement(value, chance_with_interval(closed, *second).interval)
 
     def formula() -> Expression | None:
         if rate.expression is None or variance.expression is None:
@@ -213,14 +203,16 @@ def extinction_probability(study: Study, threshold: sympy.Rational, t: int | Non
         return formulas.first_passage(*named, distance, t)
 
     if isinstance(rate_of, Estimate):
-        return Estimate(label, steps, note=note, run=run, confirm=confirm, needs=("log_lambda_s",))
+        return Estimate(label, steps=steps, note=note, run=run, confirm=confirm, needs=("log_lambda_s",))
     return Formula(
         label,
-        formula,
-        lambda site: numeric.first_passage(rate_of.numeric(site), variance_of.numeric(site), site.value(distance), t),
-        steps,
-        rate_of.hypotheses,
-        note,
+        formula=formula,
+        numeric=lambda site: numeric.first_passage(
+            rate_of.numeric(site), variance_of.numeric(site), site.value(distance), t
+        ),
+        steps=steps,
+        hypotheses=rate_of.hypotheses,
+        note=note,
         solve=lambda site: closed(rate_of.numeric(site), variance_of.numeric(site)),
         needs=("log_lambda_s",),
     )

@@ -43,7 +43,10 @@ def _mean(study: Study, expression: Expression) -> Expression:
 
 @once
 def log_linear(study: Study) -> LogLinear | None:
-    """If ln(x'/x) = a − b x with a and b drawn afresh, its mean is 0 in the long run, and so E x = E a/E b."""
+    """The parts of a map whose logarithmic growth is linear in its variable, or None.
+
+    If ln(x'/x) = a − b x with a and b drawn afresh, its mean is 0 in the long run, and so E x = E a/E b.
+    """
     model, simplify = study.model, simplifier(study)
     is_ordered = model.environments is not None and model.environments.has_order
     is_independent = not is_ordered if drawn(model) else model.environments.independent

@@ -24,36 +24,42 @@ from symbolic.quantities.stochasticity.formulas.matrices import (
 )
 
 LARGEST_JOINT = 40  # Stages times environments.
-_MOST_COMPARED = 6
+_MOST_COMPARED = 6  # Each pair of values takes a proof of a sign.
 
 
 def extreme_of(values: Iterable[Expression], extreme: Extreme) -> Expression:
-    """sympy is kept from comparing symbols, which is slow and decides nothing."""
+    """The least or greatest of some formulas.
+
+    sympy is kept from comparing symbols, which is slow and decides nothing.
+    """
     different = list(dict.fromkeys(values))
     pick = sympy.Min if extreme is Extreme.LEAST else sympy.Max
     numbers = [value for value in different if value.is_Rational]
     kept = [value for value in different if not value.is_Rational or value == pick(*numbers)]
-    return pick(*kept, evaluate=False) if kept[1:] else kept[0]
+    return pick(*kept, evaluate=False) if len(kept) > 1 else kept[0]
 
 
 def needed_extreme(study: Study, values: Sequence[Expression], extreme: Extreme) -> Expression:
-    """Of values that are not negative, without those that the ranges prove never to be the one."""
+    """The least or greatest of formulas that are not negative, without those that are proved never to be it."""
     kept, sign = list(dict.fromkeys(values)), 1 if extreme is Extreme.GREATEST else -1
-    if 0 in kept and kept[1:]:
+    if 0 in kept and len(kept) > 1:
         kept = [one for one in kept if one != 0] if extreme is Extreme.GREATEST else [sympy.S.Zero]
     plain = [one for one in kept if not study.workspace.implicits(one) and not study.workspace.has_intermediates(one)]
-    for value in plain if len(kept) <= _MOST_COMPARED else ():
-        if any(other != value and other in kept and study.signs.of(other - value) == sign for other in plain):
-            kept.remove(value)
+    if len(kept) <= _MOST_COMPARED:
+        for value in plain:
+            if any(other != value and other in kept and study.signs.of(other - value) == sign for other in plain):
+                kept.remove(value)
     return extreme_of(kept, extreme)
 
 
 def column_bound(study: Study, extreme: Extreme) -> Expression:
+    """The mean logarithm of the least or greatest column sum."""
     sums = [column_sums(study, entries) for entries in environment_entries(study)]
     return expectation(study, [sympy.log(needed_extreme(study, own, extreme)) for own in sums])
 
 
 def mean_logarithm(study: Study, *systems: Eigensystem) -> Expression:
+    """The mean of ln λ over the environments."""
     return expectation(study, [sympy.log(system.value) for system in systems])
 
 
@@ -82,11 +88,15 @@ class Lags(NamedTuple):
 
 
 def has_lags(study: Study) -> bool:
+    """Whether the order of the environments bears on the small-noise approximation."""
     return not study.model.environments.independent and len(study.model.stages) > 1
 
 
 def lags(study: Study, mean: Eigensystem) -> Lags:
-    """Taking π from each row of P changes nothing, as the displacements have mean 0, but makes the system regular."""
+    """The linear system that gives κ.
+
+    Taking π from each row of P changes nothing, as the displacements have mean 0, but makes the system regular.
+    """
     size, shares, found = len(study.model.stages), share_symbols(study), Lags({}, {}, {})
     gains = first_order_gains(study, mean)
     for now, matrix in enumerate(environment_entries(study)):
@@ -104,6 +114,7 @@ def lags(study: Study, mean: Eigensystem) -> Lags:
 
 
 def small_noise(study: Study, mean: Eigensystem) -> Expression:
+    """Tuljapurkar's approximation to ln λ_s."""
     workspace = study.workspace
     if has_lags(study) and len(study.model.stages) * len(study.model.environments.members) > LARGEST_JOINT:
         raise TooLarge("the autocorrelation term needs a large linear system")

@@ -19,6 +19,7 @@ _LONGEST_ENTRY = 14  # Names and numbers in an entry of the product that is stil
 
 @once
 def environment_entries(study: Study) -> list[dict[Link, Expression]]:
+    """The entries of each environment's matrix that are not 0."""
     model, found = study.model, []
     for member in model.environments.members:
         entries = {link: model.expand(entry).xreplace(member.values) for link, entry in model.entries().items()}
@@ -34,6 +35,7 @@ def chain_entries(study: Study) -> dict[Link, Expression]:
 
 @once
 def share_formulas(study: Study) -> list[Expression]:
+    """The long-run share of each environment."""
     environments, workspace = study.model.environments, study.workspace
     if not environments.chain:
         return environments.fixed_shares
@@ -47,6 +49,7 @@ def share_formulas(study: Study) -> list[Expression]:
 
 @once
 def share_symbols(study: Study) -> list[Expression]:
+    """The same, by name where they are long."""
     letter = study.workspace.letter("pi", "Pi")
     return [
         study.workspace.define(f"{letter}_{place}", share, above=3)
@@ -61,6 +64,7 @@ def expectation(study: Study, values: Sequence[Expression]) -> Expression:
 
 @once
 def mean_entries(study: Study) -> Entries:
+    """The entries of the mean matrix, by name where they are long."""
     matrices, workspace = environment_entries(study), study.workspace
     named: dict[tuple[Expression, ...], Expression] = {}
     entries = {}
@@ -97,6 +101,7 @@ def are_multiples(study: Study) -> bool:
 
 
 def column_sums(study: Study, entries: Entries) -> list[Expression]:
+    """The sum of each column of a matrix."""
     terms: list[list[Expression]] = [[] for _ in study.model.stages]
     for (_, column), entry in entries.items():
         terms[column].append(entry)
@@ -104,6 +109,7 @@ def column_sums(study: Study, entries: Entries) -> list[Expression]:
 
 
 def season_entries(study: Study) -> list[dict[Link, Expression]]:
+    """The entries of the matrix at each turn of the cycle."""
     return [environment_entries(study)[place] for place in study.model.environments.cycle]
 
 
@@ -126,7 +132,10 @@ def cycle_entries(study: Study) -> Entries:
 
 
 def growth_per_cycle(study: Study, cycle: Eigensystem) -> Expression:
-    """The root of a full block of two stages keeps the entries whole, and its square root gets a name."""
+    """The dominant eigenvalue of a whole cycle.
+
+    The root of a full block of two stages keeps the entries whole, and its square root gets a name.
+    """
     if cycle.value.is_rational_function() or len(cycle.root.stages) != 2:
         return cycle.value
     stages, workspace = cycle.root.stages, study.workspace
@@ -138,7 +147,10 @@ def growth_per_cycle(study: Study, cycle: Eigensystem) -> Expression:
 
 
 def season_sensitivities(study: Study, turns: Sequence[int], cycle: Eigensystem) -> Matrix:
-    """w is carried forward to the start of each of these turns, and v backward to its end."""
+    """The sensitivity of the growth per cycle to each entry of the matrix that acts at some turns.
+
+    w is carried forward to the start of each of these turns, and v backward to its end.
+    """
     workspace, matrices, size = study.workspace, season_entries(study), len(study.model.stages)
 
     def carried(vector: Mapping[int, Expression], through: list[dict[Link, Expression]], letter: str) -> Matrix:

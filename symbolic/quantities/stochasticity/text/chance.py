@@ -15,6 +15,7 @@ from symbolic.quantities.stochasticity.facts import LogLinear
 
 
 def mean_steps(result: Result, variable: sympy.Symbol, closed: LogLinear | None) -> Iterator[Block]:
+    """The steps to a variable's long-run mean."""
     study = result.study
     if variable == study.model.variables[0]:
         yield Heading("Random parameters", "random-parameters")
@@ -41,7 +42,10 @@ def mean_steps(result: Result, variable: sympy.Symbol, closed: LogLinear | None)
 
 
 def individuals_steps(runs: Sequence[Result], exact: Sequence[float], steps: int, replicates: int) -> Iterator[Block]:
-    """`runs` and `exact` are the mean, the variance and the chance of having died out."""
+    """The section on demographic stochasticity.
+
+    `runs` and `exact` are the mean, the variance and the chance of having died out.
+    """
     yield Heading("Demographic stochasticity", "demographic")
     yield shows(*runs)
     yield paragraph(

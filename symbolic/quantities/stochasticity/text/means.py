@@ -28,6 +28,7 @@ _LAGS = say(
 
 
 def shares_steps(result: Result) -> Iterator[Block]:
+    """The section on the environments and their long-run shares."""
     environments = result.study.model.environments
     count = counted(len(environments.members), "environment")
     yield Heading("The environments", "environments-list")
@@ -81,6 +82,7 @@ def _changes(values: Mapping[sympy.Symbol, Expression], stand_ins: frozenset[sym
 
 
 def rates_steps(result: Result) -> Iterator[Block]:
+    """The table of each environment's growth rate."""
     names = result.study.model.environments.names
     lead = say("Environment $e$ has the matrix #, with the dominant eigenvalue #", MATRIX, OWN_RATE)
     is_plain = fits(result, 15 * len(names)) and not result.definitions and not result.equations
@@ -122,6 +124,7 @@ def _general_steps(result: Result, lead: Text, subject: Text | str, general: Mat
 
 
 def geometric_steps(result: Result) -> Iterator[Block]:
+    """The steps to the mean logarithm of those rates."""
     yield Heading("Growth rates with a formula", "mean-rates")
     lead = say(
         "If the population grew by $\\lambda^{(e)}$ in each step of environment $e$, its logarithm would grow at the"
@@ -133,18 +136,20 @@ def geometric_steps(result: Result) -> Iterator[Block]:
 
 
 def mean_matrix_words(result: Result) -> Text:
-    """To follow "The" or "the"."""
+    """The words for the mean matrix, to follow "The" or "the"."""
     if result.study.model.environments.chain:
         return say("mean matrix #, which weighs each environment by its long-run share,", MEAN_MATRIX)
     return say("mean # of the environments' matrices", MEAN_MATRIX)
 
 
 def mean_matrix_steps(result: Result) -> Iterator[Block]:
+    """The paragraph on the growth rate of the mean matrix."""
     lead = say("The # has the dominant eigenvalue #, which is", mean_matrix_words(result), MEAN_RATE)
     yield from _general_steps(result, lead, "The growth rate of the mean matrix")
 
 
 def mean_population_steps(result: Result) -> Iterator[Block]:
+    """The paragraph on the growth rate of the mean population."""
     rate = introduced(r"\mu", "growth rate of the mean population")
     if result.study.model.environments.independent:
         lead = say("With independent environments the mean over all runs grows at the same rate #, which is", rate)
@@ -160,6 +165,7 @@ def mean_population_steps(result: Result) -> Iterator[Block]:
 
 
 def bound_steps(result: Result, extreme: Extreme) -> Iterator[Block]:
+    """The paragraph on a bound from the column sums."""
     column = introduced("c_{e,j}", "column sum in an environment")
     bound = introduced(result.label, f"{extreme} bound on the stochastic growth rate")
     if extreme is Extreme.LEAST:
@@ -181,6 +187,7 @@ def bound_steps(result: Result, extreme: Extreme) -> Iterator[Block]:
 
 
 def small_noise_steps(result: Result, terms: NoiseTerms | None) -> Iterator[Block]:
+    """The section on the small-noise approximation."""
     model = result.study.model
     yield Heading("The small-noise approximation", "small-noise")
     if result.value is not None or result.shown is not None or result.outcome.lacks_values:

@@ -13,11 +13,12 @@ from symbolic.prose.citations import Method
 from symbolic.prose.text import Number, Reference, counted, introduced, listing, math, say
 from symbolic.quantities.shared.phrases import fits, shows, stated, undefined
 
-_LARGEST_PRINTED = 12
-_LONGEST_PRODUCT = 6
+_LARGEST_PRINTED = 12  # Stages. A larger matrix would not fit the page.
+_LONGEST_PRODUCT = 6  # Seasons whose matrices are named one by one.
 
 
 def product_steps(result: Result) -> Iterator[Block]:
+    """The section on the matrix of a whole cycle."""
     model = result.study.model
     cycle, matrix = model.environments.cycle, introduced("B", "matrix of a whole cycle")
     yield Heading("The cycle of seasons", "seasons")
@@ -38,6 +39,7 @@ def product_steps(result: Result) -> Iterator[Block]:
 
 
 def growth_steps(result: Result, symbols: Sequence[sympy.Symbol]) -> Iterator[Block]:
+    """The growth per cycle, and its derivatives by some parameters."""
     lead = say(
         "The dominant eigenvalue # of $B$ is the long-run growth per cycle, whichever season starts the cycle",
         introduced(result.label, "growth per cycle"),
@@ -85,6 +87,7 @@ def _slopes(result: Result, symbols: Sequence[sympy.Symbol]) -> Iterator[Block]:
 
 
 def entry_steps(result: Result, season: int, turns: int) -> Iterator[Block]:
+    """The sensitivities to the entries of one season's matrix."""
     environments = result.study.model.environments
     is_first = season == environments.cycle[0]
     if result.value is None:

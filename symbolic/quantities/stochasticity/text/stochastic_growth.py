@@ -24,6 +24,7 @@ _LEAD = say(
 
 
 def exact_steps(result: Result) -> Iterator[Block]:
+    """The section on ln λ_s and σ², where both have formulas."""
     yield _HEADING
     if result.value is not None or result.shown is not None:
         spread = result.study.result("sigma_squared")
@@ -43,12 +44,14 @@ def exact_steps(result: Result) -> Iterator[Block]:
 
 
 def comparison_steps(result: Result) -> Iterator[Block]:
+    """The sentence that gives a simulation of ln λ_s beside its formula."""
     if result.value is not None:
         yield shows(result)
         yield paragraph("A simulation of the stochastic growth rate gives #.", with_interval(result))
 
 
 def simulated_steps(result: Result, steps: int) -> Iterator[Block]:
+    """The section on ln λ_s and σ², where both are simulated."""
     study = result.study
     yield _HEADING
     if study.given is None:
@@ -71,6 +74,7 @@ def simulated_steps(result: Result, steps: int) -> Iterator[Block]:
 
 
 def elasticity_steps(result: Result) -> Iterator[Block]:
+    """The table of stochastic elasticities."""
     if result.value is None:
         return
     study, key = result.study, "stochastic-elasticities"
@@ -97,6 +101,7 @@ def elasticity_steps(result: Result) -> Iterator[Block]:
 def extinction_steps(
     result: Result, threshold: sympy.Rational, horizon: int | None, simulated: Result | None
 ) -> Iterator[Block]:
+    """The section on the risk of quasi-extinction."""
     if result.value is None:
         return
     yield Heading("Quasi-extinction", "quasi-extinction")
@@ -138,6 +143,7 @@ def extinction_steps(
 
 
 def extinction_note(_: Result, simulated: Result | None) -> str:
+    """The note that gives the risk by direct simulation, or ""."""
     if simulated is None or simulated.value is None:
         return ""
     return f"Direct simulation gives {float(simulated.value):.3g} ± {float(simulated.interval):.2g}."

@@ -7,7 +7,6 @@ from functools import partial
 
 import sympy
 
-from symbolic.algebra.ergodic_sets import Ergodicity
 from symbolic.engine.checking import Pairs
 from symbolic.engine.hypotheses import Hypothesis
 from symbolic.engine.kinds import Fact, Formula
@@ -19,17 +18,21 @@ from symbolic.errors import InputError, Undefined
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression, Real, Value
 from symbolic.numerics import growth
-from symbolic.numerics.linear import flint_precision
-from symbolic.numerics.site import Site, at_site
+from symbolic.numerics.site import Site
 from symbolic.prose.blocks import Block
 from symbolic.prose.text import Math, math, say
-from symbolic.quantities.asymptotic_growth.formulas.dominant_root import dominant_growth
+from symbolic.quantities.asymptotic_growth.definitions.eigenvectors import from_eigenvectors
 from symbolic.quantities.asymptotic_growth.formulas.eigenvectors import Eigensystem
-from symbolic.quantities.asymptotic_growth.second_method import Built, ball_matrix
 from symbolic.quantities.life_cycle_graph.formulas import general_structure
-from symbolic.quantities.stochasticity.formulas.matrices import environment_entries
 from symbolic.quantities.transient_dynamics import formulas, numeric, text
+from symbolic.quantities.transient_dynamics.second_method import (
+    CrossRatio,
+    ergodicity_at,
+    is_least_cross_ratio,
+    least_cross_ratio,
+)
 
+# The numerical route takes every step from every stage, and compares every two results.
 _MOST_STEPS, _MOST_STAGES = 10_000, 80
 
 
@@ -56,9 +59,8 @@ def hilbert_distance(study: Study, x: sympy.Tuple | None = None, y: sympy.Tuple 
         return formulas.hilbert_distance([first[one] for one in kept], [system.right.get(one, 0) for one in kept])
 
     if y:
-        return Formula(label, lambda: formulas.hilbert_distance(first, y), value)
-    built, steps = Built(study, to_stable, dominant_growth(study)), None if x else text.hilbert_steps
-    return Formula(label, built.formula, value, steps, dominant_growth(study).hypotheses, solve=built.solve)
+        return Formula(label, formula=lambda: formulas.hilbert_distance(first, y), numeric=value)
+    return from_eigenvectors(study, label, formula=to_stable, numeric=value, steps=None if x else text.hilbert_steps)
 
 
 def _featured_coefficient(study: Study) -> list[str]:
@@ -74,15 +76,8 @@ def birkhoff_coefficient(study: Study, k: int | None = None) -> Formula:
     if not 1 <= exponent <= _MOST_STEPS or size > _MOST_STAGES:
         raise InputError(f"k runs from 1 to {_MOST_STEPS:,}, for up to {_MOST_STAGES} stages.")
 
-    @at_site
-    def power(site: Site) -> list[list[Real]]:
-        with flint_precision(mp.prec + 40):
-            matrix = ball_matrix(study, study.model.entries(), size, site)
-            return [[mp.mpf(entry.mid()) for entry in row] for row in (matrix**exponent).tolist()]
-
-    @at_site
-    def least(site: Site) -> formulas.CrossRatio:
-        return formulas.least_cross_ratio(power(site))
+    def least(site: Site) -> CrossRatio:
+        return least_cross_ratio(site, study, exponent)
 
     chosen, name = least(study.reference), math("A") if exponent == 1 else math("A^{#}", exponent)
     rows, columns = ((0, 1), (0, 1)) if size == 2 else chosen[1:]
@@ -94,39 +89,25 @@ def birkhoff_coefficient(study: Study, k: int | None = None) -> Formula:
             study, exponent, formulas.cross_ratio(study, exponent, rows, columns), is_least=size != 2
         )
 
-    def is_least(site: Site) -> bool:
-        corners = [[power(site)[row][column] for column in columns] for row in rows]
-        above, below = corners[0][0] * corners[1][1], corners[1][0] * corners[0][1]
-        return bool(least(site).value) and mp.almosteq(above, least(site).value * below, 1e6 * mp.eps, 0)
-
     hypotheses: tuple[Hypothesis, ...] = ()
     if not chosen.value and graph.is_primitive and exponent >= graph.index:
         hypotheses = (Hypothesis(say("# has an entry that is 0", name), lambda site: not least(site).value),)
     elif chosen.value and size > 2:
         places = [place + 1 for place in (*rows, *columns)]
         words = say("rows # and # with columns # and # give the least cross ratio of #", *places, name)
-        hypotheses = (Hypothesis(words, is_least),)
+        hypotheses = (Hypothesis(words, lambda site: is_least_cross_ratio(site, study, exponent, chosen)),)
     return Formula(
         math(r"\tau_{B}") if k is None else math(r"\tau_{B}(#)", name),
-        formula,
-        lambda site: numeric.birkhoff_coefficient(site, exponent),
-        lambda result: text.coefficient_steps(result, exponent, is_positive=bool(chosen.value)),
-        hypotheses,
+        formula=formula,
+        numeric=lambda site: numeric.birkhoff_coefficient(site, exponent),
+        steps=lambda result: text.coefficient_steps(result, exponent, is_positive=bool(chosen.value)),
+        hypotheses=hypotheses,
         solve=lambda site: (1 - mp.sqrt(least(site).value)) / (1 + mp.sqrt(least(site).value)),
     )
 
 
-def _ergodicity(study: Study, site: Site | None = None) -> Ergodicity:
-    """At a site, or else at those values that the model has."""
-    value_of = study.model.value_of if site is None else site.value
-    patterns = tuple(
-        tuple(link for link, entry in entries.items() if value_of(entry) != 0) for entries in environment_entries(study)
-    )
-    return formulas.ergodicity_of(study, patterns)
-
-
 def _evidence(study: Study) -> str:
-    found = _ergodicity(study)
+    found = ergodicity_at(study)
     return text.evidence(found.length, [study.model.environments.names[place] for place in found.word])
 
 
@@ -136,18 +117,18 @@ def _about_the_set(
     """`read` makes the answer of the least length at which every product is positive."""
 
     def witness(site: Site, _: Value) -> Pairs:
-        word = _ergodicity(study, site).word
+        word = ergodicity_at(study, site).word
         return [bool(word) and numeric.turns_positive(site, word)], [False]
 
     return Fact(
         label,
-        None,
-        lambda site: read(numeric.positive_length(site)),
-        steps,
+        formula=None,
+        numeric=lambda site: read(numeric.positive_length(site)),
+        steps=steps,
         note=_evidence(study),
-        solve=lambda site: read(_ergodicity(study, site).length),
+        solve=lambda site: read(ergodicity_at(study, site).length),
         witness=witness,
-        exact=lambda: read(_ergodicity(study).length),
+        exact=lambda: read(ergodicity_at(study).length),
     )
 
 
@@ -173,6 +154,6 @@ def ergodic(study: Study) -> Fact:
 )
 def ergodic_length(study: Study) -> Fact:
     """The least length at which every product of the environments' matrices is positive."""
-    if not _ergodicity(study).length:
+    if not ergodicity_at(study).length:
         raise Undefined(f"the set is not ergodic. {_evidence(study)}".removesuffix("."))
     return _about_the_set(study, math("g"), lambda length: length, None)

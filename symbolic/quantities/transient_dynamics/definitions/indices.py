@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import partial
 
-import flint
-import numpy as np
 import sympy
 
 from symbolic.engine.checking import Pairs
@@ -21,33 +19,27 @@ from symbolic.models.model import Model
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression, Real
 from symbolic.numerics import growth
-from symbolic.numerics.linear import flint_precision
 from symbolic.numerics.site import Site
 from symbolic.prose.blocks import Block
 from symbolic.prose.text import counted, math, say
-from symbolic.quantities.asymptotic_growth.definitions.eigenvectors import unanswered
+from symbolic.quantities.asymptotic_growth.definitions.eigenvectors import from_eigenvectors, require_simple, unanswered
 from symbolic.quantities.asymptotic_growth.formulas.dominant_root import dominant_growth
-from symbolic.quantities.asymptotic_growth.second_method import Built, ball_matrix
+from symbolic.quantities.asymptotic_growth.second_method.eigenvectors import EigenFormula
 from symbolic.quantities.shared.facts import Extreme
 from symbolic.quantities.transient_dynamics import formulas, numeric, text
 from symbolic.quantities.transient_dynamics.facts import Peak
 from symbolic.quantities.transient_dynamics.numeric import leading_period
+from symbolic.quantities.transient_dynamics.second_method import bound_by_power, is_never_passed
 
 _PICK = {Extreme.GREATEST: max, Extreme.LEAST: min}
 _SIDE = {Extreme.GREATEST: "+", Extreme.LEAST: "-"}
-_SCANNED_STEPS = 400
 
 
 def _populated(model: Model) -> str | None:
     return with_initial(model) or (None if any(model.initial or ()) else "the initial population is empty")
 
 
-def _require_simple(site: Site) -> None:
-    growth.dominant(site).require_simple()
-
-
 def _first_step(study: Study, extreme: Extreme) -> Formula:
-    built = Built(study, partial(formulas.bound, study, 1, extreme), dominant_growth(study))
 
     def bound(site: Site) -> Real:
         return _PICK[extreme](numeric.first_totals(site))
@@ -63,14 +55,13 @@ def _first_step(study: Study, extreme: Extreme) -> Formula:
     def named(result: Result) -> int | None:
         return None if study.given is None or result.value is None else stage_at(study.given)
 
-    return Formula(
+    return from_eigenvectors(
+        study,
         math(f"G_{{1}}^{{{_SIDE[extreme]}}}"),
-        built.formula,
-        bound,
-        lambda result: text.first_step_steps(result, extreme, named(result)),
-        dominant_growth(study).hypotheses,
-        lambda result: text.stage_note(result, named(result)),
-        solve=built.solve,
+        formula=partial(formulas.bound, study, 1, extreme),
+        numeric=bound,
+        steps=lambda result: text.first_step_steps(result, extreme, named(result)),
+        note=lambda result: text.stage_note(result, named(result)),
         witness=witness,
         needs=("lambda",) if extreme is Extreme.GREATEST else ("reactivity",),
     )
@@ -89,14 +80,13 @@ def first_step_attenuation(study: Study) -> Formula:
 
 
 def _inertia_bound(study: Study, extreme: Extreme) -> Formula:
-    built = Built(study, partial(formulas.inertia_bound, study, extreme), dominant_growth(study), by_weights=True)
-    return Formula(
+    return from_eigenvectors(
+        study,
         math(rf"G_{{\infty}}^{{{_SIDE[extreme]}}}"),
-        built.formula,
-        lambda site: _PICK[extreme](numeric.settled_totals(site)),
-        partial(text.inertia_bound_steps, extreme=extreme),
-        dominant_growth(study).hypotheses,
-        solve=built.solve,
+        formula=partial(formulas.inertia_bound, study, extreme),
+        by_weights=True,
+        numeric=lambda site: _PICK[extreme](numeric.settled_totals(site)),
+        steps=partial(text.inertia_bound_steps, extreme=extreme),
         needs=("lambda",) if extreme is Extreme.GREATEST else ("inertia_upper",),
     )
 
@@ -116,37 +106,16 @@ def inertia_lower(study: Study) -> Formula:
 @quantity("inertia", scope=_populated)
 def inertia(study: Study) -> Formula:
     """The long-run size of the initial population, relative to a stable one of the same total."""
-    built = Built(study, partial(formulas.inertia, study), dominant_growth(study), by_weights=True)
-    return Formula(
+    return from_eigenvectors(
+        study,
         math(r"G_{\infty}"),
-        built.formula,
-        lambda site: mp.fdot(numeric.settled_totals(site), numeric.initial_shares(site)),
-        text.inertia_steps,
-        dominant_growth(study).hypotheses,
-        solve=built.solve,
-        smooth=_require_simple,
+        formula=partial(formulas.inertia, study),
+        by_weights=True,
+        numeric=lambda site: mp.fdot(numeric.settled_totals(site), numeric.initial_shares(site)),
+        steps=text.inertia_steps,
+        smooth=require_simple,
         needs=("inertia_upper",),
     )
-
-
-def _bound_by_power(study: Study, site: Site, time: int) -> Real:
-    size = len(study.model.stages)
-    with flint_precision(mp.prec + 40):
-        matrix = ball_matrix(study, study.model.entries(), size, site) / flint.arb(growth.growth_rate(site))
-        return max(mp.mpf(one.mid()) for one in (flint.arb_mat([[1] * size]) * matrix**time).entries())
-
-
-def _is_never_passed(study: Study, site: Site, value: Real) -> bool:
-    """By plain projection in floats: for the first steps, and then at every power of 2."""
-    matrix = np.array(study.evaluate(study.model.matrix, site), dtype=float) / float(growth.growth_rate(site))
-    row, highest = np.ones(len(matrix)), 1.0
-    for _ in range(_SCANNED_STEPS):
-        row = row @ matrix
-        highest = max(highest, row.max())
-    for _ in range(18):
-        matrix = matrix @ matrix
-        highest = max(highest, matrix.sum(axis=0).max())
-    return bool(highest <= value * (1 + 1e-8))
 
 
 @quantity("maximum_amplification")
@@ -167,7 +136,7 @@ def maximum_amplification(study: Study) -> Formula:
 
     if is_steady or not peak.is_limit:
         build = partial(formulas.inertia_bound, study) if peak.is_limit else partial(formulas.bound, study, peak.time)
-        built = Built(study, partial(build, Extreme.GREATEST), dominant_growth(study), by_weights=peak.is_limit)
+        built = EigenFormula(study, partial(build, Extreme.GREATEST), dominant_growth(study), by_weights=peak.is_limit)
         words = say("the peak comes after #", counted(peak.time, "step"))
         if peak.is_limit or not peak.time:
             words = say("no step passes the long-run limit" if peak.is_limit else "no step raises the ratio above 1")
@@ -184,13 +153,13 @@ def maximum_amplification(study: Study) -> Formula:
 
     return Formula(
         math(r"G_{\max}"),
-        formula,
-        lambda here: numeric.peak(here).value,
-        steps,
-        hypotheses,
-        lambda result: text.peak_note(own_peak(result)),
-        solve=lambda here: _bound_by_power(study, here, numeric.peak(here).time),
-        witness=lambda here, value: ([_is_never_passed(study, here, value)], [True]),
+        formula=formula,
+        numeric=lambda here: numeric.peak(here).value,
+        steps=steps,
+        hypotheses=hypotheses,
+        note=lambda result: text.peak_note(own_peak(result)),
+        solve=lambda here: bound_by_power(study, here, numeric.peak(here).time),
+        witness=lambda here, value: ([is_never_passed(study, here, value)], [True]),
         needs=("lambda",),
     )
 
@@ -198,13 +167,11 @@ def maximum_amplification(study: Study) -> Formula:
 @quantity("keyfitz_delta", scope=_populated, title="Keyfitz’s distance")
 def keyfitz_delta(study: Study) -> Formula:
     """Half the sum of the differences between the initial shares and the stable distribution."""
-    built = Built(study, partial(formulas.keyfitz_delta, study), dominant_growth(study))
-    return Formula(
+    return from_eigenvectors(
+        study,
         math(r"\Delta"),
-        built.formula,
-        numeric.keyfitz_delta,
-        text.distance_steps,
-        dominant_growth(study).hypotheses,
-        solve=built.solve,
+        formula=partial(formulas.keyfitz_delta, study),
+        numeric=numeric.keyfitz_delta,
+        steps=text.distance_steps,
         needs=("lambda",),
     )

@@ -12,32 +12,30 @@ from symbolic.engine.scopes import with_initial
 from symbolic.engine.setting import once
 from symbolic.engine.study import Study, derived_of
 from symbolic.errors import InputError
-from symbolic.models.graph import reachable
+from symbolic.models.graph import reachable, restricted
 from symbolic.notation.evaluation import to_mpf
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Scalar
 from symbolic.numerics.site import Site
 from symbolic.prose.text import math, say
-from symbolic.quantities.asymptotic_growth.definitions.eigenvectors import hypotheses_of
+from symbolic.quantities.asymptotic_growth.definitions.eigenvectors import from_eigenvectors, hypotheses_of
 from symbolic.quantities.asymptotic_growth.formulas.dominant_root import DominantRoot, dominant_growth
 from symbolic.quantities.asymptotic_growth.formulas.eigenvectors import dominant_root_of
-from symbolic.quantities.asymptotic_growth.second_method import Built
 from symbolic.quantities.shared.phrases import stage_set
 from symbolic.quantities.transient_dynamics import formulas, numeric, text
+from symbolic.quantities.transient_dynamics.second_method import eigenvector_sides
 
 
 @quantity("limit_population", scope=with_initial, title="Limit of the scaled population")
 def limit_population(study: Study) -> Formula:
     """The limit of n(t)/λ^t: the stable distribution, scaled by the reproductive value of the initial population."""
-    built = Built(study, partial(formulas.limit, study), dominant_growth(study))
-    return Formula(
+    return from_eigenvectors(
+        study,
         math(r"\lim_{t \to \infty} \frac{n(t)}{\lambda^{t}}"),
-        built.formula,
-        numeric.limit,
-        text.limit_steps,
-        dominant_growth(study).hypotheses,
-        text.limit_note,
-        solve=built.solve,
+        formula=partial(formulas.limit, study),
+        numeric=numeric.limit,
+        steps=text.limit_steps,
+        note=text.limit_note,
         needs=("lambda",),
     )
 
@@ -48,7 +46,7 @@ def _reached_root(study: Study) -> tuple[DominantRoot, tuple[Hypothesis, ...]]:
     model, entries = study.model, dominant_growth(study).entries
     present = [stage for stage, number in enumerate(model.initial) if number]
     stages = reachable(present, [link for link, entry in entries.items() if model.value_of(entry) != 0])
-    inside = {link: entry for link, entry in entries.items() if stages.issuperset(link)}
+    inside = restricted(entries, stages)
     symbol = study.workspace.symbol("lambda_start")
     root = dominant_root_of(study, inside, len(model.stages), symbol, numeric.reached_part, "_start")
     hypotheses = hypotheses_of(root, say("among the stages that the start reaches"))
@@ -62,13 +60,13 @@ def _reached_root(study: Study) -> tuple[DominantRoot, tuple[Hypothesis, ...]]:
 def lambda_from_initial(study: Study) -> Formula:
     """The long-run growth rate of the initial population. It is below λ if that never reaches the fastest stages."""
     root, hypotheses = _reached_root(study)
-    built = Built(study, lambda system: system.value, root)
-    return Formula(
+    return from_eigenvectors(
+        study,
         root.symbol,
-        built.formula,
-        lambda site: numeric.reached_part(site).value,
+        formula=lambda system: system.value,
+        roots=[root],
+        numeric=lambda site: numeric.reached_part(site).value,
         hypotheses=hypotheses,
-        solve=built.solve,
     )
 
 
@@ -82,24 +80,16 @@ def lambda_from_initial(study: Study) -> Formula:
 def distribution_from_initial(study: Study) -> Formula:
     """The shares of the stages that the initial population tends to."""
     root, hypotheses = _reached_root(study)
-    built = Built(study, partial(formulas.proportions, study), root)
     label = math(r"w_{\mathrm{start}}")
-    return Formula(
+    return from_eigenvectors(
+        study,
         label,
-        built.formula,
-        numeric.reached_distribution,
+        formula=partial(formulas.proportions, study),
+        roots=[root],
+        numeric=numeric.reached_distribution,
         hypotheses=hypotheses,
-        solve=built.solve,
         needs=("lambda_from_initial",),
     )
-
-
-def _is_eigenvector(study: Study, site: Site, root: Scalar, vector: list[Scalar]) -> tuple[Scalar, Scalar]:
-    """Both sides of A x = λ x with A from its formulas, weighted, and shifted by x's size so that neither is 0."""
-    matrix, weights = study.evaluate(study.model.matrix, site), range(3, len(vector) + 3)
-    shift = 10 * (1 + abs(root)) * len(vector) * mp.fsum(map(abs, vector))
-    image = [mp.fdot(row, vector) for row in matrix]
-    return shift + mp.fdot(weights, image), shift + root * mp.fdot(weights, vector)
 
 
 @quantity("constituent_matrix", "count")
@@ -114,14 +104,14 @@ def constituent_matrix(study: Study, k: int) -> Formula:
         root, weights = numeric.distinct_eigenvalues(site)[k - 1], range(2, size + 2)
         probe = [mp.fdot(row, weights) for row in part]
         moved = [mp.fdot(row, weights) for row in study.evaluate(study.model.matrix, site)]
-        own, expected = _is_eigenvector(study, site, root, probe)
+        own, expected = eigenvector_sides(study, site, root, probe)
         twice, after = ([1 + mp.fdot(row, vector) for row in part] for vector in (probe, moved))
         return [own, twice, after], [expected, [1 + one for one in probe], [1 + root * one for one in probe]]
 
     return Formula(
         math("Z_{#}", k),
-        lambda: formulas.constituent(study, eigenvalues.expression, k - 1),
-        lambda site: numeric.constituent(site, k - 1),
+        formula=lambda: formulas.constituent(study, eigenvalues.expression, k - 1),
+        numeric=lambda site: numeric.constituent(site, k - 1),
         hypotheses=kind.hypotheses,
         witness=witness,
     )
@@ -138,16 +128,18 @@ def eigenmodes(study: Study) -> Formula:
     def witness(site: Site, modes: list[list[Scalar]]) -> Pairs:
         """Eigenvectors that sum to n(0) are the only such vectors."""
         pairs = zip(numeric.distinct_eigenvalues(site), modes, strict=True)
-        own, expected = zip(*(_is_eigenvector(study, site, *pair) for pair in pairs), strict=True)
+        own, expected = zip(*(eigenvector_sides(study, site, *pair) for pair in pairs), strict=True)
         start = list(map(to_mpf, study.model.initial))
         sums = [max(start) + mp.fsum(column) for column in zip(*modes, strict=True)]
         return [*own, *sums], [*expected, *(max(start) + number for number in start)]
 
     return Formula(
         math("z"),
-        None,
-        numeric.modes,
-        lambda result: text.modes_steps(result, numeric.distinct_eigenvalues(study.reference) if result.value else []),
+        formula=None,
+        numeric=numeric.modes,
+        steps=lambda result: text.modes_steps(
+            result, numeric.distinct_eigenvalues(study.reference) if result.value else []
+        ),
         witness=witness,
         index_names=(),
     )

@@ -5,7 +5,6 @@ from __future__ import annotations
 import functools
 from collections.abc import Callable, Iterator
 
-import flint
 import sympy
 
 from symbolic import limits
@@ -16,37 +15,18 @@ from symbolic.engine.scopes import fixed_matrix
 from symbolic.engine.study import Study
 from symbolic.errors import InputError, Undefined, warn
 from symbolic.models.life_cycle import LifeCycle
-from symbolic.notation.evaluation import to_mpf
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression, Real, Value
-from symbolic.numerics.linear import flint_precision
-from symbolic.numerics.site import Site
 from symbolic.prose.blocks import Block
 from symbolic.prose.text import Math, math
-from symbolic.quantities.asymptotic_growth.second_method import ball_matrix
 from symbolic.quantities.shared.facts import counted_labels, followed_cycle
 from symbolic.quantities.solutions_and_cycles.numeric import probe_state
 from symbolic.quantities.solutions_and_cycles.text import function_of
 from symbolic.quantities.transient_dynamics import formulas, numeric, text
+from symbolic.quantities.transient_dynamics.second_method import projected_by_powers
 
-_MOST_BACKWARD = 1_000
-_MOST_VARYING = 20_000
-
-
-def _by_powers(study: Study, site: Site, steps: int) -> list[Real]:
-    """From the formulas of the matrices, where the projection itself is too long to write."""
-    size = len(study.model.stages)
-    with flint_precision(2 * mp.prec):
-        matrices = [ball_matrix(study, entries, size, site) for entries in formulas.matrices_in_turn(study)]
-        if steps < 0:
-            matrices = [matrices[0].solve(flint.arb_mat(size, size, 1), algorithm="approx")]
-        column = flint.arb_mat([[flint.arb(to_mpf(number))] for number in study.model.initial])
-        cycles, rest = divmod(abs(steps), len(matrices)) if abs(steps) > 4 * size else (0, abs(steps))
-        if cycles:
-            column = functools.reduce(lambda whole, matrix: matrix * whole, matrices) ** cycles * column
-        for step in range(rest):
-            column = matrices[step % len(matrices)] * column
-        return [mp.mpf(entry.mid()) for entry in column.entries()]
+_MOST_BACKWARD = 1_000  # Each step back solves a linear system.
+_MOST_VARYING = 20_000  # Without one constant matrix there are no powers, so every step is taken.
 
 
 def _backward_note(study: Study, steps: int) -> str:
@@ -86,8 +66,8 @@ def _projected(
         formula()  # Without it there is nothing to give.
         return Function(
             label,
-            formula,
-            lambda _: None,
+            formula=formula,
+            numeric=lambda _: None,
             free=start,
             points=lambda site: [dict(zip(start, probe_state(site), strict=True))],
             at=lambda site, point: combine(numeric.advanced(site, list(point.values()), steps)[:count]),
@@ -96,11 +76,11 @@ def _projected(
     can_solve = is_linear and numeric.is_stepwise(study.reference, steps)
     return Formula(
         label,
-        formula,
-        lambda site: combine(numeric.advanced(site, model.initial, steps)[:count]),
-        words,
+        formula=formula,
+        numeric=lambda site: combine(numeric.advanced(site, model.initial, steps)[:count]),
+        steps=words,
         note=_backward_note(study, steps),
-        solve=(lambda site: combine(_by_powers(study, site, steps))) if can_solve else None,
+        solve=(lambda site: combine(projected_by_powers(study, site, steps))) if can_solve else None,
     )
 
 

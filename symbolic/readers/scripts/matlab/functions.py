@@ -40,6 +40,7 @@ from symbolic.readers.scripts.values import (
 
 
 def table(value: Value) -> np.ndarray:
+    """A value as an array with at least two axes."""
     if isinstance(value, str):
         raise Unknown("it calculates with text")
     return np.atleast_2d(data_of(value))
@@ -52,6 +53,7 @@ def simple(value: Value) -> Value:
 
 
 def row_of(entries: Sequence[Number]) -> np.ndarray:
+    """Some numbers as a row."""
     return array_of(entries).reshape(1, -1)
 
 
@@ -60,6 +62,7 @@ def _numbers(value: Value) -> np.ndarray:
 
 
 def operate(maths: Arithmetic, sign: str, left: Value, right: Value) -> Value:
+    """The value of a binary operator."""
     first, second = _numbers(left), _numbers(right)
     if sign.endswith("\\"):
         sign, first, second = sign.replace("\\", "/"), second, first
@@ -71,11 +74,13 @@ def operate(maths: Arithmetic, sign: str, left: Value, right: Value) -> Value:
 
 
 def is_case(maths: Arithmetic, subject: Value, case: Value) -> Value:
+    """Whether the subject of a switch matches a case."""
     is_text = isinstance(subject, str) and isinstance(case, str)
     return number_of(subject == case) if is_text else operate(maths, "==", subject, case)
 
 
 def joined(maths: Arithmetic, axis: int, *values: Value) -> Value:
+    """Some values joined along an axis, as brackets join them."""
     parts = [table(value) for value in values]
     parts = [part for part in parts if part.size] or [part for part in parts if part.shape != (0, 0)]
     if len({part.shape[1 - axis] for part in parts}) > 1:
@@ -86,16 +91,19 @@ def joined(maths: Arithmetic, axis: int, *values: Value) -> Value:
 
 
 def colon(maths: Arithmetic, first: Value, *rest: Value) -> Value:
-    return simple(row_of(stepped(maths, first, rest[-1], rest[0] if rest[1:] else ONE)))
+    """The row first:last or first:step:last."""
+    return simple(row_of(stepped(maths, first, rest[-1], rest[0] if len(rest) > 1 else ONE)))
 
 
 def transposed(value: Value) -> Value:
+    """The transpose of a value."""
     if table(value).ndim != 2:
         raise Unknown("it transposes an array")
     return simple(table(value).T)
 
 
 def part(maths: Arithmetic, whole: Value, *indices: Value) -> Value:
+    """The part of a value at some indices."""
     maths.require_single(table(whole))
     return simple(indexed(maths, Array(table(whole)), indices, is_r=False)) if indices else whole
 
@@ -121,12 +129,13 @@ def _grown(maths: Arithmetic, data: np.ndarray, indices: Sequence[Value], entrie
 
 
 def with_part(maths: Arithmetic, whole: Value, value: Value, *indices: Value) -> Value:
+    """A copy of a value with a part replaced, and grown to hold it."""
     entries = table(value)
     if not entries.size:
         raise Unknown("it deletes entries")
     array = Array(_grown(maths, table(whole), indices, entries))
     positions = indexed(maths, positions_in(maths, array), indices, is_r=False).data
-    if indices[1:] and entries.size == positions.size and entries.squeeze().shape != positions.squeeze().shape:
+    if len(indices) > 1 and entries.size == positions.size and entries.squeeze().shape != positions.squeeze().shape:
         raise Unknown("the sizes of the arrays in it do not fit together")
     return simple(stored(maths, array, positions, value))
 

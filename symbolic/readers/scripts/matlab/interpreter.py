@@ -60,6 +60,8 @@ def _elsewhere(name: str) -> Unknown:
 
 
 class Matlab(Interpreter):
+    """The interpreter for MATLAB and Octave."""
+
     language = Language.MATLAB
     solvers = ("ode45", "ode23", "ode78", "ode89", "ode113", "ode15s", "ode23s", "ode23t", "ode23tb", "lsode", "dde23")
 
@@ -70,6 +72,7 @@ class Matlab(Interpreter):
         self.shared: dict[Node, set[str]] = {}  # For a nested function, the variables of the one around it.
 
     def follow(self, statements: Sequence[Node]) -> None:
+        """Follow a script, whose functions are known from the start."""
         self._declare(statements, self.file)
         super().follow(statements)
 
@@ -78,6 +81,7 @@ class Matlab(Interpreter):
             frame.variables[node.name] = self.define(Closure(node, frame))
 
     def form(self, node: Node) -> Value:
+        """The value of a node that is MATLAB's own."""
         match node:
             case Digits():
                 return self.maths.typed(node.text, float(node.text))
@@ -108,6 +112,7 @@ class Matlab(Interpreter):
         raise Unknown("it has a form that is not followed")
 
     def value(self, node: Node) -> Value:
+        """The value of a node. A command, or an assignment to several names, has none."""
         match node:
             case ast.Expr(ast.Name(name)) if not self.frame.owner(name) and name not in self.file.variables:
                 return self.command(name, [])
@@ -122,6 +127,7 @@ class Matlab(Interpreter):
         return super().value(node)
 
     def command(self, name: str, words: Sequence[str]) -> None:
+        """Follow a command such as clear, global or syms."""
         if name in ("clear", "clearvars") and all(word.isidentifier() or word == "-all" for word in words):
             is_all = not words or words[0] in ("all", "-all", "variables", "global")
             self.unbind([*self.frame.variables, *self.frame.outer] if is_all else words)
@@ -136,11 +142,13 @@ class Matlab(Interpreter):
             self.forget(Unknown(f"it runs {name}, which is not followed"), [*self.frame.variables, *self.frame.outer])
 
     def forget(self, cause: Unknown, names: Iterable[str] | None = None) -> Unknown:
+        """The cause, after it has made some variables unknown, or all of them."""
         for name in list([*self.frame.variables, *self.frame.outer] if names is None else names):
             self.bind(name, self.placed(cause).aliasing(self.frame.variables.get(name)))
         return cause
 
     def operation(self, sign: str, values: Sequence[Value]) -> Value:
+        """The value of an operator or a bracket."""
         maths = self.maths
         if sign == "@":
             return self.function_named(values[0]) or self.placed(_elsewhere(values[0]))
@@ -161,9 +169,10 @@ class Matlab(Interpreter):
         }
         if sign in work:
             return self.attempt(work[sign], *values)
-        return self.attempt(partial(functions.operate, maths, sign), *(values if values[1:] else [ZERO, *values]))
+        return self.attempt(partial(functions.operate, maths, sign), *(values if len(values) > 1 else [ZERO, *values]))
 
     def items(self, value: Value) -> Iterable[Value]:
+        """The columns that a loop goes through."""
         self.maths.require_single(data := table(value))
         if data.ndim != 2 or (not len(data) and data.shape[1]):
             raise Unknown("it goes through an array of an odd size")
@@ -172,7 +181,7 @@ class Matlab(Interpreter):
     # Parts, and assignment
 
     def indices(self, whole: Value, written: Sequence[Node]) -> list[Value]:
-        """In each, `end` is the length along its axis."""
+        """The values of some indices. In each, `end` is the length along its axis."""
         length = len(whole.values) if isinstance(whole, Record) else 1
         shape = whole.data.shape if isinstance(whole, Array) else (1, length)
         lengths = shape if len(written) == len(shape) else [int(np.prod(shape)) for _ in written]
@@ -225,6 +234,7 @@ class Matlab(Interpreter):
         return lambda: self.attempt(take, whole, *indices), put
 
     def assign(self, target: Node, value: Value) -> None:
+        """Give a value to a variable or to a part of one."""
         self.update(target, lambda _: value)
 
     def update(self, target: Node, change: Callable[[Callable[[], Value]], Value], *, is_edit: bool = False) -> None:
@@ -250,7 +260,7 @@ class Matlab(Interpreter):
     # Calls
 
     def anonymous(self, node: Function) -> Closure:
-        """It keeps the values that its variables have now."""
+        """An anonymous function, which keeps the values that its variables have now."""
         frame = Frame(self.file)
         for name in names_under(*node.body) - set(node.parameters):
             if self.frame.owner(name):
@@ -258,6 +268,7 @@ class Matlab(Interpreter):
         return Closure(node, frame)
 
     def function_named(self, name: str) -> Closure | None:
+        """The script's own function of this name, or None."""
         frame = self.frame.owner(name) or self.file
         value = frame.variables.get(name)
         return value if _is_declared(name, value) else None
@@ -276,6 +287,7 @@ class Matlab(Interpreter):
             self.shared[inner] = own - self.file.variables.keys() - frame.variables.keys()
 
     def enter(self, function: Closure, arguments: Arguments | Unknown) -> None:
+        """Give a function's parameters their arguments."""
         node, frame = function.node, self.frame
         if node.results is not None:
             self._open_scope(function)
@@ -291,6 +303,7 @@ class Matlab(Interpreter):
             frame.variables[name] = self.argument(name, value)
 
     def result(self, function: Closure, value: Value) -> Value:
+        """What a function returns: the variables that it names as its results."""
         names = function.node.results
         if names is None:
             return value
@@ -339,6 +352,7 @@ class Matlab(Interpreter):
         return self.not_followed(name, named, written)
 
     def rule_given_to(self, solver: str, arguments: Arguments) -> System:
+        """The system of equations in a call of a solver."""
         values = [value for _, value in arguments]
         if solver == "dde23" or len(values) < 3:
             raise Unknown("it solves an equation with delays" if solver == "dde23" else "it has too few arguments")
@@ -346,7 +360,7 @@ class Matlab(Interpreter):
         function, start, extras = known(values[0]), values[1 if is_octave else 2], [] if is_octave else arguments[4:]
         if isinstance(function, str):
             raise _elsewhere(function)
-        if values[3:] and not is_octave and "Mass" in getattr(known(values[3]), "names", ()):
+        if len(values) > 3 and not is_octave and "Mass" in getattr(known(values[3]), "names", ()):
             raise Unknown("it has a mass matrix")
 
         def changes(time: Value, state: Array) -> Value:

@@ -23,7 +23,7 @@ _BINDING = {
     "+": 7, "-": 7, **dict.fromkeys(("*", "/", "\\", ".*", "./", ".\\"), 8),
 }  # fmt: skip
 _PREFIXES = {"-": "-", "+": "+", "~": "!", "!": "!"}
-_UNARY = 9
+_UNARY = 9  # How tightly a sign in front binds.
 _SEPARATORS = ("\n", ";", ",")
 _OPENERS = ("if", "for", "parfor", "while", "switch", "try", "do", "unwind_protect")
 _ENDS = (
@@ -42,7 +42,7 @@ class Command(ast.AST):
 
 
 class Cell(ast.Subscript):
-    """With braces."""
+    """A part taken with braces."""
 
 
 class Maybe(ast.AST):

@@ -59,6 +59,7 @@ def numbers_of(maths: Arithmetic, value: Value, depth: int = 0) -> np.ndarray:
 
 
 def is_algebraic(value: Value) -> bool:
+    """Whether a value is a matrix object, which * multiplies as a matrix."""
     return isinstance(value, Array) and value.sort in (Sort.MATRIX, Sort.SYMPY)
 
 
@@ -68,6 +69,7 @@ def _like(data: np.ndarray, operands: Sequence[Value]) -> Value:
 
 
 def matrix_product(maths: Arithmetic, left: Value, right: Value) -> Value:
+    """The product of two matrices, or of a matrix and a vector."""
     first, second = numbers_of(maths, left), numbers_of(maths, right)
     fewest_axes = 2 if is_algebraic(left) or is_algebraic(right) else 1
     if min(first.ndim, second.ndim) < fewest_axes:
@@ -114,6 +116,7 @@ def _on_sequences(maths: Arithmetic, sign: str, left: Value, right: Value) -> Va
 
 
 def integer(maths: Arithmetic, value: Value) -> int:
+    """A value as a size or an index, which must be of an integer type."""
     is_number = isinstance(known(value), Number) and not value.is_logical
     if not is_number or (maths.real(value) is not None and not value.is_integer):
         raise Unknown("a size or an index in it is not an integer")
@@ -152,6 +155,7 @@ def _chosen(maths: Arithmetic, array: Array, index: Value) -> Any:
 
 
 def part(maths: Arithmetic, array: Array, index: Value) -> Value:
+    """The part of an array at an index, which is a view wherever numpy's would be."""
     taken = by_numpy(array.data.__getitem__, _chosen(maths, array, index))
     if not isinstance(taken, np.ndarray):
         return taken
@@ -175,7 +179,7 @@ def store(maths: Arithmetic, array: Array, index: Value, value: Value) -> None:
 
 
 def attribute(array: Array, name: str) -> Value:
-    """None for one that is not followed."""
+    """An attribute of an array, or None for one that is not followed."""
     if name == "T":
         return array.transposed().copy() if array.sort is Sort.SYMPY else array.transposed()
     if name == "shape":

@@ -182,7 +182,7 @@ def _rearranging(function: Callable[..., Any], call: Call, count: int = 1, is_li
 def _reshaped(call: Call) -> Value:
     """As a method it takes the lengths one by one."""
     values, options = [one for name, one in call.arguments if not name], [pair for pair in call.arguments if pair[0]]
-    shape = [("", tuple(values[1:]))] if values[2:] else [("", one) for one in values[1:]]
+    shape = [("", tuple(values[1:]))] if len(values) > 2 else [("", one) for one in values[1:]]
     return _rearranging(np.reshape, Call(call.maths, [*(("", one) for one in values[:1]), *shape, *options]))
 
 
@@ -228,9 +228,9 @@ def items_of(maths: Arithmetic, value: Value) -> Sequence[Value]:
 def _gathering(sign: str, call: Call) -> Value:
     """Python's own sum, min and max."""
     values = call.values
-    if not values or (sign == "+" and values[1:]):
+    if not values or (sign == "+" and len(values) > 1):
         raise Unknown("its arguments are not understood")
-    items = values if values[1:] else items_of(call.maths, values[0])
+    items = values if len(values) > 1 else items_of(call.maths, values[0])
     total = number_of(0) if sign == "+" else items[0] if items else None
     for item in map(known, items):
         if not isinstance(item, Number) and (sign != "+" or not isinstance(item, Array)):

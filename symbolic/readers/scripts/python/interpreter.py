@@ -86,6 +86,8 @@ def _library(name: str) -> Value:
 
 
 class Python(Interpreter):
+    """The interpreter for Python."""
+
     language = Language.PYTHON
     solvers = ("odeint", "solve_ivp")
 
@@ -96,17 +98,21 @@ class Python(Interpreter):
         self._definitions: dict[Node, Function] = {}
 
     def current(self, value: Value) -> Value:
+        """A value as it is now, which is unknown if a change that was not followed may have reached it."""
         return self.spoilt.current(value)
 
     def shared_through(self, *values: Value) -> Iterable[Value]:
+        """The values themselves, since an assignment shares them."""
         return values
 
     def spoil(self, values: Iterable[Value], cause: Unknown) -> None:
+        """Make some values unknown under every name."""
         self.spoilt.add(list(values), self.placed(cause))
         self.wrote(cause)
         self.observer.changed_in_place()
 
     def form(self, node: Node) -> Value:
+        """The value of a node that is Python's own."""
         match node:
             case ast.Constant(int() | float() as value) if not isinstance(value, bool):
                 return self.maths.typed(repr(value), value)
@@ -136,7 +142,7 @@ class Python(Interpreter):
                 factor, value = number_of(-1 if isinstance(sign, ast.USub) else 1), self.value(operand)
                 return self.operate("*", factor, None if type(value) is list else value)
             case ast.BoolOp(sign, [first, *rest]):
-                others = partial(self.value, ast.BoolOp(sign, rest) if rest[1:] else rest[0])
+                others = partial(self.value, ast.BoolOp(sign, rest) if len(rest) > 1 else rest[0])
                 return self.short_circuit(self.value(first), others, is_and=isinstance(sign, ast.And))
             case ast.IfExp(test, body, orelse):
                 return self.choose(self.value(test), partial(self.value, body), partial(self.value, orelse))
@@ -153,6 +159,7 @@ class Python(Interpreter):
         return self.statement(node)
 
     def statement(self, node: Node) -> Value:
+        """Follow a statement. One that is not understood gives an Unknown."""
         match node:
             case ast.AugAssign():
                 self.augment(node)
@@ -212,6 +219,7 @@ class Python(Interpreter):
         return value
 
     def import_from(self, module: str, aliases: Sequence[ast.alias]) -> None:
+        """Bind the names of a `from` import."""
         for alias in aliases:
             if alias.name != "*":
                 self.frame.variables[alias.asname or alias.name] = _library(f"{module}.{alias.name}")
@@ -223,6 +231,7 @@ class Python(Interpreter):
                 self.forget(Unknown("it has an import, which is not followed"), own)
 
     def variable(self, name: str, *, is_called: bool = False) -> Value:
+        """The value of a name: a variable, something imported, or a builtin."""
         if self.frame.owner(name):
             return self.lookup(name)
         for module in reversed(self.starred):
@@ -238,6 +247,7 @@ class Python(Interpreter):
         return _library(f"{others[-1] if others else 'numpy'}.{name}")
 
     def truth(self, value: Value) -> bool:
+        """Whether a value counts as true."""
         return bool(value) if value is None or type(value) in (str, list, tuple, dict) else super().truth(value)
 
     def items(self, value: Value) -> Iterable[Value]:
@@ -247,6 +257,7 @@ class Python(Interpreter):
         return (self.current(value.data[place] if is_live else item) for place, item in enumerate(items))
 
     def key(self, value: Value) -> str | int:
+        """A value as the key of a dict."""
         return value if isinstance(value, str) else arrays.integer(self.maths, value)
 
     def unpacked(self, parts: Sequence[Node]) -> Value:
@@ -261,6 +272,7 @@ class Python(Interpreter):
         return failure.aliasing(*reached_from(values)) if failure else values
 
     def comprehension(self, item: Node, clause: ast.comprehension) -> Value:
+        """The list that a comprehension of one clause makes."""
         over = self.value(clause.iter)
 
         def work(value: Value) -> Value:
@@ -274,6 +286,7 @@ class Python(Interpreter):
         return fresh(joined, found)
 
     def operate(self, sign: str, left: Value, right: Value) -> Value:
+        """The value of a binary operator."""
         left, right = self.spoilt.within(left), self.spoilt.within(right)
         is_scaling = isinstance(left, Number) or isinstance(right, Number)
         is_algebra = (arrays.is_algebraic(left) or arrays.is_algebraic(right)) and not is_scaling
@@ -285,6 +298,7 @@ class Python(Interpreter):
     # Parts, and assignment
 
     def attribute(self, whole: Value, name: str) -> Value:
+        """The value of an attribute."""
         if isinstance(whole, Library):
             return _library(f"{whole.name}.{name}")
         if isinstance(whole, Record) and name in whole.names:
@@ -295,6 +309,8 @@ class Python(Interpreter):
         return cause.aliasing(*(() if name in ("shape", "size") else reached_from(whole)))
 
     def item(self, whole: Value, index: Value) -> Value:
+        """The value of a subscript."""
+
         def taken(whole: Value, index: Value) -> Value:
             if isinstance(whole, Array):
                 return arrays.part(self.maths, whole, index)
@@ -314,6 +330,7 @@ class Python(Interpreter):
         return self.current(value)
 
     def assign(self, target: Node, value: Value) -> None:
+        """Give a value to a name, a tuple of targets, a subscript or an attribute."""
         match target:
             case ast.Name(name):
                 self.bind(name, value)
@@ -406,6 +423,7 @@ class Python(Interpreter):
     # Calls
 
     def closure(self, written: ast.FunctionDef | ast.Lambda) -> Value:
+        """The function that a def or a lambda makes, or an Unknown if it is decorated or yields."""
         if written not in self._definitions:
             self._definitions[written] = function_of(written)
         node = self._definitions[written]
@@ -418,6 +436,7 @@ class Python(Interpreter):
         return self.define(function) if node.name else function
 
     def enter(self, function: Closure, arguments: Arguments | Unknown) -> None:
+        """Give a function's parameters their arguments."""
         node, variables = function.node, self.frame.variables
         names = [name for name in node.parameters if name[0] != "*"]
         variables.update({name: Unknown(f"it uses {name} before it is set", self.line) for name in node.results})
@@ -435,6 +454,7 @@ class Python(Interpreter):
             variables[name[1:]] = Unknown(f"it uses {name}", self.line)
 
     def arguments(self, node: ast.Call) -> Arguments | Unknown:
+        """The arguments of a call, each with its keyword or ""."""
         values, named = self.unpacked(node.args), [(one.arg, self.value(one.value)) for one in node.keywords]
 
         def joined(values: list[Value]) -> Arguments:
@@ -451,6 +471,7 @@ class Python(Interpreter):
             return self.placed(unknown).aliasing(*reached_from(values, *(value for _, value in named)))
 
     def call_of(self, node: ast.Call) -> Value:
+        """The value of a call."""
         name, owner = getattr(node.func, "attr", getattr(node.func, "id", "")), None
         if isinstance(node.func, ast.Attribute):
             owner = self.value(node.func.value)
@@ -497,6 +518,7 @@ class Python(Interpreter):
         return value.aliasing(value, *reached_from(*values)) if own in VIEWING else fresh(value, *values)
 
     def library_call(self, name: str, arguments: Arguments, written: Sequence[Node]) -> Value:
+        """The value of a call of a library's function or a builtin."""
         values, is_plain = [value for _, value in arguments], not any(option for option, _ in arguments)
         if name.removeprefix("builtins.") in _RUNNING:
             cause = Unknown(f"it has a call of {name.removeprefix('builtins.')}, which is not followed")
@@ -518,6 +540,7 @@ class Python(Interpreter):
         return self.listed(name, BUILTINS.get(name), arguments, written)
 
     def method(self, owner: Value, name: str, arguments: Arguments, written: Node) -> Value:
+        """The value of a call of a method."""
         values, is_plain = [value for _, value in arguments], not any(option for option, _ in arguments)
         if name == "append" and len(values) == 1 and is_plain and not isinstance(owner, Array):
             return self.store(owner, None, values[0], getattr(written, "id", ""))
@@ -532,6 +555,7 @@ class Python(Interpreter):
         return self.listed(name, METHODS.get(name) if is_followed else None, [("", owner), *arguments], [written])
 
     def rule_given_to(self, solver: str, arguments: Arguments) -> System:
+        """The system of equations in a call of a solver."""
         names = ("func", "y0", "t", "args") if solver == "odeint" else ("fun", "t_span", "y0")
         given = dict(zip(names, (value for name, value in arguments if not name), strict=False)) | dict(arguments)
         function, extras = known(given.get(names[0])), known(given.get("args") or ())

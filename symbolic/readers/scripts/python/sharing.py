@@ -26,6 +26,7 @@ class Spoilt:
         self._causes: dict[int, tuple[object, Unknown]] = {}  # Keeping the owner keeps its id from being used again.
 
     def add(self, values: list[Value], cause: Unknown) -> None:
+        """Note that some values are no longer known, and why."""
         for value in values:
             if not isinstance(value, Closure | tuple):
                 self._causes.setdefault(id(_owner(value)), (_owner(value), cause.aliasing(value)))

@@ -35,7 +35,10 @@ def in_scope(nodes: Iterable[Node]) -> Iterator[Node]:
 
 
 def function_of(written: ast.FunctionDef | ast.Lambda) -> Function:
-    """Its `results` are the names that are local to it. A parameter that gathers others starts with a star."""
+    """A def or a lambda as the node that all languages share.
+
+    Its `results` are the names that are local to it. A parameter that gathers others starts with a star.
+    """
     given, line = written.args, written.lineno
     positional = [*given.posonlyargs, *given.args]
     pairs = [

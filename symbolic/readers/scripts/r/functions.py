@@ -49,6 +49,7 @@ def vector(value: Value) -> Array:
 
 
 def simple(value: Value) -> Value:
+    """A vector of one unnamed entry as that entry, and any other value as it is."""
     return value.data.item() if isinstance(value, Array) and value.data.shape == (1,) and not value.names else value
 
 
@@ -65,6 +66,7 @@ def names_of(value: Value) -> list[str]:
 
 
 def elements(value: Value) -> list[Value]:
+    """The fields of a list, or the entries of an array by columns."""
     return value.values if isinstance(value, Record) else list(_flat(value))
 
 
@@ -98,6 +100,7 @@ def matrix_product(maths: Arithmetic, left: Value, right: Value) -> Array:
 
 
 def colon(maths: Arithmetic, first: Value, last: Value) -> Array:
+    """The vector first:last."""
     step = number_of(1.0 if maths.real(first) <= maths.real(last) else -1.0)
     return Array(array_of(stepped(maths, first, last, step)))
 
@@ -107,11 +110,13 @@ def _joined_names(outer: str, value: Value) -> list[str]:
     if not outer:
         return inner
     return [
-        f"{outer}.{name}" if name else f"{outer}{place}" if inner[1:] else outer for place, name in enumerate(inner, 1)
+        f"{outer}.{name}" if name else f"{outer}{place}" if len(inner) > 1 else outer
+        for place, name in enumerate(inner, 1)
     ]
 
 
 def combined(call: Call) -> Value:
+    """The value of c(...)."""
     names = [name for outer, value in call.arguments for name in _joined_names(outer, value)]
     entries = [entry for _, value in call.arguments for entry in elements(value)]
     call.maths.spend(len(entries) // 10)
@@ -242,7 +247,7 @@ def _repeated(call: Call) -> Value:
     flat = np.repeat(flat, repeats)
     if length is not None:
         return Array(np.resize(flat, wanted))
-    return Array(np.repeat(flat, counts) if counts[1:] else np.tile(flat, counts[0]))
+    return Array(np.repeat(flat, counts) if len(counts) > 1 else np.tile(flat, counts[0]))
 
 
 def _counted(maths: Arithmetic, count: int) -> Array:
@@ -380,7 +385,7 @@ def _pairwise(sign: str, call: Call) -> Value:
 
 
 def renamed(value: Value, labels: Value) -> Value:
-    """After names(x) <-. The fields of a list are known only by their names, so those must be known."""
+    """A value after names(x) <-. The fields of a list are known only by their names, so those must be known."""
     if not isinstance(value, Record):
         return with_labels(array, [labels]) if (array := vector(value)).data.ndim == 1 else array
     names = list(_flat(labels))

@@ -60,10 +60,13 @@ def _unnamed(argument: Node) -> tuple[str, Node]:
 
 
 class R(Interpreter):
+    """The interpreter for R."""
+
     language = Language.R
     solvers = ("ode", "lsoda", "lsode", "lsodes", "lsodar", "vode", "radau", "rk", "rk4", "euler", "dede", "runsteady")
 
     def form(self, node: Node) -> Value:
+        """The value of a node that is R's own."""
         match node:
             case Digits():
                 return self.maths.typed(node.text, float(node.text))
@@ -91,6 +94,7 @@ class R(Interpreter):
         raise Unknown("it has a form that is not followed")
 
     def value(self, node: Node) -> Value:
+        """The value of a node, which may be an assignment with <<-."""
         if not isinstance(node, OuterAssign):
             return super().value(node)
         value = self.value(node.value)
@@ -98,6 +102,7 @@ class R(Interpreter):
         return value
 
     def variable(self, name: str) -> Value:
+        """The value of a name. An argument is worked out when it is first used."""
         frame = self.frame.owner(name)
         if frame is None and name in _CONSTANTS:
             return _CONSTANTS[name]
@@ -111,6 +116,7 @@ class R(Interpreter):
         return self.lookup(name)
 
     def operation(self, sign: str, operands: Sequence[Node]) -> Value:
+        """The value of an operator, which the script may have defined itself."""
         if function := self.own_function(sign):
             return self.call(function, [("", Promise(one, self.frame)) for one in operands])
         if sign not in (*SIGNS, ":", "%*%", "!"):
@@ -120,10 +126,11 @@ class R(Interpreter):
             return self.product(*values, partial(functions.matrix_product, self.maths))  # type: ignore[call-arg]
         if sign == ":":
             return simple(self.attempt(partial(functions.colon, self.maths), *values))
-        values = values if values[1:] else [ZERO, *values]
+        values = values if len(values) > 1 else [ZERO, *values]
         return self.attempt(partial(functions.operate, self.maths, "==" if sign == "!" else sign), *values)
 
     def items(self, value: Value) -> Iterable[Value]:
+        """The elements that a loop goes through."""
         self.maths.require_single(array_of([]) if isinstance(value, Record) else vector(value).data)
         return functions.elements(value)
 
@@ -163,6 +170,7 @@ class R(Interpreter):
         return lambda whole: self.attempt(take, whole, drops, *indices), put
 
     def assign(self, target: Node, value: Value) -> None:
+        """Give a value to a variable or to a part of one."""
         self.update(target, lambda _: value, self.frame)
 
     def update(
@@ -214,9 +222,11 @@ class R(Interpreter):
         return None
 
     def arguments(self, written: Sequence[Node]) -> list[tuple[str, Value]]:
+        """The arguments of a call, each with its name or ""."""
         return [(name, self.value(node)) for name, node in map(_unnamed, written)]
 
     def enter(self, function: Closure, arguments: Arguments | Unknown) -> None:
+        """Give a function's parameters their arguments, matched by name and then by position."""
         names = function.node.parameters
         if isinstance(arguments, Unknown):
             self.frame.variables.update(dict.fromkeys(names, arguments))
@@ -246,11 +256,13 @@ class R(Interpreter):
             return self.in_doubt(Unknown("it has an argument that may not be used"), partial(self.value, value.node))[0]
 
     def may_call(self, function: Closure, cause: Unknown, arguments: Value) -> Unknown:
+        """The Unknown that comes of a function which code that is not followed may call."""
         return super().may_call(
             function, cause, [*map(self.kept, arguments)] if isinstance(arguments, list) else arguments
         )
 
     def call_of(self, function: Node, written: Sequence[Node]) -> Value:
+        """The value of a call."""
         name = function.id if isinstance(function, ast.Name) else ""
         try:
             callee = self.own_function(name) if name else self.value(function)
@@ -265,6 +277,7 @@ class R(Interpreter):
         return self.unknown_call(name, written, callee)
 
     def builtin(self, name: str, arguments: Arguments) -> Value:
+        """The value of one of the functions that are followed."""
         given = [
             (own, None if own.lower().endswith("dimnames") and isinstance(one, Unknown) else one)
             for own, one in arguments
@@ -272,7 +285,10 @@ class R(Interpreter):
         return simple(self.attempt(lambda *_: BUILTINS[name](Call(self.maths, given)), *(one for _, one in given)))
 
     def unknown_call(self, name: str, written: Sequence[Node], callee: Value = None) -> Unknown:
-        """It may work its arguments out any number of times, so their effects are in doubt, but not their values."""
+        """The Unknown that a function which is not followed returns.
+
+        It may work its arguments out any number of times, so their effects are in doubt, but not their values.
+        """
         cause, arguments = Unknown(f"it has a call of {name or 'a function'}, which is not followed"), []
         for own, node in map(_unnamed, written):
             inside, followed = list(_outside_functions(node)), self.followed
@@ -349,6 +365,7 @@ class R(Interpreter):
             self.top.parent.variables = dict.fromkeys(self.top.parent.variables, fields)
 
     def scope_of(self, fields: Value, parent: Frame | None) -> Frame:
+        """A frame whose variables are the fields of a list, as `with` makes."""
         if not isinstance(fields, Record):
             raise Unknown("it takes its rates from a list that is not known")
         pairs = zip(fields.names, fields.values, strict=True)
@@ -407,6 +424,7 @@ class R(Interpreter):
         return simple(self.attempt(simplified, self._call_lapply(written)))
 
     def rule_given_to(self, solver: str, arguments: Arguments) -> System:
+        """The system of equations in a call of a solver."""
         found, rest = matched(("y", "times", "func", "parms"), arguments)
         if option := next((name for name, _ in rest if name in _FORCED), "lags" if solver == "dede" else ""):
             raise Unknown(f"it has {option}, which a flow cannot have")

@@ -28,7 +28,7 @@ def _one(places: Sequence[int]) -> int:
 
 
 def element(maths: Arithmetic, whole: Value, indices: Sequence[Value]) -> Value:
-    """With $ or double brackets. A name must be given in full."""
+    """The element taken with $ or double brackets. A name must be given in full."""
     if isinstance(whole, Record) and len(indices) == 1:
         if not isinstance(indices[0], str) and maths.whole(indices[0]) < 1:
             raise Unknown("an index in it is out of range")
@@ -40,7 +40,7 @@ def element(maths: Arithmetic, whole: Value, indices: Sequence[Value]) -> Value:
 
 
 def part(maths: Arithmetic, whole: Value, indices: Sequence[Value], *, drops: bool = True) -> Value:
-    """With single brackets."""
+    """The part taken with single brackets."""
     if not isinstance(whole, Record):
         maths.require_single(data_of(whole))
         return simple(indexed(maths, vector(whole), indices, is_r=True, drops=drops))
@@ -48,15 +48,15 @@ def part(maths: Arithmetic, whole: Value, indices: Sequence[Value], *, drops: bo
         raise Unknown("it has the wrong number of indices")
     places = _fields(maths, whole, indices[-1])
     values = [whole.values[place] for place in places]
-    if indices[1:]:
+    if len(indices) > 1:
         values = [one if isinstance(one, Unknown) else part(maths, one, indices[:1]) for one in values]
-    if indices[1:] and len(places) == 1:
+    if len(indices) > 1 and len(places) == 1:
         return values[0]
     return Record([whole.names[place] for place in places], values, whole.is_frame)
 
 
 def with_element(maths: Arithmetic, whole: Value, indices: Sequence[Value], value: Value) -> Value:
-    """After $<- or [[<-. A list keeps an unknown value as one of its fields."""
+    """A value after $<- or [[<-. A list keeps an unknown value as one of its fields."""
     if not isinstance(whole, Record) or len(indices) != 1:
         if whole is None or data_of(value).size != 1 or any(data_of(index).size != 1 for index in indices):
             raise Unknown("it needs exactly one element")
@@ -81,7 +81,7 @@ def with_element(maths: Arithmetic, whole: Value, indices: Sequence[Value], valu
 
 
 def with_part(maths: Arithmetic, whole: Value, indices: Sequence[Value], value: Value) -> Value:
-    """After [<-. A vector grows to hold an entry beyond its end."""
+    """A value after [<-. A vector grows to hold an entry beyond its end."""
     if isinstance(whole, Record):
         if not whole.is_frame or len(indices) != 2:
             raise Unknown("it replaces a part of a list")
@@ -97,7 +97,7 @@ def with_part(maths: Arithmetic, whole: Value, indices: Sequence[Value], value: 
 
 
 def with_attribute(maths: Arithmetic, function: str, whole: Value, value: Value) -> Value:
-    """After diag(x) <-, dim(x) <-, or one of the LABELLING functions. An array drops labels that are not known."""
+    """A value after diag(x) <-, dim(x) <- or a LABELLING function. An array drops labels that are not known."""
     if isinstance(whole, Record) and function in (*_AXES, "names"):
         return whole if _AXES.get(function) == 0 else renamed(whole, known(value))
     if function == "names":

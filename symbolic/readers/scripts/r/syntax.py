@@ -30,16 +30,18 @@ _ARGUMENT = _BINDING["="]
 
 
 class Block(ast.AST):
+    """Statements in braces."""
+
     _fields = ("body",)
     body: list[Node]
 
 
 class OuterAssign(ast.Assign):
-    """With <<-."""
+    """An assignment with <<-."""
 
 
 class Element(ast.Subscript):
-    """With double brackets."""
+    """A part taken with double brackets."""
 
 
 def _joined(sign: str, left: Node, right: Node) -> Node:
@@ -86,7 +88,7 @@ class _Parser(Parser):
     def expression(self, least: int = 0) -> Node:
         with self.nested():
             left = self.operand()
-            while (power := _BINDING.get(sign := self.sign(), 11 if sign[1:] and sign[0] == "%" else 0)) > least:
+            while (power := _BINDING.get(sign := self.sign(), 11 if len(sign) > 1 and sign[0] == "%" else 0)) > least:
                 self.position += 1
                 left = _joined(sign, left, self.expression(power - (sign in _FROM_THE_RIGHT)))
             return left

@@ -1,4 +1,4 @@
-"""Derivatives by a parameter that the seasons or environments set. It changes in all of them at once."""
+"""Derivatives by a parameter that changes in all environments at once, and by the chain rule in numbers."""
 
 from __future__ import annotations
 
@@ -15,8 +15,11 @@ from symbolic.engine.setting import once
 from symbolic.engine.study import Study, derived_of
 from symbolic.errors import Undefined
 from symbolic.models.parameters import Parameter
+from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression, Real
+from symbolic.numerics import growth
 from symbolic.numerics.site import Site
+from symbolic.quantities.asymptotic_growth.formulas.dominant_root import entry_slopes
 from symbolic.quantities.sensitivity import numeric
 
 _LONGEST = 150  # Names and numbers of a derivative that is written out in full.
@@ -48,11 +51,13 @@ class Shifted:
         self.study = Study(model, study.digits, [*study.pinned, *self.shifts.values()], study.seed)
 
     def derivative(self, expression: Expression, parameter: sympy.Symbol) -> Expression:
+        """The derivative of a formula by a parameter and its shift together."""
         by = partial(self.study.workspace.derivative, expression)
         own = by(parameter) * (parameter if self.is_relative else 1)
         return own + by(self.shifts[parameter]) if parameter in self.shifts else own
 
     def value(self, expression: Expression, site: Site) -> Real:
+        """The value of a formula at a site, with every shift at 0."""
         unshifted = dict.fromkeys(self.shifts.values(), Fraction(0))
         return self.study.evaluate(expression, Site(self.study.model, {**site.values, **unshifted}, site.digits))
 
@@ -76,6 +81,7 @@ class Everywhere:
 
     @property
     def note(self) -> str:
+        """The note that says how such a parameter is changed."""
         how = "in proportion" if self.is_relative else "by the same amount"
         return f"A parameter that the environments set is changed {how} in all of them."
 
@@ -107,10 +113,13 @@ class Everywhere:
         return sympy.Tuple(*map(simplify, written))
 
     def solved(self, site: Site) -> list[Real]:
+        """The values of the derivatives' formulas at a site."""
         assert self.derived is not None
         return self.shifted.value(self.derived, site)
 
     def by_differences(self, site: Site) -> list[Real]:
+        """The derivatives at a site by the numerical route."""
+
         def value(moved: Site) -> Real:
             with moved.precision():
                 found = self.kind.numeric(moved)
@@ -124,3 +133,10 @@ class Everywhere:
             raise Undefined("the quantity is 0, so it has no relative change")
         slopes = [numeric.derivative_everywhere(value, site, one, is_relative=self.is_relative) for one in self.wanted]
         return [slope / whole for slope in slopes] if self.is_relative else slopes
+
+
+def slope_by_eigenvectors(study: Study, parameter: sympy.Symbol, site: Site) -> Real:
+    """∂λ/∂p by the chain rule, with numbers for v and w, where the matrix is too dense for their formulas."""
+    left, right = growth.scaled_eigenvectors(site)
+    slopes = entry_slopes(study, parameter).items()
+    return mp.fsum(left[row] * right[column] * study.evaluate(slope, site) for (row, column), slope in slopes)

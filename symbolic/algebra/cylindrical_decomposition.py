@@ -16,7 +16,8 @@ import flint
 
 Polynomial: TypeAlias = flint.fmpq_mpoly
 
-_TRIAL_POINTS = 120
+_TRIAL_POINTS = 120  # A point at which all are positive ends the matter, and is far cheaper than a proof.
+# This and the limits below bound the work of one proof, which grows steeply with each.
 _MOST_SUBSTITUTED_TERMS = 12_000
 _MOST_TERMS = 4_000
 _MOST_FACTORED = 120
@@ -152,7 +153,7 @@ def _by_substitution(products: list[Product] | None, budget: Iterator[int]) -> b
             continue
         if _by_substitution(_settled(map(_multiplied, others)), budget):
             return True
-    open_factors = [factor for _, factors in products if factors[1:] for factor in factors]
+    open_factors = [factor for _, factors in products if len(factors) > 1 for factor in factors]
     if bounds or not open_factors:
         return False
     factor = min(open_factors, key=len)
@@ -215,7 +216,7 @@ def _by_cells(products: list[Product] | None, budget: Iterator[int]) -> bool:
         place = min((max(degrees), sum(map(bool, degrees)), place) for place, degrees in columns if any(degrees))[2]
         own = [factor for factor in factors if factor.degrees()[place]]
         levels.insert(0, (place, own))
-        factors = _distinct([*(factor for factor in factors if not factor.degrees()[place]), *_shadows(own, place)])
+        factors = _distinct([*(factor for factor in factors if not factor.degrees()[place]), *_projection(own, place)])
         if len(factors) > _MOST_PROJECTED:
             raise _OutOfBudget
     return not _has_point(products, levels, budget)
@@ -225,7 +226,7 @@ def _distinct(polynomials: Iterable[Polynomial]) -> list[Polynomial]:
     return list({str(polynomial): polynomial for polynomial in polynomials}.values())
 
 
-def _shadows(factors: Sequence[Polynomial], place: int) -> Iterator[Polynomial]:
+def _projection(factors: Sequence[Polynomial], place: int) -> Iterator[Polynomial]:
     """Polynomials in the other unknowns. While none is 0, the positive roots in this one keep their number."""
     if any(len(one) > _MOST_PROJECTED_TERMS or len(one) * one.degrees()[place] ** 2 > 400 for one in factors):
         raise _OutOfBudget

@@ -9,10 +9,10 @@ from functools import cached_property
 import flint
 import sympy
 
-from symbolic.notation.length import is_nearly_as_short
 from symbolic.engine.study import Study
 from symbolic.errors import TooLarge
 from symbolic.models.graph import Link
+from symbolic.notation.length import is_nearly_as_short
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Entries, Expression, Point, Real, Value
 from symbolic.numerics.linear import flint_precision
@@ -75,7 +75,7 @@ def _by_squaring(entries: Mapping[Link, Real], size: int) -> list[Real]:
     return [rate, mp.fdot(left, right), *sums]
 
 
-class Built:
+class EigenFormula:
     """What `build` makes of the eigensystems of some roots: a kind's `formula` and its `solve`.
 
     One that is `by_weights` reads v and w only through their weights. For a small matrix cofactors are then tried too.
@@ -94,7 +94,7 @@ class Built:
             forms = [self.build(*map(form, self.roots)) for form in self._forms]
         except TooLarge as reason:
             return reason
-        if not forms[1:]:
+        if len(forms) <= 1:
             return forms[0]
         cofactors, plain = self._without_single_names(forms[0]), forms[1]
         return cofactors if is_nearly_as_short(*map(self._length, (cofactors, plain))) else plain
