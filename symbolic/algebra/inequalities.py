@@ -19,6 +19,22 @@ _MOST_CONDITIONS = 12  # Each is tested against all the others, so the effort gr
 _LONGEST_EXPANDED = 60  # A margin that is multiplied out past this length reads worse than its brackets.
 
 
+def _unsure_factors(product: Expression, simplify: Simplifier) -> tuple[int, list[Expression]]:
+    """The sign of all factors whose sign is proved, alone or in pairs, and the others. Squares are left out."""
+    turn, unsure = 1, []
+    for factor in sympy.Mul.make_args(product):
+        base, exponent = factor.as_base_exp()
+        if sign := proved_sign(factor, simplify):
+            turn *= sign
+        elif not (exponent.is_Integer and exponent % 2 == 0):
+            unsure.append(base if exponent.is_Integer else factor)
+    if len(unsure) > 2:
+        for pair in itertools.combinations(sorted(unsure, key=_symbols_first), 2):
+            if set(pair) <= set(unsure) and (sign := proved_sign(sympy.Mul(*pair), simplify)):
+                turn, unsure = turn * sign, [factor for factor in unsure if factor not in pair]
+    return turn, unsure
+
+
 def where_positive(expression: Expression, simplify: Simplifier) -> Condition:
     """The condition under which an expression is positive: sympy's true, false, or one inequality.
 
@@ -31,16 +47,7 @@ def where_positive(expression: Expression, simplify: Simplifier) -> Condition:
         product = factored(expression, simplify.workspace.typical_sign) if size(expression) < 200 else expression
     except (TooLarge, Singular):
         product = expression
-    turn, unsure = 1, []
-    for factor in sympy.Mul.make_args(product):
-        base, exponent = factor.as_base_exp()
-        if sign := proved_sign(factor, simplify):
-            turn *= sign
-        elif not (exponent.is_Integer and exponent % 2 == 0):
-            unsure.append(base if exponent.is_Integer else factor)
-    for pair in itertools.combinations(sorted(unsure, key=_symbols_first) if len(unsure) > 2 else (), 2):
-        if set(pair) <= set(unsure) and (sign := proved_sign(sympy.Mul(*pair), simplify)):
-            turn, unsure = turn * sign, [factor for factor in unsure if factor not in pair]
+    turn, unsure = _unsure_factors(product, simplify)
     if not unsure:
         return sympy.true if turn == 1 else sympy.false
     if len(unsure) > 1:

@@ -87,7 +87,7 @@ def _continued(
 
 
 def _by_undoing(left: Expression, right: Expression, unknown: sympy.Symbol, simplify: Simplifier) -> Solved | None:
-    """Peel off the operations that are applied last, while they hold the unknown in one place only."""
+    """The roots that come of undoing the last operations, while they hold the unknown in one place only."""
     start = left
     while left.is_Add or left.is_Mul:
         outside, inside = left.as_independent(unknown, as_Add=left.is_Add)
@@ -100,31 +100,45 @@ def _by_undoing(left: Expression, right: Expression, unknown: sympy.Symbol, simp
     if left.is_Add or left.is_Mul or (base.has(unknown) and exponent.has(unknown)):
         return None
     right = simplify(right)
-    name = "logarithm" if isinstance(left, sympy.log) else "exponential" if exponent.has(unknown) else "power"
-    steps = [Step(f"isolate the {name}", left, right)] if left != start and exponent != -1 else []
+    undone: Step | None
     if isinstance(left, sympy.log):
-        inner, values, action = left.args[0], [sympy.exp(right)], "exponentiate"
+        name, undone = "logarithm", Step("exponentiate", left.args[0], sympy.exp(right))
     elif exponent.has(unknown):
-        if simplify.sign(right) in (0, -1):
-            return Solved([], steps)
-        inner, value = (-exponent, 1 / right) if exponent.could_extract_minus_sign() else (exponent, right)
-        values, action = [simplify.logarithm(simplify(value)) / sympy.log(base)], "take logarithms"
+        name, undone = "exponential", _exponent_of(base, exponent, right, simplify)
     elif left.is_Pow:
-        if exponent.could_extract_minus_sign():
-            if right == 0:
-                return Solved([], steps)
-            exponent, right = -exponent, 1 / right
-        if exponent.is_Integer and exponent != 1 and simplify.sign(base) != 1:
-            return None  # A negative base is possible too, which factoring allows for.
-        if simplify.sign(right) == -1 and exponent != 1:
-            return Solved([], steps)
-        inner, values = base, [simplify.power(simplify(right), 1 / exponent) if right != 0 else right]
-        action = "take reciprocals" if exponent == 1 else "undo the power"
+        may_be_negative = exponent.is_Integer and abs(exponent) != 1 and simplify.sign(base) != 1
+        if may_be_negative and not (exponent < 0 and right == 0):
+            return None  # Factoring allows for a negative base.
+        name, undone = "power", _base_of(base, exponent, right, simplify)
     else:
         return None
-    if inner != unknown:
-        steps.append(Step(action, inner, values[0]))
-    return _continued(steps, inner, values, unknown, simplify)
+    steps = [Step(f"isolate the {name}", left, right)] if left != start and exponent != -1 else []
+    if undone is None:
+        return Solved([], steps)
+    if undone.left != unknown:
+        steps.append(undone)
+    return _continued(steps, undone.left, [undone.right], unknown, simplify)
+
+
+def _exponent_of(base: Expression, exponent: Expression, value: Expression, simplify: Simplifier) -> Step | None:
+    """The step that solves base^exponent = value for the exponent; None if nothing does."""
+    if simplify.sign(value) in (0, -1):
+        return None
+    if exponent.could_extract_minus_sign():
+        exponent, value = -exponent, 1 / value
+    return Step("take logarithms", exponent, simplify.logarithm(simplify(value)) / sympy.log(base))
+
+
+def _base_of(base: Expression, exponent: Expression, value: Expression, simplify: Simplifier) -> Step | None:
+    """The step that solves base^exponent = value for the base; None if nothing does."""
+    if exponent.could_extract_minus_sign():
+        if value == 0:
+            return None
+        exponent, value = -exponent, 1 / value
+    if simplify.sign(value) == -1 and exponent != 1:
+        return None
+    root = simplify.power(simplify(value), 1 / exponent) if value != 0 else value
+    return Step("take reciprocals" if exponent == 1 else "undo the power", base, root)
 
 
 def _numerator(left: Expression, right: Expression, unknown: sympy.Symbol) -> tuple[Ring, Polynomial, list[int]]:

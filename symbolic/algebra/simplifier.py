@@ -105,22 +105,27 @@ class Simplifier:
         if inner_exponent != 1 and not base.is_Rational and self.sign(inner) == 1:
             return inner ** self(inner_exponent * exponent)
         if exponent.is_Rational and exponent.q == 2 and (base.is_Mul or base.is_Pow):
-            squares = [
-                (sign * factor.base) ** (factor.exp * exponent)
-                if factor.is_Pow and factor.exp.is_even and (sign := self.sign(factor.base))
-                else None
-                for factor in sympy.Mul.make_args(base)
-            ]
-            if any(squares):
-                rest = (one for one, root in zip(sympy.Mul.make_args(base), squares, strict=True) if root is None)
-                return sympy.Mul(*filter(None, squares)) * self.power(sympy.Mul(*rest), exponent)
+            roots, rest = [], []
+            for factor in sympy.Mul.make_args(base):
+                if factor.is_Pow and factor.exp.is_even and (sign := self.sign(factor.base)):
+                    roots.append((sign * factor.base) ** (factor.exp * exponent))
+                else:
+                    rest.append(factor)
+            if roots:
+                return sympy.Mul(*roots) * self.power(sympy.Mul(*rest), exponent)
         if base.is_Mul and base.could_extract_minus_sign() and not exponent.is_Integer:
-            differences = [one for one in base.args if one.as_base_exp()[0].is_Add and abs(one.as_base_exp()[1]) == 1]
-            if turned := next((one for one in differences if not self.sign(one)), None):  # d/(a − d), not −d/(d − a).
-                inner, inner_exponent = turned.as_base_exp()
-                base = -base / turned * (-inner) ** inner_exponent
+            base = self._without_minus(base)
+        # To evaluate a root, sympy would factor its numbers.
         is_long = any(max(abs(number.p), number.q) > 10**12 for number in base.atoms(sympy.Rational))
         return sympy.Pow(base, exponent, evaluate=not is_long or exponent.is_Integer)
+
+    def _without_minus(self, product: Expression) -> Expression:
+        """The product with its minus sign moved into a difference of unknown sign: d/(a − d), not −d/(d − a)."""
+        for factor in product.args:
+            inner, exponent = factor.as_base_exp()
+            if inner.is_Add and abs(exponent) == 1 and not self.sign(factor):
+                return -product / factor * (-inner) ** exponent
+        return product
 
     def logarithm(self, argument: Expression) -> Expression:
         """The logarithm of an expression, with a power or a reciprocal taken outside."""

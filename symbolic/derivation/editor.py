@@ -95,41 +95,45 @@ class Editor:
         return Paragraph(command.text, (line,))
 
     def _completed(self, blocks: Iterable[Block], request: str) -> Iterator[Block]:
+        """The blocks that are printed, with the definitions of their intermediates after each full sentence."""
         used: list[sympy.Basic] = []
         for block in blocks:
             if isinstance(block, Command):
                 block = self._omission(block)
             if isinstance(block, Paragraph):
                 block = replace(block, text=_spaced(block.text))
-            if isinstance(block, Shows) or (isinstance(block, Paragraph) and not block.text):
+            if _is_empty(block):
                 continue
             if isinstance(block, Equations):
-                if not block.lines:
-                    continue
-                self.defined.update(
-                    line[0] for line in block.lines if len(line) > 1 and isinstance(line[0], sympy.Symbol)
-                )
-                for label, *sides in block.lines:
-                    if isinstance(label, Math) and not label.parts:
-                        self.stated.update((label.template, side) for side in sides if isinstance(side, sympy.Basic))
+                self._note(block)
             used += expressions_in(block)
             if isinstance(block, Paragraph) and not _ends_a_sentence(block):
                 yield block
-                continue
-            missing = [symbol for symbol in self.workspace.needed(sympy.Tuple(*used)) if not self._is_defined(symbol)]
-            self.defined.update(missing)
-            used = []
-            lines = tuple((symbol, self.workspace.definitions[symbol]) for symbol in missing)
-            if not missing:
-                yield block
-            elif len(self.abbreviator.lines(lines)) > _MOST_INSERTED_LINES:
-                yield block
-                text = say("This uses # that are not printed here.", counted(len(missing), "intermediate"))
-                yield self._omission(Command(text, (request,)))
-            elif isinstance(block, Equations):
-                yield from (replace(block, end=","), paragraph("where"), equations(lines, end=block.end or ","))
             else:
-                yield from (block, paragraph("Here"), equations(lines))
+                yield from self._with_definitions(block, used, request)
+                used = []
+
+    def _note(self, block: Equations) -> None:
+        """Remember the symbols that a display defines, and the formulas that it states."""
+        self.defined.update(line[0] for line in block.lines if len(line) > 1 and isinstance(line[0], sympy.Symbol))
+        for label, *sides in block.lines:
+            if isinstance(label, Math) and not label.parts:
+                self.stated.update((label.template, side) for side in sides if isinstance(side, sympy.Basic))
+
+    def _with_definitions(self, block: Block, used: list[sympy.Basic], request: str) -> Iterator[Block]:
+        missing = [symbol for symbol in self.workspace.needed(sympy.Tuple(*used)) if not self._is_defined(symbol)]
+        self.defined.update(missing)
+        lines = tuple((symbol, self.workspace.definitions[symbol]) for symbol in missing)
+        if not missing:
+            yield block
+        elif len(self.abbreviator.lines(lines)) > _MOST_INSERTED_LINES:
+            yield block
+            text = say("This uses # that are not printed here.", counted(len(missing), "intermediate"))
+            yield self._omission(Command(text, (request,)))
+        elif isinstance(block, Equations):
+            yield from (replace(block, end=","), paragraph("where"), equations(lines, end=block.end or ","))
+        else:
+            yield from (block, paragraph("Here"), equations(lines))
 
     def _is_defined(self, symbol: sympy.Symbol) -> bool:
         """By a line of its own, or by a result that looks the same and has the same formula."""
@@ -186,6 +190,13 @@ def _spaced(text: Text) -> Text:
     if parts and isinstance(parts[-1], str):
         parts[-1] = parts[-1].rstrip(" ")
     return tuple(part for part in parts if not isinstance(part, str) or part)
+
+
+def _is_empty(block: Block) -> bool:
+    """Whether a block prints nothing."""
+    if isinstance(block, Paragraph):
+        return not block.text
+    return not block.lines if isinstance(block, Equations) else isinstance(block, Shows)
 
 
 def _ends_a_sentence(block: Paragraph) -> bool:

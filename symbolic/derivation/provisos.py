@@ -35,40 +35,45 @@ class Provisos:
 
     def for_section(self, steps: Sequence[tuple[Sequence[Block], Sequence[Result]]]) -> list[list[Paragraph]]:
         """What to add after each step, given its blocks and the results that it shows."""
-        lacking: list[list[Hypothesis]] = []
         fresh: list[list[Result]] = []
+        lacking: list[list[Hypothesis]] = []
         for place, (blocks, results) in enumerate(steps):
             fresh.append([result for result in results if result not in self.seen])
             self.seen.update(results)
-            own = dict.fromkeys(one for result in fresh[-1] for one in result.provisos if one not in self.inherent)
-            self.inherent.update(one for one in own if one.is_inherent or one.is_presumed)
-            following = steps[place + 1][0] if steps[place + 1 :] else ()
+            following = steps[place + 1][0] if place + 1 < len(steps) else ()
             passage = [*blocks, *itertools.takewhile(lambda block: not isinstance(block, Heading), following)]
-            lacking.append([one for one in own if not _is_said(one, passage, self.study.notation)])
-        covered: set[Hypothesis] = set()
+            lacking.append(self._unsaid(fresh[-1], passage))
+
         added = []
         for place, results in enumerate(fresh):
+            covered = {one for step in lacking[:place] for one in step}
+            lacked_later = {one for step in lacking[place + 1 :] for one in step}
             later = [result for step in fresh[place + 1 :] for result in step]
-            groups: dict[tuple[Result, ...], list[Hypothesis]] = {}
-            for one in (one for one in lacking[place] if one not in covered):
-                is_needed = any(one in step for step in lacking[place + 1 :])
-                groups.setdefault(tuple(other for other in later if is_needed and one in other.provisos), []).append(
-                    one
-                )
-            covered.update(lacking[place])
-            texts = [
-                say(
-                    "# #.#",
-                    _lead(results, is_first=not number),
-                    listing(say("that #", one.text) for one in shared),
-                    self._also(others, later),
-                )
-                for number, (others, shared) in enumerate(groups.items())
-            ]
-            texts += [(remark,) for remark in dict.fromkeys(one.outcome.remark for one in results) if remark]
-            words = tuple(part for text in texts for part in (" ", *text))[1:]
-            added.append([Paragraph(words, closes=True)] if words else [])
+            by_sharers: dict[tuple[Result, ...], list[Hypothesis]] = {}
+            for hypothesis in lacking[place]:
+                if hypothesis not in covered:
+                    sharers = [one for one in later if hypothesis in lacked_later and hypothesis in one.provisos]
+                    by_sharers.setdefault(tuple(sharers), []).append(hypothesis)
+            added.append(self._paragraphs(results, by_sharers, later))
         return added
+
+    def _unsaid(self, results: Sequence[Result], passage: Sequence[Block]) -> list[Hypothesis]:
+        """The hypotheses of the results that the passage omits. The inherent ones are noted, so as not to recur."""
+        own = dict.fromkeys(one for result in results for one in result.provisos if one not in self.inherent)
+        self.inherent.update(one for one in own if one.is_inherent or one.is_presumed)
+        return [one for one in own if not _is_said(one, passage, self.study.notation)]
+
+    def _paragraphs(
+        self, results: Sequence[Result], by_sharers: dict[tuple[Result, ...], list[Hypothesis]], later: list[Result]
+    ) -> list[Paragraph]:
+        """One paragraph or none: a sentence for each group of hypotheses, and then the remarks of the checks."""
+        texts: list[Text] = []
+        for sharers, hypotheses in by_sharers.items():
+            clauses = listing(say("that #", one.text) for one in hypotheses)
+            texts.append(say("# #.#", _lead(results, is_first=not texts), clauses, self._also(sharers, later)))
+        texts += [(remark,) for remark in dict.fromkeys(one.outcome.remark for one in results) if remark]
+        words = tuple(part for text in texts for part in (" ", *text))[1:]
+        return [Paragraph(words, closes=True)] if words else []
 
     def _also(self, sharing: Sequence[Result], later: Sequence[Result]) -> Text:
         if not sharing:

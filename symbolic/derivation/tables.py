@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
+from typing import Any
 
 import sympy
 
@@ -41,8 +42,11 @@ def _positive_equilibria(study: Study) -> list[int]:
     return [number for number, branch in branches if atlas and atlas.is_positive(branch.values)]
 
 
-def summary(study: Study, results: Sequence[Result], keys: Collection[str]) -> list[Block]:
-    """A row for each result that has a headline and is one number or word. `keys` are those of the displays."""
+def _headline_results(study: Study, results: Sequence[Result]) -> tuple[list[tuple[Result, Any]], list[int]]:
+    """The results for the table, each with its equilibrium's number, and the numbers of the positive equilibria.
+
+    Of an equilibrium on the boundary the table only says that it is stable, if it is.
+    """
     listed = [
         (result, dict(result.request.options).get("at"))
         for result in results
@@ -51,33 +55,40 @@ def summary(study: Study, results: Sequence[Result], keys: Collection[str]) -> l
     ]
     positive = _positive_equilibria(study) if any(at for _, at in listed) else []
     attracting = [at for result, at in listed if result.request.name == "stable" and result.value is True]
-    listed = [
-        (one, at)
-        for one, at in listed
-        if not at or at in positive or (at in attracting and one.request.name == "stable")
+    kept = [
+        (result, at)
+        for result, at in listed
+        if not at or at in positive or (at in attracting and result.request.name == "stable")
     ]
-    present = {at for _, at in listed if at}
+    return kept, positive
+
+
+def _cells(result: Result, title: str) -> tuple[Piece, ...]:
+    """A result's name, symbol and value."""
+    is_word = isinstance(result.label, Math) and result.label.template.startswith(r"\text")
+    return (
+        f"{title}, at constant rates" if result.study.holds_rates_constant(result.request) else title,
+        "" if is_word or result.label is None else result.label,
+        with_interval(result) if result.interval else result.value,
+    )
+
+
+def summary(study: Study, results: Sequence[Result], keys: Collection[str]) -> list[Block]:
+    """A row for each result that has a headline and is one number or word. `keys` are those of the displays."""
+    listed, positive = _headline_results(study, results)
+    has_several = len({at for _, at in listed if at}) > 1
     rows: dict[tuple[Piece, ...], tuple[tuple[int, bool], Reference | str]] = {}
     sections: dict[str, int] = {}
     for place, (result, at) in enumerate(listed):
-        later = {one.name for one, _ in listed[place + 1 :]}
         definition = study.quantity(result.request)
-        is_word = isinstance(result.label, Math) and result.label.template.startswith(r"\text")
-        title = (
-            f"{definition.headline} (no. {at})"
-            if at and (len(present) > 1 or at not in positive)
-            else definition.headline
-        )
-        cells = (
-            f"{title}, at constant rates" if study.holds_rates_constant(result.request) else title,
-            "" if is_word or result.label is None else result.label,
-            with_interval(result) if result.interval else result.value,
-        )
+        title = definition.headline
+        if at and (has_several or at not in positive):
+            title += f" (no. {at})"
         # A result that is shown in the steps of another, as the effort is in those of the greatest yield, follows it.
+        later = {one.name for one, _ in listed[place + 1 :]}
         follows = bool(result.derived and later.intersection(result.derived.needs))
-        rows.setdefault(
-            cells, ((sections.setdefault(definition.section, len(sections)), follows), _equation(result, keys))
-        )
+        order = (sections.setdefault(definition.section, len(sections)), follows)
+        rows.setdefault(_cells(result, title), (order, _equation(result, keys)))
     if len(rows) < 2:
         return []
     ordered = [(*cells, rows[cells][1]) for cells in sorted(rows, key=lambda cells: rows[cells][0])]

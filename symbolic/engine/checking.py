@@ -38,6 +38,15 @@ class Routes(NamedTuple):
     further: Callable[[], Iterable[Site]] = tuple
 
 
+def _passed(routes: Routes, digits: list[int], *, is_undefined: bool) -> Check:
+    """The check of a result that failed nowhere. `digits` are those that agreed at each site where it was tried."""
+    if digits:
+        return Check(Status.AGREES if routes.pairs else Status.NUMERIC, min(digits), len(digits))
+    if is_undefined:
+        return Check(Status.UNDEFINED)
+    return Check(Status.UNDECIDED, detail="no point was found at which the formula's hypotheses hold")
+
+
 def compare(setting: Setting, routes: Routes) -> Outcome:
     """The value of a result, and how its two routes agreed at the model's values and at seeded sites."""
     value, reason, remark, sampled = None, None, "", 0
@@ -87,12 +96,7 @@ def compare(setting: Setting, routes: Routes) -> Outcome:
     lacks_values = False
     if setting.given is None and (digits or not (routes.pairs or reason)):
         value, reason, lacks_values = _without_all_values(setting, routes)
-    if digits:
-        check = Check(Status.AGREES if routes.pairs else Status.NUMERIC, min(digits), len(digits))
-    elif value is None and reason:
-        check = Check(Status.UNDEFINED)
-    else:
-        check = Check(Status.UNDECIDED, detail="no point was found at which the formula's hypotheses hold")
+    check = _passed(routes, digits, is_undefined=value is None and bool(reason))
     return Outcome(value, check, None if value is not None else reason or check.detail, remark, None, lacks_values)
 
 

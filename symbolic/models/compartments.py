@@ -116,25 +116,30 @@ def _is_remainder(factor: Expression, own: sympy.Symbol, healthy: Variables, inf
     return not whole.has(*infected) and all((loss / scale).is_Symbol for scale in scales for loss in losses)
 
 
+def _exchanges(terms: Sequence[set[Expression]]) -> list[tuple[int, int]]:
+    """The pairs of variables of which one gains a term that the other loses."""
+    return [
+        (first, second)
+        for first, own in enumerate(terms)
+        for second, other in enumerate(terms)
+        if any(-term in other for term in own if term != 0)
+    ]
+
+
+def _contacts(gains: Sequence[Expression], healthy: tuple[sympy.Symbol, ...]) -> set[Expression]:
+    """The healthy variables that are factors of some term of the new infections."""
+    terms = [term for gain in gains for term in sympy.Add.make_args(sympy.expand(gain))]
+    factors = [factor for term in terms for factor in sympy.Mul.make_args(term)]
+    return {factor.as_base_exp()[0] for factor in factors if _is_contact(factor, healthy)}
+
+
 def _closed_populations(
     changes: Mapping[sympy.Symbol, Expression], quiet: Mapping[sympy.Symbol, Expression], gains: Sequence[Expression]
 ) -> Iterator[Population]:
     """Two variables belong together if one gains a term that the other loses. A tally of cases belongs to none."""
     variables, used = list(changes), sympy.Tuple(*changes.values()).free_symbols
     terms = [set(sympy.Add.make_args(sympy.expand(change))) for change in changes.values()]
-    links = [
-        (first, second)
-        for first, own in enumerate(terms)
-        for second, other in enumerate(terms)
-        if any(-term in other for term in own if term != 0)
-    ]
-    contacts = {
-        factor.as_base_exp()[0]
-        for gain in gains
-        for term in sympy.Add.make_args(sympy.expand(gain))
-        for factor in sympy.Mul.make_args(term)
-        if _is_contact(factor, tuple(quiet))
-    }
+    links, contacts = _exchanges(terms), _contacts(gains, tuple(quiet))
     for places in sorted(map(sorted, strong_components(range(len(variables)), links))):
         surplus = sympy.Add.make_args(sympy.Add(*(term for place in places for term in terms[place])))
         tallies = [place for place in places if variables[place] not in used and terms[place] <= set(surplus) - {0}]

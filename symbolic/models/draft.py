@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import graphlib
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -182,18 +182,34 @@ class Draft:
                     found.append(part)
         return tuple(sorted(found, key=str))
 
-    def parameters(self, formulas: Iterable[Expression], others: Iterable[Condition] = ()) -> tuple[Parameter, ...]:
-        """Every parameter, in the order in which `formulas` first use it. `others` may only use those."""
+    def _used(self, formulas: Iterable[Expression]) -> list[str]:
+        """The names in the formulas and in the definitions, in the order of their first use."""
         mentioned = {name: position for position, name in enumerate(self.vocabulary.meanings)}
         used: dict[str, None] = {}
         pending = list(formulas)[::-1]
         while pending:
             for symbol in sorted(pending.pop().free_symbols, key=lambda symbol: mentioned[symbol.name]):
-                if symbol.name not in used:
-                    used[symbol.name] = None
-                    pending += [self.definitions[symbol]] if symbol in self.definitions else []
+                if symbol.name not in used and symbol in self.definitions:
+                    pending.append(self.definitions[symbol])
+                used[symbol.name] = None
         for body in self.definitions.values():
             used.update(dict.fromkeys(sorted(symbol.name for symbol in body.free_symbols)))
+        return list(used)
+
+    def _unused(self, used: Collection[str], names: Sequence[str]) -> list[str]:
+        """The declared parameters that no formula uses, with a warning for each. `names` are those that are used."""
+        undeclared = [name for name in names if name not in self.declared]
+        shared = {name.partition("[")[0] for name in undeclared if "[" in name}
+        unused = [name for name in self.declared if name not in used and name not in shared]
+        for name in unused:
+            if name not in self.meant:
+                hint = suggestion(name, undeclared).replace("Known", "Used but not declared")
+                warn(f"[parameters] {quoted(name)} is not used by any formula.{hint}")
+        return unused
+
+    def parameters(self, formulas: Iterable[Expression], others: Iterable[Condition] = ()) -> tuple[Parameter, ...]:
+        """Every parameter, in the order in which `formulas` first use it. `others` may only use those."""
+        used = dict.fromkeys(self._used(formulas))
         names = [name for name in used if name not in self.variables and symbol_named(name) not in self.definitions]
         for condition in others:
             for name in sorted(symbol.name for symbol in condition.free_symbols):
@@ -201,15 +217,7 @@ class Draft:
                     raise InputError(f"assume: no parameter is called {quoted(name)}.{suggestion(name, names)}")
         if "e" in names and self.vocabulary.used_euler_number:
             raise InputError("e is used as a parameter and as e^x. Declare e in [parameters], and write exp(x).")
-        shared = {name.partition("[")[0] for name in names if "[" in name and name not in self.declared}
-        for name in self.declared:
-            if name not in used and name not in shared:
-                undeclared = [other for other in names if other not in self.declared]
-                hint = suggestion(name, undeclared).replace("Known", "Used but not declared")
-                if name not in self.meant:
-                    warn(f"[parameters] {quoted(name)} is not used by any formula.{hint}")
-                names.append(name)
-        return tuple(self._parameter(name) for name in names)
+        return tuple(self._parameter(name) for name in (*names, *self._unused(used, names)))
 
     def _parameter(self, name: str) -> Parameter:
         """A member such as s[7] that is not declared itself takes the value and range declared for s."""

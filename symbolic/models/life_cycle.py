@@ -25,9 +25,34 @@ from symbolic.models.slips import check_law, check_rates, check_stages
 from symbolic.notation.layout import LAMBDA
 from symbolic.notation.names import IDENTIFIER
 from symbolic.notation.printing import number_text
-from symbolic.notation.types import Real
+from symbolic.notation.types import Expression, Real
 
 KINDS = ("survival", "reproduction", "transitions")
+
+
+def _read_edges(
+    draft: Draft, written: Sequence[Written], stock: Sequence[str]
+) -> tuple[list[Edge], dict[Edge, Expression]]:
+    """The edges whose rate is not 0, in order, and the steps of those that take more than one."""
+    edges, steps = [], {}
+    for edge in written:
+        source, target = int(edge.source), int(edge.target)
+        if not stock and type(edge.rate) is str and edge.rate in draft.declared and not edge.indices:
+            edges.append(Edge(source, target, draft.vocabulary.meanings[edge.rate], edge.kind))  # No need to parse.
+            continue
+        with located(edge.place):
+            rate, count = rate_and_steps(edge.rate)
+            rate = draft.formula(rate, edge.indices)
+            if count != 1 or isinstance(count, bool):
+                with located("steps"):
+                    count = draft.formula(count, edge.indices)
+            if stock and rate.has(sympy.Symbol(stock[0])):
+                raise InputError(f"{stock[0]} is the spawning stock, which only the recruitment law may use.")
+        if rate != 0:
+            edges.append(Edge(source, target, rate, edge.kind))
+            if count != 1:
+                steps[edges[-1]] = count
+    return sorted(edges, key=_edge_order), steps
 
 
 class LifeCycle(Model):
@@ -87,24 +112,7 @@ class LifeCycle(Model):
                 check_keys(recruitment, ("law", "into", "spawning", "stock"), required=("law", "into"))
                 stock = [clean_name(recruitment.get("stock", "B"))]
         draft = Draft(parameters, definitions, names + stock, "stage" + " or the spawning stock" * len(stock))
-        edges, steps = [], {}
-        for edge in written:
-            if not stock and type(edge.rate) is str and edge.rate in draft.declared and not edge.indices:
-                edges.append(Edge(int(edge.source), int(edge.target), draft.vocabulary.meanings[edge.rate], edge.kind))
-                continue
-            with located(edge.place):
-                rate, count = rate_and_steps(edge.rate)
-                rate = draft.formula(rate, edge.indices)
-                if count != 1 or isinstance(count, bool):
-                    with located("steps"):
-                        count = draft.formula(count, edge.indices)
-                if stock and rate.has(sympy.Symbol(stock[0])):
-                    raise InputError(f"{stock[0]} is the spawning stock, which only the recruitment law may use.")
-            if rate != 0:
-                edges.append(Edge(int(edge.source), int(edge.target), rate, edge.kind))
-                if count != 1:
-                    steps[edges[-1]] = count
-        edges.sort(key=_edge_order)
+        edges, steps = _read_edges(draft, written, stock)
         self.__dict__.update(
             stages=tuple(names),
             edges=tuple(edges),

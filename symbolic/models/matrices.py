@@ -47,10 +47,27 @@ def name_entries(parts: Mapping[str, object]) -> tuple[dict[str, Any], dict[str,
     return named, values
 
 
+def _matrices_of(
+    environments: Table, carried: Mapping[str, list[str]], first: str
+) -> dict[tuple[str, str], list[list[object]]]:
+    """The matrix of each environment and kind. All must have the kinds and the size of the environment `first`."""
+    matrices: dict[tuple[str, str], list[list[object]]] = {}
+    for name, entry in environments.items():
+        with located(f"[environments.{name}]"):
+            if carried[name] != carried[first] or "values" in entry:
+                raise InputError(f"give {' and '.join(carried[first])} and no values, as in [environments.{first}].")
+            for kind in carried[name]:
+                matrices[name, kind] = _rows(kind, entry[kind])
+                own, size = len(matrices[name, kind]), len(next(iter(matrices.values())))
+                if own != size:
+                    raise InputError(f"its matrix is {own} by {own}, but that of {first} is {size} by {size}.")
+    return matrices
+
+
 def environments_from_matrices(
     parts: dict[str, Any], environments: Table, kinds: Sequence[str]
 ) -> tuple[dict[str, Any], Table]:
-    """Turn environments that each carry a matrix into one matrix of symbols and a set of values for each."""
+    """One matrix of symbols and a set of values for each environment, if they each carry a matrix."""
     carried = {
         name: [kind for kind in kinds if isinstance(entry, Mapping) and kind in entry]
         for name, entry in environments.items()
@@ -60,15 +77,8 @@ def environments_from_matrices(
     first = next(name for name in carried if carried[name])
     if parts:
         raise InputError(f"[environments.{first}] has its own matrix, so the model must not have one as well.")
-    matrices: dict[tuple[str, str], list[list[object]]] = {}
-    for name, entry in environments.items():
-        with located(f"[environments.{name}]"):
-            if carried[name] != carried[first] or "values" in entry:
-                raise InputError(f"give {' and '.join(carried[first])} and no values, as in [environments.{first}].")
-            for kind in carried[name]:
-                matrices[name, kind] = _rows(kind, entry[kind])
-                if (own := len(matrices[name, kind])) != (size := len(next(iter(matrices.values())))):
-                    raise InputError(f"its matrix is {own} by {own}, but that of {first} is {size} by {size}.")
+    matrices = _matrices_of(environments, carried, first)
+    size = len(next(iter(matrices.values())))
     named: dict[str, list[list[str]]] = {kind: [["0"] * size for _ in range(size)] for kind in carried[first]}
     values: dict[str, dict[str, object]] = {name: {} for name in environments}
     for kind, rows in named.items():

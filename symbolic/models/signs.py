@@ -47,30 +47,47 @@ class Signs:
         if expression.is_Symbol:
             low, high = self.bounds.get(expression, (None, None))
             return 1 if low is not None and low >= 0 else -1 if high is not None and high <= 0 else None
-        if isinstance(expression, sympy.exp):
-            return 1
-        if isinstance(expression, sympy.log):
-            return self.of(expression.args[0] - 1) if self.of(expression.args[0]) == 1 else None
-        if isinstance(expression, sympy.LambertW) and len(expression.args) == 2:
-            return -1
-        if isinstance(expression, sympy.tanh | sympy.LambertW) and len(expression.args) == 1:
-            return self.of(expression.args[0])
         if expression.is_Pow:
-            sign = self.of(expression.base)
-            return 1 if sign == 1 else (-1) ** int(expression.exp % 2) if sign and expression.exp.is_Integer else None
-        signs = [self.of(part) for part in expression.args]
-        if expression.is_Mul and None not in signs:
-            return 0 if 0 in signs else -1 if signs.count(-1) % 2 else 1
-        if (expression.is_Add or isinstance(expression, sympy.Min | sympy.Max)) and set(signs) in ({1}, {-1}):
-            return signs[0]
-        if (
-            expression.is_Add
-            and {sign or _side_of_square(part) for sign, part in zip(signs, expression.args, strict=True)}
-            in ({1}, {-1})
-            and any(signs)
-        ):
-            return next(filter(None, signs))
-        return self._by_coefficients(expression) if expression.is_Add or expression.is_Mul else None
+            return self._of_power(expression.base, expression.exp)
+        if expression.is_Mul:
+            return self._of_product(expression)
+        if expression.is_Add:
+            return self._of_sum(expression)
+        return self._of_function(expression)
+
+    def _of_power(self, base: sympy.Expr, exponent: sympy.Expr) -> int | None:
+        sign = self.of(base)
+        if sign == -1 and exponent.is_Integer:
+            return -1 if exponent % 2 else 1
+        return 1 if sign == 1 else None
+
+    def _of_product(self, product: sympy.Expr) -> int | None:
+        signs = [self.of(factor) for factor in product.args]
+        if None in signs:
+            return self._by_coefficients(product)
+        return 0 if 0 in signs else -1 if signs.count(-1) % 2 else 1
+
+    def _of_sum(self, total: sympy.Expr) -> int | None:
+        """The sign that all terms share. Squares may be among them, if some other term is never 0."""
+        signs = [self.of(term) for term in total.args]
+        sides = {sign or _side_of_square(term) for sign, term in zip(signs, total.args, strict=True)}
+        if any(signs) and sides in ({1}, {-1}):
+            return sides.pop()
+        return self._by_coefficients(total)
+
+    def _of_function(self, call: sympy.Expr) -> int | None:
+        if isinstance(call, sympy.exp):
+            return 1
+        if isinstance(call, sympy.log):
+            return self.of(call.args[0] - 1) if self.of(call.args[0]) == 1 else None
+        if isinstance(call, sympy.LambertW) and len(call.args) == 2:
+            return -1  # The lower branch.
+        if isinstance(call, sympy.tanh | sympy.LambertW):
+            return self.of(call.args[0])
+        if isinstance(call, sympy.Min | sympy.Max):
+            signs = {self.of(argument) for argument in call.args}
+            return signs.pop() if signs in ({1}, {-1}) else None
+        return None
 
     def _by_coefficients(self, expression: sympy.Expr) -> int | None:
         """Write each bounded quantity through a positive unknown; a polynomial with one-signed coefficients decides."""

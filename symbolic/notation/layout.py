@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -189,28 +189,24 @@ class Arranger:
         return (kind, min(ranks, default=(0, "")))
 
     def _signed(self, term: Expression, has_decimals: bool = False) -> tuple[bool, Node]:
+        """Whether a term is printed with a minus sign, and what follows that sign."""
         if term.is_Symbol:
             return False, term.name if isinstance(term, Figures) else term
         coefficient, factors = term.as_coeff_mul()
         negative, coefficient = bool(coefficient < 0), abs(coefficient)
         above: list[Node] = []
         below: list[Node] = []
-        ordered = sorted(factors, key=self._factor_order)
-        last = [factor for factor in ordered if factor.as_base_exp()[0] == LAMBDA and _degree(factor) > 0]
-        if LAMBDA not in self.ranks and not any(factor.has(LAMBDA) for factor in ordered if factor not in last):
-            ordered = [factor for factor in ordered if factor not in last] + last
-        for factor in ordered:
+        for factor in self._in_order(factors):
             is_power = factor.is_Pow or factor == sympy.exp(-1)
             base, exponent = factor.as_base_exp() if is_power else (factor, sympy.S.One)
-            is_divisor = all(part.as_coeff_Mul()[0] < 0 for part in sympy.Add.make_args(exponent))
-            side, exponent = (below, -exponent) if is_divisor else (above, exponent)
-            if base.is_Add and exponent.is_Integer and all(part.as_coeff_Mul()[0] < 0 for part in base.args):
+            side, exponent = (below, -exponent) if _has_only_minus_signs(exponent) else (above, exponent)
+            if base.is_Add and exponent.is_Integer and _has_only_minus_signs(base):
                 base, negative = -base, negative != bool(exponent % 2)
             side.append(self._raised(base, exponent))
         if decimal := decimal_text(coefficient, always=has_decimals):
             above.insert(0, decimal)
         elif coefficient.p > 99 and coefficient.q > 1 and (decimal := decimal_text(1 / coefficient)):
-            above, below = above or ["1"], [decimal, *below]
+            above, below = above or ["1"], [decimal, *below]  # x/0.007, not 1000x/7.
         else:
             if coefficient.p != 1 or not above:
                 above.insert(0, str(coefficient.p))
@@ -219,6 +215,15 @@ class Arranger:
         if len(above) == 1 and not below and not isinstance(above[0], Sum):
             return negative, above[0]
         return negative, Product(tuple(above), tuple(below))
+
+    def _in_order(self, factors: Iterable[Expression]) -> list[Expression]:
+        """The factors as they are printed. A power of λ comes last, after its coefficient."""
+        ordered = sorted(factors, key=self._factor_order)
+        powers = [factor for factor in ordered if factor.as_base_exp()[0] == LAMBDA and _degree(factor) > 0]
+        others = [factor for factor in ordered if factor not in powers]
+        if LAMBDA in self.ranks or any(factor.has(LAMBDA) for factor in others):
+            return ordered
+        return others + powers
 
     def _raised(self, base: Expression, exponent: Expression) -> Node:
         if base.is_Function or isinstance(base, sympy.Min | sympy.Max):
@@ -237,6 +242,10 @@ class Arranger:
 
 def _has_quotient(expression: Expression) -> bool:
     return any(power.exp.is_negative for power in expression.atoms(sympy.Pow))
+
+
+def _has_only_minus_signs(expression: Expression) -> bool:
+    return all(term.as_coeff_Mul()[0] < 0 for term in sympy.Add.make_args(expression))
 
 
 def _degree(term: Expression) -> int:

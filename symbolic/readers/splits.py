@@ -38,13 +38,8 @@ def _part(name: str) -> tuple[Part, str, bool] | None:
     return None
 
 
-def joined(survival: Entries, births: Sequence[Entries]) -> Entries:
-    """Clonal and sexual births of one entry are added."""
-    named = [one.stages for one in (survival, *births) if list(one.stages) != numbered_stages(len(one.stages))]
-    if any(list(stages) != list(named[0]) for stages in named):
-        raise InputError("the matrices of survival and of reproduction name different stages.")
-    parts = (survival, *births)
-    values = {rate: value for part in parts for rate, value in part.values.items()}
+def _added(births: Sequence[Entries], values: dict[Rate, Fraction]) -> dict[tuple[int, int], Rate]:
+    """The sum of the parts' rates on each edge. `values` gains the value of each sum whose terms have one."""
     rates: dict[tuple[int, int], Rate] = {}
     for source, target, rate, _ in (entry for part in births for entry in part.entries):
         if (source, target) in rates:
@@ -54,6 +49,17 @@ def joined(survival: Entries, births: Sequence[Entries]) -> Entries:
             if None not in numbers:
                 values[rate] = sum(filter(None, numbers), Fraction(0))
         rates[source, target] = rate
+    return rates
+
+
+def joined(survival: Entries, births: Sequence[Entries]) -> Entries:
+    """One life cycle from its survival and its births. Clonal and sexual births of one entry are added."""
+    named = [one.stages for one in (survival, *births) if list(one.stages) != numbered_stages(len(one.stages))]
+    if any(list(stages) != list(named[0]) for stages in named):
+        raise InputError("the matrices of survival and of reproduction name different stages.")
+    parts = (survival, *births)
+    values = {rate: value for part in parts for rate, value in part.values.items()}
+    rates = _added(births, values)
     parameters = {name: value for part in parts for name, value in part.parameters.items()}
     definitions = {name: value for part in parts for name, value in part.definitions.items()}
     meanings = {**parameters, **definitions}

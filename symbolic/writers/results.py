@@ -76,43 +76,48 @@ def _aligned(rows: list[list[str]], names: Sequence[str]) -> list[str]:
     ]
 
 
-def _text(name: str, result: Result, digits: int) -> list[str]:
-    plain, value, shown = result.study.notation.plain, result.value, result.shown
-    names = (
-        result.study.model.labels
-        if result.derived is None or result.derived.index_names is None
-        else result.derived.index_names
-    )
-    digits = result.meaningful_digits(digits)
-    formula = None if shown is None else plain(shown)
+def _array_lines(name: str, result: Result, digits: int) -> list[str]:
+    """A vector or matrix in aligned rows: its formulas and its values, side by side if it is one column."""
+    derived = result.derived
+    names = result.study.model.labels if derived is None or derived.index_names is None else derived.index_names
+    grids = []
+    if cells := matrix_cells(result.shown):
+        grids.append([[result.study.notation.plain(cell) for cell in row] for row in cells])
+    if result.value is not None:
+        rows = [row if isinstance(row, list) else [row] for row in result.value]
+        grids.append([[number_text(cell, digits) for cell in row] for row in rows])
+    if len(grids) > 1 and len(grids[0][0]) == 1 and len(grids[0]) == len(grids[1]):
+        grids = [[left if left == right else [*left, "=", *right] for left, right in zip(*grids, strict=True)]]
+    lines = [f"{name} =", *_aligned(grids[0], names)]
+    if len(grids) > 1 and grids[0] != grids[1]:
+        lines += ["  value:", *_aligned(grids[1], names)]
+    if result.interval is not None:
+        lines.append(f"  95% intervals: ± {number_text(result.interval, 2)}")
+    return lines
+
+
+def _single_lines(name: str, result: Result, digits: int) -> list[str]:
+    """One number, formula or statement, with its value."""
+    value, shown = result.value, result.shown
+    formula = None if shown is None else result.study.notation.plain(shown)
     number = None if value is None else number_text(value, digits)
     if result.interval is not None and not isinstance(value, list):
         number = f"{number} ± {number_text(result.interval, 2)} (95% interval)"
-    cells = matrix_cells(shown)
-    if cells or (isinstance(value, list) and value and shown is None):
-        blocks = [[[plain(cell) for cell in row] for row in cells]] if cells else []
-        if value is not None:
-            blocks.append(
-                [[number_text(cell, digits) for cell in (row if isinstance(row, list) else [row])] for row in value]
-            )
-        if len(blocks) > 1 and len(blocks[0][0]) == 1 and len(blocks[0]) == len(blocks[1]):
-            blocks = [[[*left, *(["=", *right] if left != right else [])] for left, right in zip(*blocks, strict=True)]]
-        lines = [f"{name} =", *_aligned(blocks[0], names)]
-        lines += ["  value:", *_aligned(blocks[1], names)] if len(blocks) > 1 and blocks[0] != blocks[1] else []
-        if result.interval is not None:
-            lines.append(f"  95% intervals: ± {number_text(result.interval, 2)}")
-    elif _is_statement(result):
-        lines = [
-            f"{name}{' =' if isinstance(shown, sympy.Expr) else ':'} {formula}",
-            *([f"  value: {number}"] if number else []),
-        ]
-    elif number and formula and shown.is_Atom and not shown.is_Symbol and result.derived and result.derived.is_exact:
-        lines = [f"{name} = {number}"]
-    else:
-        lines = [" = ".join(dict.fromkeys(filter(None, (name, formula, number))))]
-    conditions = [f"{symbol.name} = {plain(body)}" for symbol, body in result.definitions] + list(
-        map(plain, result.equations)
-    )
+    if _is_statement(result):
+        line = f"{name} = {formula}" if isinstance(shown, sympy.Expr) else f"{name}: {formula}"
+        return [line, f"  value: {number}"] if number else [line]
+    if number and formula and shown.is_Atom and not shown.is_Symbol and result.derived and result.derived.is_exact:
+        return [f"{name} = {number}"]
+    return [" = ".join(dict.fromkeys(filter(None, (name, formula, number))))]
+
+
+def _text(name: str, result: Result, digits: int) -> list[str]:
+    """The lines of a result, and under them its names, hypotheses, notes and check."""
+    plain, value = result.study.notation.plain, result.value
+    is_array = matrix_cells(result.shown) or (isinstance(value, list) and value and result.shown is None)
+    lines = (_array_lines if is_array else _single_lines)(name, result, result.meaningful_digits(digits))
+    conditions = [f"{symbol.name} = {plain(body)}" for symbol, body in result.definitions]
+    conditions += map(plain, result.equations)
     lines += [f"  {'where' if position == 0 else '     '} {text}" for position, text in enumerate(conditions)]
     lines += [f"  provided that {text}" for text in result.hypotheses]
     lines += [f"  {word}: {text}" for word, text in (("no value", result.reason), ("note", result.note)) if text]

@@ -43,11 +43,12 @@ def places_of(
 
 
 def _by_one_index(maths: Arithmetic, array: Array, index: Value, is_r: bool) -> Array:
+    """The entries of `array[index]`, counted down the columns."""
     data, given = array.data, None if isinstance(index, slice) else data_of(index)
     if is_r and given is None:
         return array
     if is_r and given is not None and given.shape[1:] == (data.ndim,) and data.ndim > 1 and not is_mask(given):
-        axes = [
+        axes = [  # Each row of the index is the coordinates of one entry.
             places_of(maths, Array(given[:, axis]), length, array.names.get(axis), is_r=False)
             for axis, length in enumerate(data.shape)
         ]
@@ -57,16 +58,25 @@ def _by_one_index(maths: Arithmetic, array: Array, index: Value, is_r: bool) -> 
     taken = data.flatten("F")[places]
     if is_r:
         return Array(taken, {0: [names[place] for place in places]} if names else {})
-    if given is None or (is_mask(given) and given.ndim and 1 not in given.shape):
-        return Array(taken.reshape((1, -1) if given is not None and data.shape[0] == 1 else (-1, 1)))
-    given = np.atleast_2d(given)
-    if data.ndim == 2 and 1 in data.shape and data.size > 1 and 1 in given.shape:
-        return Array(taken.reshape((1, -1) if len(data) == 1 else (-1, 1)))
-    if is_mask(given) and given.size == 1 and not places:
-        return Array(taken.reshape(0, 0))
-    if is_mask(given):
-        return Array(taken.reshape((1, -1) if len(given) == 1 else (-1, 1)))
-    return Array(taken.reshape(given.shape, order="F"))
+    return Array(taken.reshape(_matlab_shape(data, given, len(places)), order="F"))
+
+
+def _matlab_shape(data: np.ndarray, index: np.ndarray | None, count: int) -> tuple[int, ...]:
+    """The shape that MATLAB gives the `count` entries of `data(index)`. An index of None is the colon."""
+    row, column = (1, count), (count, 1)
+    if index is None:
+        return column
+    if is_mask(index) and index.ndim and 1 not in index.shape:
+        return row if len(data) == 1 else column
+    index = np.atleast_2d(index)
+    is_vector = data.ndim == 2 and 1 in data.shape and data.size > 1
+    if is_vector and 1 in index.shape:
+        return row if len(data) == 1 else column
+    if not is_mask(index):
+        return index.shape
+    if index.size == 1 and not count:
+        return (0, 0)
+    return row if len(index) == 1 else column
 
 
 def indexed(maths: Arithmetic, array: Array, indices: Sequence[Value], *, is_r: bool, drops: bool = True) -> Array:

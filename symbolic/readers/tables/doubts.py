@@ -7,7 +7,7 @@ import re
 
 from symbolic.errors import quoted
 from symbolic.readers.shapes import are_counts, is_life_cycle, is_plausible, is_stepwise, starts_with_ages
-from symbolic.readers.tables.cells import Row, Rows, Sheet
+from symbolic.readers.tables.cells import Cell, Row, Rows, Sheet
 from symbolic.readers.tables.headings import Role, are_vital_rates, heading
 from symbolic.readers.tables.matrices import Block, are_alike, label_key
 from symbolic.readers.tables.time_series import are_dates, census_cause
@@ -94,19 +94,29 @@ def _column_of_names(columns: Rows) -> Row | None:
 
 
 def _other_numbers(block: Block) -> str:
+    """Why a square seems to hold something else than a projection matrix; empty if it does not."""
     first, columns = block.cells[0][0], [list(column) for column in zip(*block.cells, strict=True)]
-    if are_dates(columns[0]) or are_dates(block.cells[0]) or are_dates(block.names) or are_dates(block.heads):
+    if any(are_dates(cells) for cells in (columns[0], block.cells[0], block.names, block.heads)):
         return census_cause(first)
-    are_densities = (
-        block.heads and len(columns) > 1 and all((cell.rough or 0) > 2 for cell in itertools.chain(*columns))
-    )
-    if are_densities or are_counts(block.numbers):
+    return _counts_or_entries(block, columns) or _misplaced_labels(block, columns) or _unlike_sides(block, columns)
+
+
+def _counts_or_entries(block: Block, columns: list[list[Cell]]) -> str:
+    first = block.cells[0][0]
+    are_all_large = all((cell.rough or 0) > 2 for cell in itertools.chain(*columns))  # No survival among them.
+    if (block.heads and len(columns) > 1 and are_all_large) or are_counts(block.numbers):
         return f"{first.place}: these look like counts of individuals, not a matrix of rates per head. {_OVERRIDE}"
-    is_odd = not is_life_cycle(block.numbers)
-    if len(columns) == 3 and _is_index(columns[0] + columns[1]) and not _is_index(columns[2]) and is_odd:
+    has_two_indices = len(columns) == 3 and _is_index(columns[0] + columns[1]) and not _is_index(columns[2])
+    if has_two_indices and not is_life_cycle(block.numbers):
         return (
             f"{first.place}: this could be a list of entries. If so, head its columns row, col and value. {_OVERRIDE}"
         )
+    return ""
+
+
+def _misplaced_labels(block: Block, columns: list[list[Cell]]) -> str:
+    """The doubt where names, headings or ages stand among the rates, or rates where the stages should."""
+    first = block.cells[0][0]
     if names := _column_of_names(columns):
         return (
             f"{names[0].place}: this column holds names, not rates. Label a matrix's rows and columns alike, or head a"
@@ -123,19 +133,22 @@ def _other_numbers(block: Block) -> str:
             f"{block.heads[0].place}: these columns seem to be vital rates, not stages. If so, head them survival,"
             f" growth and fecundity. {_OVERRIDE}"
         )
-    if are_ages(columns[0]) and (is_odd or starts_with_ages(block.numbers, len(columns))):
+    if are_ages(columns[0]) and (not is_life_cycle(block.numbers) or starts_with_ages(block.numbers, len(columns))):
         return (
             f"{first.place}: the first column counts upward, as ages or steps do, so this seems to be no projection"
             f" matrix. A life table needs headings, such as age, lx and mx. {_OVERRIDE}"
         )
+    return ""
+
+
+def _unlike_sides(block: Block, columns: list[list[Cell]]) -> str:
+    """The doubt where rows and columns are labelled differently, and the numbers do not speak for a matrix either."""
+    has_formulas = any(cell.text and not cell.is_number for cell in itertools.chain(*columns))
+    if is_life_cycle(block.numbers) or has_formulas or (len(columns) != 2 and is_stepwise(block.numbers)):
+        return ""
     sides = [side for side in (block.heads, block.names) if side and not _are_placeholders(side)]
     is_numbered_table = block.heads in sides and bool(block.names)
-    is_shaped = (
-        len(columns) != 2
-        and is_stepwise(block.numbers)
-        or any(cell.text and not cell.is_number for cell in itertools.chain(*columns))
-    )
-    if is_odd and not is_shaped and (len(sides) == 2 or is_numbered_table and not is_plausible(block.numbers)):
+    if len(sides) == 2 or (is_numbered_table and not is_plausible(block.numbers)):
         return (
             f"{block.heads[0].place}: the columns ({quoted(block.heads[0].text)}, ...) are not named as the rows are"
             f" ({quoted(block.names[0].text)}, ...), and the numbers are unlike a projection matrix's. For a table of"

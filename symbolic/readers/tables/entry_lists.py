@@ -67,17 +67,22 @@ def _stages(pairs: list[tuple[Cell, Cell]], is_indexed: bool) -> tuple[list[str]
     return list(dict.fromkeys(targets + sources)), []
 
 
-def _read(table: Table, body: Rows, places: Mapping[str, int], stages: list[str], remarks: list[str]) -> Entries:
-    table.require_aligned(body)
+def _require_one_spelling(stages: list[str]) -> None:
+    """Names that differ only in case or a final stop are a slip, except for short symbols such as S and s."""
     spellings: dict[str, str] = {}
     for name in stages:
         spelling = unicodedata.normalize("NFKC", name).casefold().replace("\ufffd", "").rstrip(".")
         other = spellings.setdefault(spelling, name)
         if other != name and len(name) > 2:
             raise InputError(f"{quoted(other)} and {quoted(name)} seem to be one stage. Spell them alike.")
+
+
+def _entries(table: Table, body: Rows, places: Mapping[str, int], stages: list[str]) -> list[Entry]:
+    """An entry for each row. Either every row has a kind, or none has."""
     positions = {name: position for position, name in enumerate(stages)}
     cells: dict[tuple[int, int, str], Cell] = {}
     is_per_cent = table.headings[places["rate"]].is_per_cent
+    has_kinds = "kind" in places and bool(body[0][places["kind"]].text)
     for row in body:
         source, target, rate = (row[places[name]] for name in ("from", "to", "rate"))
         kind = row[places["kind"]] if "kind" in places else rate._replace(text="")
@@ -86,7 +91,7 @@ def _read(table: Table, body: Rows, places: Mapping[str, int], stages: list[str]
                 raise InputError(f"{cell.place}: {cell.fault}")
             if not cell.text:
                 raise InputError(f"{cell.place} is blank, but an edge needs its two stages and its rate.")
-        if kind.text.casefold() not in _KINDS or (cells and (not kind.text) != (next(iter(cells))[2] == "transitions")):
+        if kind.text.casefold() not in _KINDS or bool(kind.text) != has_kinds:
             hint = suggestion(kind.text, ("survival", "reproduction")) if kind.text else ""
             raise InputError(
                 f"{kind.place}: give every edge the kind survival or reproduction, not {quoted(kind.text)}.{hint}"
@@ -96,12 +101,18 @@ def _read(table: Table, body: Rows, places: Mapping[str, int], stages: list[str]
             edge = quoted(f"{source.text} -> {target.text}")
             raise InputError(f"{rate.place}: the edge {edge} is repeated from line {cells[key].row}.")
         cells[key] = rate._replace(text=f"{rate.text.rstrip('%')}%") if is_per_cent and rate.is_number else rate
-    entries = [Entry(source, target, rate_in(cell), kind) for (source, target, kind), cell in cells.items()]
+    return [Entry(source, target, rate_in(cell), kind) for (source, target, kind), cell in cells.items()]
+
+
+def _read(table: Table, body: Rows, places: Mapping[str, int], stages: list[str], remarks: list[str]) -> Entries:
+    table.require_aligned(body)
+    _require_one_spelling(stages)
+    entries = _entries(table, body, places, stages)
     ends = [quoted(table.heads[places[name]].text) for name in ("from", "to")]
     if ends[0].casefold() != '"from"':
         remarks = [f'{ends[0]} is "from" and {ends[1]} is "to"', *remarks]
-    sources, targets = ({entry[end] for entry in entries} for end in (0, 1))
-    if loose := [quoted(name) for place, name in enumerate(stages) if not (place in sources and place in targets)]:
+    joined = {entry.source for entry in entries} & {entry.target for entry in entries}
+    if loose := [quoted(name) for place, name in enumerate(stages) if place not in joined]:
         remarks = [*remarks, f"there is no way into, or no way out of, {', '.join(loose[:5])}"]
     matrix = Entries(stages, [entry for entry in entries if entry.rate], remarks, has_direction=True)
     if len(matrix.numbers) == len(matrix.entries) and are_counts(matrix.numbers):

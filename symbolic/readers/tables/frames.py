@@ -72,24 +72,34 @@ def _look_named(cells: Row) -> bool:
     return any(cell.is_word for cell in cells) or all(re.fullmatch(r"[A-Z]\d+", cell.text) for cell in cells)
 
 
+def _is_index(cells: Row) -> bool:
+    return counts_from(cells, 1) or counts_from(cells, 0)
+
+
 def _labels_fit(heads: Row, names: Row, cells: Rows) -> bool:
     """Whether the cells that would be labels are not rather a first row or column of rates."""
     is_numeric = all(cell.is_number or not cell.text for row in cells for cell in row)
-    if len(names) > 1 and heads and is_numeric and not has_number(heads) and all(map(are_alike, heads, names)):
-        return can_be_labels(heads) and can_be_labels(names)
-    if heads:
-        is_numbered = len(heads) > 2 and counts_from(heads, 1) or (bool(names) and counts_from(heads, 0) and is_numeric)
-        if not can_be_labels(heads) or (has_number(heads) and not is_numbered):
-            return False
-        if is_numbered and is_numeric and len(names) > 2 and all(cell.text.isidentifier() for cell in names):
-            return can_be_labels(names)
-        if not (_look_named(heads) or (_look_named(names) if names else is_numeric)):
-            return False
-    if names:
-        is_index = bool(heads) and (counts_from(names, 1) or counts_from(names, 0))
-        is_plain = not has_number(names) and (not heads or (_look_named(heads) and len(names) > 1))
-        return can_be_labels(names) and (_look_named(names) or is_index or is_plain)
-    return True
+    if not heads:
+        return not names or _names_fit(heads, names)
+    if not can_be_labels(heads):
+        return False
+    if len(names) > 1 and is_numeric and not has_number(heads) and all(map(are_alike, heads, names)):
+        return can_be_labels(names)
+    is_numbered = (len(heads) > 2 and counts_from(heads, 1)) or (bool(names) and counts_from(heads, 0) and is_numeric)
+    if has_number(heads) and not is_numbered:
+        return False
+    if is_numbered and is_numeric and len(names) > 2 and all(cell.text.isidentifier() for cell in names):
+        return can_be_labels(names)
+    if not names:
+        return _look_named(heads) or is_numeric
+    return (_look_named(heads) or _look_named(names)) and _names_fit(heads, names)
+
+
+def _names_fit(heads: Row, names: Row) -> bool:
+    """Whether a first column can label the rows: by words, by an index beside a header, or by having no number."""
+    is_index = bool(heads) and _is_index(names)
+    is_plain = not has_number(names) and (not heads or (_look_named(heads) and len(names) > 1))
+    return can_be_labels(names) and (_look_named(names) or is_index or is_plain)
 
 
 def _is_parted(cells: Rows) -> bool:
@@ -124,34 +134,52 @@ def _is_extra(head: Cell) -> bool:
 
 def _framed(sheet: Sheet, region: Rows, span: _Span, has_header: bool, margin: int) -> Block | None:
     """The square that is left after a header and `margin` columns, the last of which has the names."""
-    body, start = region[1:] if has_header else region, span.left + margin
-    size = len(body)
+    body = region[1:] if has_header else region
+    size, start = len(body), span.left + margin
     end = start + size
     if not size or end > max(map(len, region)) + 1:
         return None
-    offset = 0 if sheet.spaced and len(region[0]) <= size else start
+    offset = 0 if sheet.spaced and len(region[0]) <= size else start  # Spaces cannot mark an empty corner.
     heads = [at(region[0], offset + place) for place in range(size)] if has_header else []
     names = [at(row, start - 1) for row in body] if margin else []
-    is_matched = len(heads) > 1 and _look_named(names) and bool(names) and all(map(are_alike, heads, names))
-    runs_on = span.last >= end or any(cell.text and not cell.is_word for row in body for cell in row[end:])
-    if runs_on and not (is_matched and _is_extra(at(region[0], offset + size))):
+    is_matched = len(heads) > 1 and bool(names) and _look_named(names) and all(map(are_alike, heads, names))
+
+    has_extra_column = is_matched and _is_extra(at(region[0], offset + size))
+    if _runs_on(body, span, end) and not has_extra_column:
         return None
-    ends_in_blanks = not sheet.spaced and (has_header or all(len(row) >= end for row in body))
-    if not (span.last == end - 1 or ends_in_blanks or all(at(row, end - 1).text for row in body)):
+    if _stops_short(sheet, body, span, end, has_header):
         return None
-    if margin > 1 and not is_matched:
-        index = [at(row, span.left) for row in body]
-        if not (_look_named(names) and (counts_from(index, 1) or counts_from(index, 0))):
-            return None
+    if margin > 1 and not is_matched and not (_look_named(names) and _is_index([at(row, span.left) for row in body])):
+        return None
     cells = [[at(row, place) for place in range(start, end)] for row in body]
-    if not _labels_fit(heads, names, cells) or (not heads and (_is_parted(cells) or _holds_its_labels(cells))):
+    if not _labels_fit(heads, names, cells):
         return None
-    labels = heads if not names or (heads and has_number(names) and not _look_named(names)) else names
-    right = [at(row, end) for row in body] if heads and not names else []
-    if can_be_labels(right) and {*map(label_key, right)} & {*map(label_key, heads)}:
-        names = right
+    if not heads and (_is_parted(cells) or _holds_its_labels(cells)):
+        return None
+
+    are_names_numbers = has_number(names) and not _look_named(names)
+    labels = heads if not names or (heads and are_names_numbers) else names
+    if heads and not names:
+        names = _names_on_the_right(body, heads, end)
     corner = at(region[0], start - 1).text if heads and margin and offset else ""
     return Block(cells, heads, names, [cell.text for cell in labels] or None, corner=corner)
+
+
+def _runs_on(body: Rows, span: _Span, end: int) -> bool:
+    """Whether rates stand to the right of a square that stops before the column `end`."""
+    return span.last >= end or any(cell.text and not cell.is_word for row in body for cell in row[end:])
+
+
+def _stops_short(sheet: Sheet, body: Rows, span: _Span, end: int, has_header: bool) -> bool:
+    """Whether the rows lack the square's last column. Blank cells count where separators or a header mark them."""
+    ends_in_blanks = not sheet.spaced and (has_header or all(len(row) >= end for row in body))
+    return not (span.last == end - 1 or ends_in_blanks or all(at(row, end - 1).text for row in body))
+
+
+def _names_on_the_right(body: Rows, heads: Row, end: int) -> Row:
+    """The column after the square, if it repeats a label of the header; else no cells."""
+    right = [at(row, end) for row in body]
+    return right if can_be_labels(right) and {*map(label_key, right)} & {*map(label_key, heads)} else []
 
 
 def _after_details(rows: Rows) -> Rows:

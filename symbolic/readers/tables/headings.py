@@ -155,18 +155,26 @@ def heading(text: str) -> Heading:
     if _PRODUCT.fullmatch(text):
         return Heading(Role.ASIDE, words)
     role, is_weak = next(((role, weak) for role, pattern, weak in _PATTERNS if pattern.search(words)), (None, True))
-    symbol = _SYMBOL.search(text) or re.search(r"^([A-Za-z])(?: ?\(%\))?$|\(([A-Za-z])\)$", text)
-    letter = (symbol[1] or symbol[2]) if symbol else ""
-    if symbol and symbol.re is not _SYMBOL:
+    if symbol := _SYMBOL.search(text):
+        return _by_symbol(symbol, words, role, is_weak)
+    if alone := re.search(r"^([A-Za-z])(?: ?\(%\))?$|\(([A-Za-z])\)$", text):
+        letter = alone[1] or alone[2]
         own = _ALONE.get(letter) or _LETTERS.get(letter) or _ALONE.get(letter.lower(), Role.UNKNOWN)
         return Heading(role or own, words, letter, is_weak)
-    if role is Role.ASIDE and not is_weak or role in _STRONGER_THAN_A_SYMBOL or letter not in _LETTERS:
+    return Heading(role or Role.UNKNOWN, words, "", is_weak)
+
+
+def _by_symbol(symbol: re.Match[str], words: str, role: Role | None, is_weak: bool) -> Heading:
+    """The heading with a symbol such as lx, whose words suggest `role`. The symbol counts unless they are plainer."""
+    letter = symbol[1] or symbol[2]
+    if (role is Role.ASIDE and not is_weak) or role in _STRONGER_THAN_A_SYMBOL or letter not in _LETTERS:
         return Heading(role or Role.UNKNOWN, words, letter, is_weak)
-    if symbol and symbol[0].endswith("i") and letter in "dDT":
+    if symbol[0].endswith("i") and letter in "dDT":
         return Heading(Role.DURATION, words, letter)
-    is_vague = _LETTERS[letter] in (Role.SURVIVAL, Role.ASIDE) and role and not is_weak and role is not Role.AGE
-    has_width = symbol is not None and symbol.start(1) > symbol.start()
-    return Heading(role if role and is_vague else _LETTERS[letter], words, letter, has_width=has_width)
+    has_width = symbol.start(1) > symbol.start()
+    if _LETTERS[letter] in (Role.SURVIVAL, Role.ASIDE) and role and not is_weak and role is not Role.AGE:
+        return Heading(role, words, letter, has_width=has_width)
+    return Heading(_LETTERS[letter], words, letter, has_width=has_width)
 
 
 def are_vital_rates(texts: Sequence[str]) -> bool:

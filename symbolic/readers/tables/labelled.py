@@ -83,29 +83,35 @@ def _repeats(rows: Rows, top: int, left: int, first: Block) -> Iterator[Block]:
         yield first._replace(cells=cells, names=[row[left] for row in body], title=" ".join(shared))
 
 
-def _blocks(rows: Rows, *, is_mirrored: bool) -> Iterator[Block]:
-    taken: set[Cell] = set()
+def _starts(rows: Rows, *, is_mirrored: bool) -> Iterator[tuple[int, int]]:
+    """The header's row and the labels' column, wherever a cell could be the first label under a header."""
     for top, header in enumerate(rows[:-1]):
-        keys = {label_key(cell) for cell in header if cell.text and cell.text != "0"} | {"0"}
+        keys = {label_key(cell) for cell in header if cell.text} | {"0"}
         for left, first in enumerate(rows[top + 1]):
-            if not first.text or (
-                first.is_number and (is_mirrored or left > _MOST_NOTES or not first.text.isdecimal())
-            ):
+            may_be_index = not is_mirrored and left <= _MOST_NOTES and first.text.isdecimal()
+            if first.text and (may_be_index or not first.is_number) and label_key(first) in keys:
+                yield top, left
+
+
+def _blocks(rows: Rows, *, is_mirrored: bool) -> Iterator[Block]:
+    """Every square whose rows are labelled as its columns are. No two overlap."""
+    taken: set[Cell] = set()
+    for top, left in _starts(rows, is_mirrored=is_mirrored):
+        header, first = rows[top], rows[top + 1][left]
+        if first in taken:
+            continue
+        for start in (left + 1,) if is_mirrored else (left + 1, left):  # R's write.table leaves out the corner.
+            if (start > left and at(header, left).is_number and first.is_number) or at(header, start) in taken:
                 continue
-            if first in taken or label_key(first) not in keys:
+            block = _block_at(rows, top, start, left)
+            if block is None or _goes_on(rows, top, start, left, len(block.cells)):
                 continue
-            for start in (left + 1,) if is_mirrored else (left + 1, left):  # R's write.table leaves out the corner.
-                if (start > left and at(header, left).is_number and first.is_number) or at(header, start) in taken:
-                    continue
-                block = _block_at(rows, top, start, left)
-                if block is None or _goes_on(rows, top, start, left, len(block.cells)):
-                    continue
-                stack = [] if is_mirrored else list(_repeats(rows, top, left, block))
-                title = "" if is_mirrored else title_above(rows, top, left, left + 1 + len(block.cells))
-                for one in stack if len(stack) > 1 else [block._replace(title=title)]:
-                    taken.update(one.covered)
-                    yield one
-                break
+            stack = [] if is_mirrored else list(_repeats(rows, top, left, block))
+            title = "" if is_mirrored else title_above(rows, top, left, left + 1 + len(block.cells))
+            for one in stack if len(stack) > 1 else [block._replace(title=title)]:
+                taken.update(one.covered)
+                yield one
+            break
 
 
 def _is_convincing(sheet: Sheet, rows: Rows, block: Block, numbers: int) -> bool:

@@ -165,6 +165,30 @@ _TIMINGS = {
 }
 
 
+def _last_age(survival: Survival, age: Column | None, *, is_open: bool) -> list[str]:
+    """The remark on what becomes of the oldest, if one is called for."""
+    if not is_open:
+        if not (survival.last and age):
+            return []
+        last = age.cells[-1].text
+        return [f'none lives past age {last} (write "{last}+" to keep them at its survival)']
+    if survival.last is not None:
+        return ["the last age stays"]
+    if not survival.is_from_birth:
+        raise InputError(f"{survival.column.cells[-1].place}: the last age is open-ended, so it needs its survival.")
+    return ["the last age stays, at the survival of the step before"]
+
+
+def _on_timing(ages: Ages, timing: Census, *, has_ages: bool, is_chosen: bool) -> list[str]:
+    """The remarks on the ages, the length of a step and the census."""
+    remarks = [] if has_ages else ["its rows are ages 0, 1, ..."]
+    if ages.step != 1:
+        remarks.append(f"one step is {float(ages.step):g} units of age, and the births are per step")
+    if ages.first:
+        return [*remarks, f"ages start at 1, so {_TIMINGS[timing]}"]
+    return [*remarks, _TIMINGS[timing] + ("" if is_chosen else ", which is assumed (see --census)")]
+
+
 def life_table(columns: Sequence[Column], age: Column | None, census: Census | None, name: str) -> Reading:
     """The life cycle of a life table's columns, with remarks on how it was read."""
     if len(columns[0].cells) < 2:
@@ -192,29 +216,17 @@ def life_table(columns: Sequence[Column], age: Column | None, census: Census | N
         ages, rates, young = ages._replace(first=0), [survival.before, *rates], [Fraction(0), *young]
     timing = _timing(census, ages, survival, column, young[0])
     is_open = ages.is_open and len(rates) >= len(young) - 1
+    remarks += _last_age(survival, age, is_open=is_open)
     if is_open:
-        if survival.last is None and not survival.is_from_birth:
-            raise InputError(
-                f"{survival.column.cells[-1].place}: the last age is open-ended, so it needs its survival."
-            )
-        remarks.append(f"the last age stays{', at the survival of the step before' if survival.last is None else ''}")
         rates = [*rates, rates[-1] if survival.last is None else survival.last]
     else:
         young = young[: len(rates) + 1]
-        if survival.last and age:
-            last = age.cells[-1].text
-            remarks.append(f'none lives past age {last} (write "{last}+" to keep them at its survival)')
     if len(young) < 2 and timing is not Census.GIVEN:
         raise InputError(f"{survival.column.cells[0].place}: no newborn survives its first step.")
-    if age is None:
-        remarks.append("its rows are ages 0, 1, ...")
-    if ages.step != 1:
-        remarks.append(f"one step is {float(ages.step):g} units of age, and the births are per step")
     if timing is Census.GIVEN:
         stages = [f"age{ages.first + place}" for place in range(len(young))]
         model = leslie(rates, young, plus_group=is_open, name=name, stages=stages)
     else:
         model = leslie(rates, young, census=timing.value, plus_group=is_open, name=name)
-    hint = "" if census or ages.first else ", which is assumed (see --census)"
-    remarks.append(("ages start at 1, so " if ages.first else "") + _TIMINGS[timing] + hint)
+    remarks += _on_timing(ages, timing, has_ages=age is not None, is_chosen=bool(census))
     return Reading(model, [*remarks, *left_out(columns, (age, survival.column, column))])

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 
 from symbolic.errors import InputError, quoted
-from symbolic.readers.tables.cells import MISSING, Cell, Rows, has_number, share_in
+from symbolic.readers.tables.cells import MISSING, Cell, Row, Rows, has_number, share_in
 from symbolic.readers.tables.headed import TOTAL, Column, Table
 from symbolic.readers.tables.headings import Role, heading
 from symbolic.readers.tables.matrices import are_alike
@@ -37,32 +37,35 @@ def is_absent(cell: Cell) -> bool:
     return not (cell.fault or is_broken) and (not cell.text or bool(MISSING.fullmatch(cell.text)))
 
 
+def _ends_the_rates(row: Row, body: Rows, places: Sequence[int]) -> bool:
+    """Whether a row after `body` is a total, a result, another header or a note. `places` are the columns of rates."""
+    texts = [cell for cell in row if cell.text]
+    if TOTAL.fullmatch(texts[0].text) or re.match(r"(?i)(?:r_?[0o]|lambda|λ|[grt])\s*[=:]|r_?0\b", texts[0].text):
+        return True
+    if not has_number(row) and (not body or sum(not heading(cell.text).is_weak for cell in texts) > 1):
+        return True
+    has_rates = any(re.match(r"[-+]?\.?\d", row[place].text) for place in places)
+    is_apart = bool(body) and row[0].row > body[-1][0].row + 1
+    if is_apart:
+        is_summary = len(texts) == 2 and len(row) > 2 and not texts[0].is_number
+        return len(texts) == 1 or not has_rates or is_summary
+    is_bare_age = bool(body) and re.fullmatch(r"\d+", row[0].text) is not None
+    return len(texts) == 1 and not is_bare_age and (has_rates or " " in texts[0].text)
+
+
 def body_of(table: Table) -> Rows:
     """The rows of rates. They end at a total, at another header, or at notes that no more rates follow."""
     places = table.places(*SURVIVALS, Role.FECUNDITY, Role.GROWTH, Role.STASIS)
     body: Rows = []
     for row in table.below():
-        texts = [cell for cell in row if cell.text]
-        if TOTAL.fullmatch(texts[0].text) or re.match(r"(?i)(?:r_?[0o]|lambda|λ|[grt])\s*[=:]|r_?0\b", texts[0].text):
-            break
-        is_apart = bool(body) and row[0].row > body[-1][0].row + 1
-        is_alone = len(texts) == 1 and not (body and re.fullmatch(r"\d+", row[0].text) and not is_apart)
-        has_rates = any(re.match(r"[-+]?\.?\d", row[place].text) for place in places)
-        is_header = not has_number(row) and sum(not heading(cell.text).is_weak for cell in texts) > 1
-        is_header = is_header or not (body or has_number(row))
-        if (
-            is_header
-            or (is_apart and (is_alone or not has_rates))
-            or (is_alone and (has_rates or " " in texts[0].text))
-        ):
-            break
-        is_summary = is_apart and len(texts) == 2 and len(row) > 2 and not texts[0].is_number
-        if is_summary:
+        if _ends_the_rates(row, body, places):
             break
         body.append(row)
-    while body and not any(
-        cell.fault or (cell.text and not cell.is_word) for cell in (body[-1][place] for place in places)
-    ):
+
+    def holds_a_rate(row: Row) -> bool:
+        return any(row[place].fault or (row[place].text and not row[place].is_word) for place in places)
+
+    while body and not holds_a_rate(body[-1]):
         body.pop()
     return body
 

@@ -75,45 +75,56 @@ def _unbraced(cell: Cell) -> Cell:
     return cell._replace(text=text) if _COMMA_NUMBER.fullmatch(text) or _THOUSANDS.fullmatch(text) else cell
 
 
-def with_points(sheet: Sheet) -> Sheet:
-    """Decimal commas become points. Where a comma or a point could also group thousands, that is an error."""
-    cells = [_unbraced(cell) for row in sheet.rows for cell in row if "," in cell.text or "." in cell.text]
+def _decimal_marks(sheet: Sheet, cells: list[Cell]) -> tuple[bool, bool]:
+    """Whether commas are decimal marks in the sheet, and whether its numbers leave no doubt of that."""
     commas = [cell for cell in cells if _COMMA_NUMBER.fullmatch(cell.text) or _THOUSANDS.fullmatch(cell.text)]
     points = [cell for cell in cells if NUMBER.fullmatch(cell.text)]
     has_decimal_commas = any(not _THOUSANDS.fullmatch(cell.text) for cell in commas)
     has_decimal_points = any(not _EITHER.fullmatch(cell.text) for cell in points)
-    is_comma_certain = has_decimal_commas and not has_decimal_points
-    doubtful = [cell for cell in commas if _EITHER.fullmatch(cell.text) and has_decimal_commas == has_decimal_points]
-    if sheet.has_semicolons and not points and not has_decimal_commas:
-        if doubtful:
-            first = f"{doubtful[0].place}: {quoted(doubtful[0].text)}"
-            warn(f"{first} was read as a decimal, since semicolons part the cells. Write thousands without a comma.")
-        has_decimal_commas, doubtful = True, []
-    elif len(doubtful) > 3 and not points and not has_decimal_commas:
-        first = f"{doubtful[0].place}: {quoted(doubtful[0].text)}"
-        warn(f"{first} was read as thousands, since every comma in a number stands before three digits.")
-        doubtful = []
+    is_certain = has_decimal_commas and not has_decimal_points
+    doubtful = []
+    if has_decimal_commas == has_decimal_points:
+        doubtful = [cell for cell in commas if _EITHER.fullmatch(cell.text)]
+    if not points and not has_decimal_commas:
+        first = f"{doubtful[0].place}: {quoted(doubtful[0].text)}" if doubtful else ""
+        if sheet.has_semicolons:
+            if doubtful:
+                warn(
+                    f"{first} was read as a decimal, since semicolons part the cells. Write thousands without a comma."
+                )
+            return True, False
+        if len(doubtful) > 3:  # So many decimals would hardly all have three digits.
+            warn(f"{first} was read as thousands, since every comma in a number stands before three digits.")
+            return False, False
     if has_decimal_commas and commas:
         either = [cell for cell in points if _EITHER.fullmatch(cell.text)]
         doubtful += either if len(points) - len(either) <= len(commas) else []  # Else points are the rule here.
     if doubtful:
         raise InputError(f"{doubtful[0].place}: {quoted(doubtful[0].text)} {_AMBIGUOUS}")
+    return has_decimal_commas, is_certain
 
-    def pointed(cell: Cell) -> Cell:
-        if "," not in cell.text:
-            return cell
-        cell = _unbraced(cell)
-        if _THOUSANDS.fullmatch(cell.text) and not (has_decimal_commas and _COMMA_NUMBER.fullmatch(cell.text)):
-            return cell._replace(text=cell.text.replace(",", ""))
-        if _COMMA_NUMBER.fullmatch(cell.text):
-            return cell._replace(text=re.sub("[. ']", "", cell.text).replace(",", "."))
-        if not is_comma_certain and re.search(r"(?<![\w.,])[1-9]\d{0,2}\{?,\}?\d{3}(?![\d,.])", cell.text):
-            return cell._replace(fault=f"a number in {quoted(cell.text)} {_AMBIGUOUS}")
-        is_formula = (
-            has_decimal_commas and re.search(r"[*/^]|[a-z] ?[-+]|[-+] ?[a-z]", cell.text) and "[" not in cell.text
-        )
-        return (
-            cell._replace(text=re.sub(r"(?<![\w,])(\d+),(\d+)(?![\d,])", r"\1.\2", cell.text)) if is_formula else cell
-        )
 
-    return sheet._replace(rows=[list(map(pointed, row)) for row in sheet.rows]) if cells else sheet
+def _pointed(cell: Cell, has_decimal_commas: bool, is_certain: bool) -> Cell:
+    """The cell with a point for each decimal comma and no commas between thousands, or with a fault if in doubt."""
+    if "," not in cell.text:
+        return cell
+    cell = _unbraced(cell)
+    if _THOUSANDS.fullmatch(cell.text) and not (has_decimal_commas and _COMMA_NUMBER.fullmatch(cell.text)):
+        return cell._replace(text=cell.text.replace(",", ""))
+    if _COMMA_NUMBER.fullmatch(cell.text):
+        return cell._replace(text=re.sub("[. ']", "", cell.text).replace(",", "."))
+    if not is_certain and re.search(r"(?<![\w.,])[1-9]\d{0,2}\{?,\}?\d{3}(?![\d,.])", cell.text):
+        return cell._replace(fault=f"a number in {quoted(cell.text)} {_AMBIGUOUS}")
+    is_formula = re.search(r"[*/^]|[a-z] ?[-+]|[-+] ?[a-z]", cell.text) and "[" not in cell.text
+    if has_decimal_commas and is_formula:
+        return cell._replace(text=re.sub(r"(?<![\w,])(\d+),(\d+)(?![\d,])", r"\1.\2", cell.text))
+    return cell
+
+
+def with_points(sheet: Sheet) -> Sheet:
+    """The sheet with points for its decimal commas. Where a mark could also group thousands, that is an error."""
+    cells = [_unbraced(cell) for row in sheet.rows for cell in row if "," in cell.text or "." in cell.text]
+    if not cells:
+        return sheet
+    has_decimal_commas, is_certain = _decimal_marks(sheet, cells)
+    return sheet._replace(rows=[[_pointed(cell, has_decimal_commas, is_certain) for cell in row] for row in sheet.rows])

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import NamedTuple
 
 from symbolic.errors import InputError, quoted
 from symbolic.models.builders import lefkovitch, staged
+from symbolic.models.life_cycle import LifeCycle
 from symbolic.readers.found import Census, Reading
 from symbolic.readers.tables.cells import Cell, number_in, share_in
 from symbolic.readers.tables.headed import Column
@@ -129,13 +130,73 @@ def _errors(columns: Sequence[Column], letters: dict[Cell, str]) -> dict[str, Fr
     return errors
 
 
+Builder = Callable[..., LifeCycle]  # Takes a family, its rates other than fecundity, and its options.
+
+
+class _Built(NamedTuple):
+    """A life cycle, the columns of survival and growth that went into it, and how they were read."""
+
+    model: LifeCycle
+    used: list[Column]
+    remarks: list[str]
+
+
+def _from_entries(columns: Sequence[Column], staying: Column, births: Column, build: Builder) -> _Built:
+    """From the chances P of staying and G of advancing."""
+    growth = only(with_role(columns, Role.GROWTH), "the growth")
+    stay, advance = chances_in(staying, is_dash), _growth(growth)
+    for cell, one, other in zip(growth.cells, stay, advance, strict=True):
+        if one + other > Fraction(101, 100):  # Rounding may add a little.
+            raise InputError(
+                f"{cell.place}: {label(staying)} and {label(growth)} add up to more than 1. If they are survival"
+                " and the share of survivors that advance, head them survival and growth."
+            )
+    errors = _errors(columns, {staying.head: "P", growth.head: "G", births.head: "f"})
+    model = build(staged, stay, advance, are_entries=True, errors=errors)
+    return _Built(model, [staying, growth], [f"a stage stays with {label(staying)} and advances with {label(growth)}"])
+
+
+def _from_growth(columns: Sequence[Column], births: Column, build: Builder) -> _Built:
+    """From survival, and the share of the survivors that advance."""
+    survival, chances = _survival(columns)
+    growth = only(with_role(columns, Role.GROWTH), "the growth")
+    advance = _growth(growth)
+    if survival.heading.letter == "p" and all(one + other <= 1 for one, other in zip(chances, advance, strict=True)):
+        raise InputError(
+            f"{survival.head.place}: {label(survival)} could be survival or the chance of staying. Head it"
+            " survival or stasis."
+        )
+    errors = _errors(columns, {survival.head: "s", growth.head: "g", births.head: "f"})
+    model = build(staged, chances, advance, errors=errors)
+    remarks = [f"a stage stays with s(1 - g) and advances with s g, where {_s_is(survival)} and g is {label(growth)}"]
+    if advance[-1]:
+        remarks.append("those that advance from the last stage die")
+    return _Built(model, [survival, growth], remarks)
+
+
+def _from_durations(columns: Sequence[Column], births: Column, build: Builder) -> _Built:
+    """From survival, and the number of steps that each stage lasts."""
+    survival, chances = _survival(columns)
+    limits, durations = _durations(columns, survival)
+    errors = _errors(columns, {survival.head: "p", births.head: "f"})
+    remark = (
+        f"a stage of d steps stays with s(1 - s^(d-1))/(1 - s^d), where {_s_is(survival)} per step, and its other"
+        f" survivors advance{'' if durations[-1] is None else ', or die after the last stage'}"
+    )
+    return _Built(build(lefkovitch, chances, durations, errors=errors), [survival, *limits], [remark])
+
+
+def _s_is(survival: Column) -> str:
+    return f"s is {'1 - ' if survival.heading.role is Role.MORTALITY else ''}{label(survival)}"
+
+
 def stage_table(columns: Sequence[Column], census: Census | None, name: str) -> Reading:
     """The life cycle of a stage table's columns, with remarks on how it was read."""
     _require_one_row_each(columns)
     names = _names(columns)
-    growths = with_role(columns, Role.GROWTH)
+    has_growth = bool(with_role(columns, Role.GROWTH))
     has_limits = with_role(columns, Role.FIRST_AGE) and with_role(columns, Role.LAST_AGE)
-    if not (growths or with_role(columns, Role.DURATION) or has_limits):
+    if not (has_growth or with_role(columns, Role.DURATION) or has_limits):
         first = next(one for one in columns if one.heading.role not in (Role.STAGE, Role.UNKNOWN))
         raise InputError(
             f"{first.head.place}: these rates have neither the ages of a life table nor the growth or durations of a"
@@ -145,48 +206,17 @@ def stage_table(columns: Sequence[Column], census: Census | None, name: str) -> 
         raise InputError(f"{columns[0].head.place}: this stage table has no fecundity, so it gives no growth rate.")
     require_nothing_else([one for one in columns if one is not names], Role.MODIFIER, Role.UNKNOWN)
     births = fecundity_column(columns)
-    young = numbers_in(births, is_dash)
-    is_after = census is Census.POST
-    options: dict[str, Any] = {"name": name, "stages": [cell.text for cell in names.cells] if names else None}
+    young, is_after = numbers_in(births, is_dash), census is Census.POST
+    stages = [cell.text for cell in names.cells] if names else None
+
+    def build(family: Callable[..., LifeCycle], *rates: object, **options: object) -> LifeCycle:
+        return family(*rates, young, after_breeding=is_after, name=name, stages=stages, **options)
+
     if staying := _staying(columns):
-        growth = only(growths, "the growth")
-        stay, advance, used = chances_in(staying, is_dash), _growth(growth), [staying, growth]
-        for cell, one, other in zip(growth.cells, stay, advance, strict=True):
-            if one + other > Fraction(101, 100):
-                raise InputError(
-                    f"{cell.place}: {label(staying)} and {label(growth)} add up to more than 1. If they are survival"
-                    " and the share of survivors that advance, head them survival and growth."
-                )
-        errors = _errors(columns, {staying.head: "P", growth.head: "G", births.head: "f"})
-        model = staged(stay, advance, young, are_entries=True, after_breeding=is_after, errors=errors, **options)
-        remarks = [f"a stage stays with {label(staying)} and advances with {label(growth)}"]
+        model, used, remarks = _from_entries(columns, staying, births, build)
     else:
         require_nothing_else(columns, Role.STASIS)
-        survival, chances = _survival(columns)
-        subject = f"s is {'1 - ' if survival.heading.role is Role.MORTALITY else ''}{label(survival)}"
-        if growths:
-            growth = only(growths, "the growth")
-            advance, used = _growth(growth), [survival, growth]
-            if survival.heading.letter == "p" and all(
-                one + other <= 1 for one, other in zip(chances, advance, strict=True)
-            ):
-                raise InputError(
-                    f"{survival.head.place}: {label(survival)} could be survival or the chance of staying. Head it"
-                    " survival or stasis."
-                )
-            errors = _errors(columns, {survival.head: "s", growth.head: "g", births.head: "f"})
-            model = staged(chances, advance, young, after_breeding=is_after, errors=errors, **options)
-            remarks = [f"a stage stays with s(1 - g) and advances with s g, where {subject} and g is {label(growth)}"]
-            remarks += ["those that advance from the last stage die"] if advance[-1] else []
-        else:
-            limits, durations = _durations(columns, survival)
-            used = [survival, *limits]
-            errors = _errors(columns, {survival.head: "p", births.head: "f"})
-            model = lefkovitch(chances, durations, young, after_breeding=is_after, errors=errors, **options)
-            remarks = [
-                f"a stage of d steps stays with s(1 - s^(d-1))/(1 - s^d), where {subject} per step, and its other"
-                f" survivors advance{'' if durations[-1] is None else ', or die after the last stage'}"
-            ]
+        model, used, remarks = (_from_growth if has_growth else _from_durations)(columns, births, build)
     if is_after:
         remarks.append(f"census just after breeding, so parents survive first and then have {label(births)}")
     else:

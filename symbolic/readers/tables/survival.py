@@ -97,8 +97,8 @@ def _agree(one: Survival, other: Survival) -> bool:
     )
 
 
-def survival_of(columns: Sequence[Column], first_age: int) -> Survival:
-    """Survivorship comes first. Numbers are a cohort's only if no rates say otherwise."""
+def _readings(columns: Sequence[Column], first_age: int) -> list[Survival]:
+    """The survival that each column gives. A fault counts if it is in the best column of rates, or if none is left."""
     by_role = {role: with_role(columns, role) for role in SURVIVALS}
     lower_case = [one for one in by_role[Role.SURVIVORSHIP] if not one.heading.may_be_years_lived]
     by_role[Role.SURVIVORSHIP] = lower_case or by_role[Role.SURVIVORSHIP]
@@ -117,14 +117,16 @@ def survival_of(columns: Sequence[Column], first_age: int) -> Survival:
                 if not readings and role is not Role.COUNT:
                     raise
                 faults.append(fault)
+    if faults and not readings:
+        raise faults[0]
+    return readings
+
+
+def survival_of(columns: Sequence[Column], first_age: int) -> Survival:
+    """The survival in a life table. Survivorship comes first, and numbers are a cohort's unless rates contradict it."""
+    readings = _readings(columns, first_age)
     if not readings:
-        raise (
-            faults[0]
-            if faults
-            else InputError(
-                f"{columns[0].head.place}: this life table has no column of survival. Head it lx, px or nx."
-            )
-        )
+        raise InputError(f"{columns[0].head.place}: this life table has no column of survival. Head it lx, px or nx.")
     readings.sort(key=lambda one: (one.column.heading.role is not Role.SURVIVORSHIP, not one.is_from_birth))
     rated = [one for one in readings if one.column.heading.role is not Role.COUNT]
     readings = [one for one in readings if one in rated or all(_agree(other, one) for other in rated)]

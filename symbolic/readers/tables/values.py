@@ -65,6 +65,17 @@ def _value_in(cell: Cell, header: Row | None) -> Fraction:
     return value
 
 
+def _is_header(row: Row, names: Container[str]) -> bool:
+    """Whether a row above the data is a title or a header. Numbers in a header, such as years, have no point."""
+    name, *rest = [cell for cell in row if cell.text]
+    if name.text in names:
+        return False
+    if not (rest and re.match(r"\W?\.?\d", rest[0].text)):
+        return True
+    is_heading = row[0] != name or not heading(name.text).is_weak or name.text.casefold() == "name"
+    return is_heading and len(rest) > 1 and not any("." in cell.text for cell in rest)
+
+
 def read_values(path: Path, names: Container[str], column: str | None = None) -> dict[str, Given]:
     """A table of names and values. A row that starts with one of the parameters' `names` is never a header."""
     with located(str(path)):
@@ -73,13 +84,7 @@ def read_values(path: Path, names: Container[str], column: str | None = None) ->
         body: Rows = []
         for row in rows:
             name, *rest = [cell for cell in row if cell.text]
-            is_data = name.text in names or (bool(rest) and bool(re.match(r"\W?\.?\d", rest[0].text)))
-            is_heading = name.text not in names and (
-                row[0] != name or not heading(name.text).is_weak or name.text.casefold() == "name"
-            )
-            if not body and (
-                not is_data or (is_heading and len(rest) > 1 and not any("." in cell.text for cell in rest))
-            ):
+            if not body and _is_header(row, names):
                 header = row
             elif rest or " " not in name.text:
                 body.append(row)

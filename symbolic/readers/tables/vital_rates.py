@@ -55,32 +55,47 @@ def _is_by_age(table: Table, body: Rows) -> bool:
     return not _has_stage_rates(table) and (_age_place(table, body) is not None or is_survivorship_alone)
 
 
-def vital_rates(table: Table) -> Claim | None:
-    """The claim on a life table or a stage table; else None."""
-    survival, births = table.places(*SURVIVALS, Role.STASIS), table.places(Role.FECUNDITY)
-    is_by_age = table.places(Role.AGE) and any(not table.headings[place].is_weak for place in births)
-    if not (survival or is_by_age) or has_number(table.heads) or not (body := body_of(table)) or is_matrix(table, body):
-        return None
-    if 2 * sum(row[place].text[:1].isalpha() for row in body for place in survival + births) >= len(body) * len(
-        survival + births
-    ):
-        return None
+def _holds_words(body: Rows, places: list[int]) -> bool:
+    """Whether half of the cells in these columns, or more, begin with a letter."""
+    cells = [row[place] for row in body for place in places]
+    return 2 * sum(cell.text[:1].isalpha() for cell in cells) >= len(cells)
+
+
+def _row_keys(table: Table, body: Rows, survival: list[int], births: list[int]) -> list[int] | None:
+    """The columns that may say which age or stage a row is; None if too little speaks for a table of rates.
+
+    Two of three signs must be there: a column of births, a rate with a clear heading, and rows of ages or stages.
+    """
     age = _age_place(table, body)
     if age is not None and table.headings[age].is_weak and not is_age(body[0][age]):
         age = None
-    strong = [place for place in survival + births if not table.headings[place].is_weak]
-    labels = table.places(Role.STAGE) or [place for place in (0,) if not has_number(row[0] for row in body)]
+    labels = table.places(Role.STAGE) or ([] if has_number(row[0] for row in body) else [0])
     is_oblong = bool(table.places(Role.STAGE)) and not 0 <= len(table.heads) - len(body) <= 2
-    has_rows = age is not None or (bool(labels) and (_has_stage_rates(table) or (is_oblong and bool(births))))
-    if not ((births and (strong or has_rows)) or (strong and has_rows)):
+    has_stages = bool(labels) and (_has_stage_rates(table) or (is_oblong and bool(births)))
+    has_clear_heading = any(not table.headings[place].is_weak for place in survival + births)
+    if sum((bool(births), has_clear_heading, age is not None or has_stages)) < 2:
         return None
-    if age is None and not labels and any(are_dates(column.cells) for column in table.columns(body)):
+    if age is not None:
+        return [age]
+    if not labels and any(are_dates(column.cells) for column in table.columns(body)):
         return None
-    key = age if age is not None else next(iter(labels), None)
-    others = [
-        place for place in table.places(Role.UNKNOWN, Role.STAGE, Role.TIME, Role.COUNT, Role.ASIDE) if place != key
-    ]
-    keys = labels if age is None else [age]
+    return labels
+
+
+def vital_rates(table: Table) -> Claim | None:
+    """The claim on a life table or a stage table; else None."""
+    survival, births = table.places(*SURVIVALS, Role.STASIS), table.places(Role.FECUNDITY)
+    has_births_by_age = table.places(Role.AGE) and any(not table.headings[place].is_weak for place in births)
+    if not (survival or has_births_by_age) or has_number(table.heads):
+        return None
+    body = body_of(table)
+    if not body or is_matrix(table, body) or _holds_words(body, survival + births):
+        return None
+    keys = _row_keys(table, body, survival, births)
+    if keys is None:
+        return None
+    others = table.places(Role.UNKNOWN, Role.STAGE, Role.TIME, Role.COUNT, Role.ASIDE)
+    others = [place for place in others if place not in keys[:1]]
     by = next(filter(None, (_grouping(body, others, place) for place in keys)), [])
     finds: list[Found] = [
         FoundRates(

@@ -71,6 +71,24 @@ def _column_groups(grid: Sequence[Sequence[Cell]], room: float, gap: float) -> I
     yield group
 
 
+def _narrowed(columns: Sequence[Sequence[Cell]], natural: list[float], free: float) -> list[float]:
+    """Widths that fit into `free` if any do. The headers wrap first, and then the widest columns."""
+    least = [max(cell.least for cell in column) for column in columns]
+    bodies = [max(one, *(cell.width for cell in column[1:]), 0) for one, column in zip(least, columns, strict=True)]
+    lowers, uppers = (bodies, natural) if sum(bodies) <= free else (least, bodies)
+    widths, cap = natural, max(natural)
+    while sum(widths) > free and cap > 0:
+        cap -= 0.1
+        widths = [max(low, min(high, cap)) for low, high in zip(lowers, uppers, strict=True)]
+    return widths
+
+
+def _column_type(side: str, width: float, natural: float) -> str:
+    if width >= natural:
+        return side
+    return rf">{{\ragged{'right' if side == 'l' else 'left'}\arraybackslash}}p{{{width:.1f}em}}"
+
+
 def _parts(
     grid: Sequence[Sequence[Cell]],
     align: Sequence[str],
@@ -79,24 +97,12 @@ def _parts(
     page: Page,
     write: Callable[[Text, float], str],
 ) -> Iterator[_Part]:
-    """Columns keep their natural width if they can. Otherwise the headers wrap, and then the widest columns."""
+    """The table in one part, or in several if it is long and cannot run over pages by itself."""
     columns = list(zip(*grid, strict=True))
     natural = [max(cell.width for cell in column) for column in columns]
-    least = [max(cell.least for cell in column) for column in columns]
     free = room - gap * (len(columns) - 1) - 0.3
-    widths = natural
-    if sum(natural) > free:
-        bodies = [max(one, *(cell.width for cell in column[1:]), 0) for one, column in zip(least, columns, strict=True)]
-        uppers = natural if sum(bodies) <= free else bodies
-        lowers = bodies if sum(bodies) <= free else least
-        cap = max(natural)
-        while sum(widths) > free and cap > 0:
-            cap -= 0.1
-            widths = [max(low, min(high, cap)) for low, high in zip(lowers, uppers, strict=True)]
-    kinds = "".join(
-        side if width >= own else rf">{{\ragged{'right' if side == 'l' else 'left'}\arraybackslash}}p{{{width:.1f}em}}"
-        for side, width, own in zip(align, widths, natural, strict=True)
-    )
+    widths = natural if sum(natural) <= free else _narrowed(columns, natural, free)
+    kinds = "".join(map(_column_type, align, widths, natural))
 
     def written(row: Sequence[Cell]) -> str:
         pairs = zip(row, widths, strict=True)

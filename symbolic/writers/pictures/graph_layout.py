@@ -123,14 +123,34 @@ def _layers(graph: Graph) -> list[tuple[int, float]]:
     return [(layer, layers[layer].index(stage) - (len(layers[layer]) - 1) / 2) for stage, layer in enumerate(depth)]
 
 
-def draw(graph: Graph, notation: Notation, page: Page = THESIS) -> Drawing:
-    """Across the page if that fits, and otherwise down it. The spacing grows until no two labels meet."""
+def _edge_labels(graph: Graph, notation: Notation) -> list[str]:
+    """The rate of each edge in LaTeX, or the name of its matrix entry if the rate is too wide."""
     labels = []
     for source, target, rate, kind in graph.edges:
         latex = to_latex(rate, notation, inline=True)
         letter = {"survival": "U", "reproduction": "F"}.get(kind, "A")
         entry = to_latex(Math(notation.at_stage(letter, target, source)), notation)
         labels.append(latex if math_width(latex) <= _WIDEST_LABEL else entry)
+    return labels
+
+
+def _frame(arrows: list[Arrow], nodes: list[Box]) -> tuple[complex, complex]:
+    """The first corner and the size of a rectangle that holds everything, with a small margin."""
+    points = [point for arrow in arrows for point in _trace(arrow.points)]
+    for box in (*nodes, *(arrow.place for arrow in arrows if arrow.place)):
+        half = complex(box.width, box.height) / 2
+        points += [box.centre + half, box.centre - half]
+    corner = complex(min(point.real for point in points) - 0.3, min(point.imag for point in points) - 0.3)
+    far = complex(max(point.real for point in points) + 0.3, max(point.imag for point in points) + 0.3)
+    return corner, far - corner
+
+
+def draw(graph: Graph, notation: Notation, page: Page = THESIS) -> Drawing:
+    """The graph laid out across the page if that fits, and otherwise down it.
+
+    The spacing grows until no two labels meet.
+    """
+    labels = _edge_labels(graph, notation)
     names = tuple(name if len(name) <= 40 else name[:37] + "..." for name in graph.stages)
     widths = [max(text_width(name) + 0.9, 1.8) for name in names]
     grid = _grid(graph)
@@ -138,25 +158,27 @@ def draw(graph: Graph, notation: Notation, page: Page = THESIS) -> Drawing:
     count = max(layer for layer, _ in places) + 1
     forward = [label for label, edge in zip(labels, graph.edges, strict=True) if edge[0] < edge[1]]
     gap = LABEL_SCALE * max(map(math_width, forward), default=1) + 2.2
-    columns = [
-        max((width for width, place in zip(widths, places, strict=True) if place[0] == layer), default=0)
-        for layer in range(count)
-    ]
+    columns = [0.0] * count
+    for width, (layer, _) in zip(widths, places, strict=True):
+        columns[layer] = max(columns[layer], width)
     is_across = sum(columns) + gap * (count - 1) <= page.width / _SMALLEST
     is_crowded = len(graph.edges) > 2.6 * len(names) and len(names) <= 8
-    for stretch in (1.5, 2.0, 3.0, 5.0) if is_crowded else (1.0, 1.2, 1.5, 2.0, 3.0, 5.0):
+    lanes = [offset for _, offset in places] if grid else range(len(names))
+    families = [
+        (lanes[source], lanes[target], label, kind)
+        for (source, target, _, kind), label in zip(graph.edges, labels, strict=True)
+    ]
+
+    def centres(stretch: float) -> list[complex]:
         if is_across:
             along = [sum(columns[:layer]) + columns[layer] / 2 + gap * stretch * layer for layer in range(count)]
-            centres = [complex(along[layer], 5 * stretch * offset) for layer, offset in places]
-        else:
-            step = stretch * max(2.7, min(4.2, _DOWN / count)) if grid else stretch * 4.2
-            centres = [complex((max(widths) + gap * stretch) * offset, step * layer) for layer, offset in places]
-        nodes = [Box(centre, width, 1.5) for centre, width in zip(centres, widths, strict=True)]
+            return [complex(along[layer], 5 * stretch * offset) for layer, offset in places]
+        step = stretch * max(2.7, min(4.2, _DOWN / count)) if grid else stretch * 4.2
+        return [complex((max(widths) + gap * stretch) * offset, step * layer) for layer, offset in places]
+
+    for stretch in (1.5, 2.0, 3.0, 5.0) if is_crowded else (1.0, 1.2, 1.5, 2.0, 3.0, 5.0):
+        nodes = [Box(centre, width, 1.5) for centre, width in zip(centres(stretch), widths, strict=True)]
         curves = _routed(graph, nodes, 1 if is_across else 1j, stretch)
-        kinds = [places[stage][1] if grid else stage for stage in range(len(names))]
-        families = [
-            (kinds[edge[0]], kinds[edge[1]], label, edge[3]) for edge, label in zip(graph.edges, labels, strict=True)
-        ]
         spots, is_clear = _labelled(curves, labels, families, nodes, once=len(labels) > 40)
         if is_clear:
             break
@@ -164,15 +186,7 @@ def draw(graph: Graph, notation: Notation, page: Page = THESIS) -> Drawing:
         Arrow(curve, edge[3] == "reproduction", label, spot)
         for curve, edge, label, spot in zip(curves, graph.edges, labels, spots, strict=True)
     ]
-    reach = [point for curve in curves for point in _trace(curve)]
-    reach += [
-        box.centre + sign * complex(box.width, box.height) / 2
-        for box in (*nodes, *filter(None, spots))
-        for sign in (1, -1)
-    ]
-    corner = complex(min(point.real for point in reach) - 0.3, min(point.imag for point in reach) - 0.3)
-    far = complex(max(point.real for point in reach) + 0.3, max(point.imag for point in reach) + 0.3)
-    return Drawing(names, nodes, arrows, corner, far - corner)
+    return Drawing(names, nodes, arrows, *_frame(arrows, nodes))
 
 
 def _clipped(points: Sequence[complex], source: Box, target: Box) -> tuple[complex, ...]:
@@ -207,41 +221,50 @@ def _choices(source: Box, target: Box, axis: complex, is_birth: bool, stretch: f
             yield start, start + inset * span + turn * bend * normal, end - inset * span + turn * bend * normal, end
 
 
-def _routed(graph: Graph, nodes: list[Box], axis: complex, stretch: float) -> list[tuple[complex, ...]]:
+def _stages_by_cell(nodes: list[Box]) -> dict[tuple[int, int], list[int]]:
+    """For each unit square, the stages whose boxes are near it."""
     cells: dict[tuple[int, int], list[int]] = defaultdict(list)
     for stage, node in enumerate(nodes):
-        for column in range(
-            math.floor(node.centre.real - node.width / 2 - 1), math.ceil(node.centre.real + node.width / 2 + 1)
-        ):
+        left, right = node.centre.real - node.width / 2, node.centre.real + node.width / 2
+        for column in range(math.floor(left - 1), math.ceil(right + 1)):
             for row in range(math.floor(node.centre.imag - 2), math.ceil(node.centre.imag + 2)):
                 cells[column, row].append(stage)
+    return cells
+
+
+def _routed(graph: Graph, nodes: list[Box], axis: complex, stretch: float) -> list[tuple[complex, ...]]:
+    """A curve for each edge. Short edges choose first and loops last, each the curve that is least in the way."""
+    cells = _stages_by_cell(nodes)
     curves: dict[int, tuple[complex, ...]] = {}
     middles: list[complex] = []
     drawn: list[complex] = []
-    order = sorted(
-        enumerate(graph.edges),
-        key=lambda item: (item[1][0] == item[1][1], abs(nodes[item[1][0]].centre - nodes[item[1][1]].centre)),
-    )
-    for position, (source, target, _, kind) in order:
-        best, least = None, math.inf
+
+    def turn(position: int) -> tuple[bool, float]:
+        source, target = graph.edges[position][:2]
+        return source == target, abs(nodes[source].centre - nodes[target].centre)
+
+    def cost_of(points: tuple[complex, ...], source: int, target: int) -> int:
+        trace, middle = _trace(points), _at(points, 0.5)
+        cost = 10 * sum(
+            stage not in (source, target) and nodes[stage].holds(point, 0.35)
+            for point in trace
+            for stage in cells.get((math.floor(point.real), math.floor(point.imag)), ())
+        )
+        is_straight = abs(middle - (points[0] + points[3]) / 2) < 1e-9
+        if not is_straight or any(graph.edges[done][:2] == (source, target) for done in curves):
+            cost += 3 * sum(abs(middle - other) < 1.1 for other in middles)  # Their labels would meet.
+        if source == target:
+            outside = [point for point in trace if not nodes[source].holds(point, 0.5)]
+            nearby = [point for point in drawn if abs(point - middle) < 4]
+            cost += sum(any(abs(point - other) < 0.5 for other in nearby) for point in outside)
+        return cost
+
+    for position in sorted(range(len(graph.edges)), key=turn):
+        source, target, _, kind = graph.edges[position]
         is_birth = kind == "reproduction" or (kind == "transitions" and target == 0 and source > 0)
+        best, least = None, math.inf
         for points in _choices(nodes[source], nodes[target], axis, is_birth, stretch):
-            trace, middle = _trace(points), _at(points, 0.5)
-            cost = 10.0 * sum(
-                stage not in (source, target) and nodes[stage].holds(point, 0.35)
-                for point in trace
-                for stage in cells.get((math.floor(point.real), math.floor(point.imag)), ())
-            )
-            is_straight = abs(middle - (points[0] + points[3]) / 2) < 1e-9
-            cost += (
-                0
-                if is_straight and not any(edge[:2] == (source, target) for done, edge in order if done in curves)
-                else 3 * sum(abs(middle - other) < 1.1 for other in middles)
-            )
-            if source == target:
-                outside = [point for point in trace if not nodes[source].holds(point, 0.5)]
-                nearby = [point for point in drawn if abs(point - middle) < 4]
-                cost += sum(any(abs(point - other) < 0.5 for other in nearby) for point in outside)
+            cost = cost_of(points, source, target)
             if cost < least:
                 best, least = points, cost
             if not cost:

@@ -207,6 +207,34 @@ def _matrix_room(page: Page) -> float:
     return page.width / _SMALLEST_MATRIX if page.is_column else page.width
 
 
+def _column_blocks(head: Math, matrix: Number, breaker: Breaker, digits: int) -> Iterator[tuple[Side, ...]]:
+    """A matrix of numbers as lines that each hold as many of its columns as fit."""
+    notation = breaker.notation
+    columns = zip(*(matrix_cells(matrix) or []), strict=True)
+    sizes = [max(math_width(to_latex(cell, notation, digits=digits)) for cell in column) for column in columns]
+    room = breaker.page.line - math_width(to_latex(head, notation)) - 7  # For the subscript, the sign and the brackets.
+    rows = [row if isinstance(row, list) else [row] for row in matrix.value]
+    first = 0
+    while first < len(sizes):
+        last = first + 1
+        while last < len(sizes) and sum(sizes[first : last + 1]) + COLUMN_GAP * (last - first) < room:
+            last += 1
+        span = math(r"#\text{ to }#", first + 1, last) if last > first + 1 else math("#", last)
+        yield (math(r"#_{\,\cdot,\,#}", head, span), Number([row[first:last] for row in rows], matrix.digits))
+        first = last
+
+
+def _entry_lines(head: Math, matrix: Side) -> Iterator[tuple[Side, ...]]:
+    """A line for each entry that is not 0, and one for all that are."""
+    cells = matrix_cells(matrix) or []
+    for row, entries in enumerate(cells, 1):
+        for column, entry in enumerate(entries, 1):
+            if not _is_zero(entry):
+                yield (math("#_{#,#}", head, row, column) if len(entries) > 1 else math("#_{#}", head, row), entry)
+    if any(_is_zero(entry) for entries in cells for entry in entries):
+        yield (math(r"\text{the rest}"), sympy.S.Zero)
+
+
 def _narrowed(line: tuple[Side, ...], breaker: Breaker, digits: int) -> Iterator[tuple[Side, ...]]:
     """A line whose matrix is too wide, as blocks of columns if it holds numbers and otherwise entry by entry."""
     notation, page = breaker.notation, breaker.page
@@ -221,31 +249,16 @@ def _narrowed(line: tuple[Side, ...], breaker: Breaker, digits: int) -> Iterator
     if not wide:
         yield line
         return
-    label = math(r"\text{entry}") if line[0] is wide[0] else line[0]
-    shape = shape_of(to_latex(label, notation))
-    head = math("#", label) if line[0] is wide[0] or (shape and not shape.subscript) else math("(#)", label)
-    cells = matrix_cells(wide[0]) or []
-    if isinstance(wide[0], Number) and len(cells) <= _MOST_ROWS:
-        columns = zip(*cells, strict=True)
-        sizes = [max(math_width(to_latex(cell, notation, digits=digits)) for cell in column) for column in columns]
-        room = page.line - math_width(to_latex(head, notation)) - 7
-        first = 0
-        while first < len(sizes):
-            last = first + 1
-            while last < len(sizes) and sum(sizes[first : last + 1]) + COLUMN_GAP * (last - first) < room:
-                last += 1
-            rows = (row if isinstance(row, list) else [row] for row in wide[0].value)
-            block = Number([row[first:last] for row in rows], wide[0].digits)
-            span = math(r"#\text{ to }#", first + 1, last) if last > first + 1 else math("#", last)
-            yield (math(r"#_{\,\cdot,\,#}", head, span), block)
-            first = last
-        return
-    for row, entries in enumerate(cells, 1):
-        for column, entry in enumerate(entries, 1):
-            if not _is_zero(entry):
-                yield (math("#_{#,#}", head, row, column) if len(entries) > 1 else math("#_{#}", head, row), entry)
-    if any(_is_zero(entry) for entries in cells for entry in entries):
-        yield (math(r"\text{the rest}"), sympy.S.Zero)
+    matrix = wide[0]
+    if line[0] is matrix:
+        head = math("#", math(r"\text{entry}"))
+    else:
+        shape = shape_of(to_latex(line[0], notation))
+        head = math("#" if shape and not shape.subscript else "(#)", line[0])
+    if isinstance(matrix, Number) and len(matrix_cells(matrix) or []) <= _MOST_ROWS:
+        yield from _column_blocks(head, matrix, breaker, digits)
+    else:
+        yield from _entry_lines(head, matrix)
 
 
 def equation_rows(block: Equations, breaker: Breaker, digits: int = 6) -> list[Row]:
@@ -253,36 +266,48 @@ def equation_rows(block: Equations, breaker: Breaker, digits: int = 6) -> list[R
     notation, page = breaker.notation, breaker.page
     lines = [part for line in block.lines for part in _narrowed(line, breaker, digits)]
     texts = [[to_latex(side, notation, digits=digits) for side in line] for line in lines]
-    marks = ["," if place < len(lines) else block.end for place in range(1, len(lines) + 1)]
-    pairs = [
-        (sides[0], "".join(f" = {side}" for side in sides[1:]).strip() + mark)
-        if len(sides) > 1
-        else ("", sides[0] + mark)
-        for sides, mark in zip(texts, marks, strict=True)
-    ]
+    pairs = []
+    for number, sides in enumerate(texts, 1):
+        mark = "," if number < len(lines) else block.end
+        if len(sides) > 1:
+            pairs.append((sides[0], "".join(f" = {side}" for side in sides[1:]).strip() + mark))
+        else:
+            pairs.append(("", sides[0] + mark))
     if len(pairs) == 1 and matrix_cells(lines[0][-1]) and math_width("".join(pairs[0])) <= _matrix_room(page) + 1:
         return [pairs]
     for count in (3, 2, 1):
         columns = [pairs[first::count] for first in range(min(count, len(pairs)))]
         width = sum(max(math_width(pair[side]) for pair in column) for column in columns for side in (0, 1))
-        if width + 1.5 * (len(columns) - 1) <= page.line and not (len(pairs) == 4 and count == 3):
+        leaves_one_alone = len(pairs) == 4 and count == 3
+        if width + 1.5 * (len(columns) - 1) <= page.line and not leaves_one_alone:
             return [pairs[first : first + count] for first in range(0, len(pairs), count)]
     lefts = [sides[0] if len(sides) > 1 and math_width(sides[0]) <= 0.28 * page.width else "" for sides in texts]
-    limit = page.line - 0.5 - max(2.0, *map(math_width, lefts))
+    rows = _broken_rows(lines, lefts, breaker, digits)
+    left, right = rows[-1][0]
+    rows[-1] = [(left, right.removesuffix(",") + block.end)]
+    return rows
+
+
+def _broken_rows(lines: list[tuple[Side, ...]], lefts: list[str], breaker: Breaker, digits: int) -> list[Row]:
+    """Each line over as many rows as it needs, and after it the parts that had to be named.
+
+    `lefts` are the left sides that are short enough to stand in a column of their own.
+    """
+    limit = breaker.page.line - 0.5 - max(2.0, *map(math_width, lefts))
     rows: list[Row] = []
     breaker.in_display.clear()
 
     def add(left: str, groups: list[list[str]]) -> None:
         groups = [[f"= {one[0]}" if left or place else one[0], *one[1:]] for place, one in enumerate(groups)]
-        rows.extend([(left if position == 0 else "", text)] for position, text in enumerate(_rows(groups, limit)))
-        rows[-1] = [(rows[-1][0][0], rows[-1][0][1] + ",")]
+        texts = list(_rows(groups, limit))
+        texts[-1] += ","
+        rows.extend([(left if position == 0 else "", text)] for position, text in enumerate(texts))
 
     for line, left in zip(lines, lefts, strict=True):
         add(left, [breaker.value_pieces(side, limit - 2.5, digits) for side in (line[1:] if left else line)])
         while breaker.named:
             name, node = breaker.named.pop(0)
             add(name, [breaker.pieces(node, limit - 2.5)])
-    rows[-1] = [(rows[-1][0][0], rows[-1][0][1][:-1] + block.end)]
     return rows
 
 

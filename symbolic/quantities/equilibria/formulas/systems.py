@@ -60,11 +60,52 @@ def _in_symbols(rules: dict[sympy.Symbol, Expression], state: State, branch: Bra
     return entries
 
 
-def jacobian_at(study: Study, branch: Branch, totals: Sequence[Total] = ()) -> Entries:
-    """The entries of the Jacobian at a branch.
+def _slope_forms(
+    rule: Expression,
+    growth: Expression | None,
+    own: sympy.Symbol,
+    variable: sympy.Symbol,
+    branch: Branch,
+    is_flow: bool,
+) -> list[Expression]:
+    """Forms of ∂rule/∂variable that are equal at an equilibrium where `own`, whose rule it is, is present.
 
-    Where a variable is present, its per-capita growth is 1 (or 0 in a flow), which shortens its row.
+    There its per-capita `growth` is 1 in a map and 0 in a flow, and the rule of a map equals `own`.
     """
+    simplify, plain = branch.assuming_it_exists, differentiate(rule, variable)
+    if growth is not None and growth != 0:
+        slope = own * differentiate(growth, variable)
+        if is_flow:
+            return [slope, plain]
+        diagonal = int(own == variable)
+        return [diagonal + simplify(slope / growth), diagonal + slope, plain]
+    if rule.is_Mul and not is_flow:
+        return [own * simplify(plain / rule), plain]
+    if own == variable and is_flow and branch.chain:
+        per_head = sympy.Add(*(term / own for term in sympy.Add.make_args(sympy.expand_mul(rule))))
+        signed = own * differentiate(per_head, own)  # The rule is 0 here, so this is the slope too.
+        if simplify.sign(signed) and not simplify.sign(plain):
+            return [signed]
+    return [plain]
+
+
+def _shortest_value(forms: Sequence[Expression], state: State, simplify: Simplifier) -> Expression:
+    values = [value for form in forms if (value := value_at(form, state, simplify)) is not None]
+    if not values:
+        raise Undefined("a rule has no finite slope at this equilibrium")
+    return min(values, key=size)
+
+
+def _in_stars(entry: Expression, forms: Sequence[Expression], stars: State, simplify: Simplifier) -> Expression:
+    """The entry in the symbols x* of the equilibrium, if that saves enough to be worth looking them up."""
+    if size(entry) <= 4:
+        return entry
+    short = min((simplify(form.xreplace(stars)) for form in forms), key=size)
+    return short if size(short) + 2 < size(entry) and has_value(short) else entry
+
+
+def jacobian_at(study: Study, branch: Branch, totals: Sequence[Total] = ()) -> Entries:
+    """The entries of the Jacobian at a branch, each in the shortest form that the equilibrium's equations allow."""
     system, simplify, entries = dynamics(study), branch.assuming_it_exists, {}
     if 0 in branch.guards:
         raise Undefined("this equilibrium lies on a corner of the rules")
@@ -74,28 +115,20 @@ def jacobian_at(study: Study, branch: Branch, totals: Sequence[Total] = ()) -> E
     if branch.chain and len(rules) >= MOST_SIMPLIFIED and all(one.is_rational_function() for one in rules.values()):
         return _in_symbols(rules, state, branch)
     for row, (own, rule) in enumerate(rules.items()):
-        growth = per_capita(rule, own, simplify) if state[own] != 0 else None
+        is_present = state[own] != 0
+        growth = per_capita(rule, own, simplify) if is_present else None
         for column, variable in enumerate(rules):
             if not rule.has(variable):
                 continue
-            forms = [differentiate(rule, variable)]
-            if growth is not None and growth != 0:
-                slope, base = own * differentiate(growth, variable), int(row == column and not system.is_flow)
-                forms[:0] = [base + slope] if system.is_flow else [base + simplify(slope / growth), base + slope]
-            elif rule.is_Mul and state[own] != 0 and not system.is_flow:
-                forms.insert(0, own * simplify(forms[0] / rule))
-            elif row == column and state[own] != 0 and system.is_flow and branch.chain:
-                per_head = sympy.Add(*(term / own for term in sympy.Add.make_args(sympy.expand_mul(rule))))
-                signed = own * differentiate(per_head, own)  # The rule is 0 here, so this is the slope too.
-                forms = [signed] if simplify.sign(signed) and not simplify.sign(forms[0]) else forms
-            plain = [value for form in forms if (value := value_at(form, state, simplify)) is not None]
-            if not plain:
-                raise Undefined("a rule has no finite slope at this equilibrium")
-            entry = min(plain, key=size)
-            entry = entry if len(rules) > 1 else rationalised(entry, simplify)
-            if stars != state and size(entry) > 4:
-                short = min((simplify(form.xreplace(stars)) for form in forms), key=size)
-                entry = short if size(short) + 2 < size(entry) and has_value(short) else entry
+            if is_present:
+                forms = _slope_forms(rule, growth, own, variable, branch, system.is_flow)
+            else:
+                forms = [differentiate(rule, variable)]
+            entry = _shortest_value(forms, state, simplify)
+            if len(rules) == 1:
+                entry = rationalised(entry, simplify)
+            if stars != state:
+                entry = _in_stars(entry, forms, stars, simplify)
             if entry != 0:
                 entries[row, column] = entry
     return entries

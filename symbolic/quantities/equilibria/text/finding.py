@@ -278,26 +278,34 @@ def equilibrium(found: Found) -> Iterator[Block]:
         return
     variables = own_variables(state.study.model)
     formulas = list(state.expression) if len(variables) > 1 else [state.expression]
-    values = [None] * len(variables) if state.value is None else state.value if len(variables) > 1 else [state.value]
-    absent = [variable for variable, formula in zip(variables, formulas, strict=True) if formula == 0]
-    lead = _lead(found, absent)
+    lead = _lead(found, [variable for variable, formula in zip(variables, formulas, strict=True) if formula == 0])
     if found.chain:
         yield from chains.steps(lead, found.chain, found.equations, found.values, state, found.first, found.number)
-        return
-    lines: list[tuple[Side, ...]]
-    if found.is_positive or found.equations or len(variables) > 4:
-        lines = list(
-            zip(found.labels if found.is_positive or found.equations else variables, formulas, values, strict=True)
-        )
     else:
-        has_numbers = state.value is not None and not all(formula.is_Rational for formula in formulas)
-        lines = [(_row(variables), _row(formulas), _row(values) if has_numbers else None)]
+        yield from _state_steps(lead, found, state, _state_lines(found, state, formulas))
+
+
+def _state_lines(found: Found, state: Result, formulas: list[Expression]) -> list[tuple[Side, ...]]:
+    """A line for each variable, or for a small state on the boundary one line of rows."""
+    variables = own_variables(state.study.model)
+    values = state.value if isinstance(state.value, list) else [state.value] * len(variables)
+    if found.is_positive or found.equations:
+        return list(zip(found.labels, formulas, values, strict=True))
+    if len(variables) > 4:
+        return list(zip(variables, formulas, values, strict=True))
+    has_numbers = state.value is not None and not all(formula.is_Rational for formula in formulas)
+    return [(_row(variables), _row(formulas), _row(values) if has_numbers else None)]
+
+
+def _state_steps(lead: Text, found: Found, state: Result, lines: list[tuple[Side, ...]]) -> Iterator[Block]:
+    """The state's lines, after the equations of those values that have no formula."""
     if found.driver:
         symbol, driver = found.driver
-        lines.insert(0, (symbol, driver.expression, driver.value))
+        lines = [(symbol, driver.expression, driver.value), *lines]
         yield shows(driver)
-    unknowns = [line[0] for line in lines if line[0] == line[1]]
-    lines = [*((one,) for one in found.equations), *(one for one in lines if one[0] != one[1] or one[2] is not None)]
+    unknowns = [label for label, formula, _ in lines if label == formula]
+    lines = [(label, formula, value) for label, formula, value in lines if label != formula or value is not None]
+    lines = [*((equation,) for equation in found.equations), *lines]
     if unknowns:
         marked = listing(introduced(one, f"equilibrium value {one}") for one in unknowns)
         root = say("positive roots #" if len(unknowns) > 1 else "a positive root #", marked)

@@ -55,4 +55,5 @@ def steps(
         caption = say("Sensitivity and elasticity of #.", subject.label)
         yield paragraph("# gives the values.", Reference(result.name))
         yield table(caption, ("Parameter", "Sensitivity", "Elasticity"), rows, "lrr", result.name)
-        yield from [shows(elasticities)] if elasticities.value else []
+        if elasticities.value:
+            yield shows(elasticities)

@@ -146,6 +146,21 @@ def _near_zero(result: Result, existence: Sequence[Condition]) -> Iterator[Block
 
 
 def _linearised(worked: Worked) -> Iterator[Block]:
+    """The Jacobian at an equilibrium, and whichever of its trace, polynomial and eigenvalues are worked out."""
+    yield from _jacobian_steps(worked)
+    yield from _trace_steps(worked)
+    if worked.polynomial and worked.polynomial.shown is not None:
+        yield paragraph("Its eigenvalues # solve the characteristic equation", introduced(worked.unknown, "eigenvalue"))
+        yield display(descending(worked.polynomial.shown, worked.unknown), sympy.S.Zero, key=worked.polynomial.name)
+        yield shows(worked.polynomial)
+    roots, is_diagonal = worked.eigenvalues, worked.test is Test.DIAGONAL
+    if roots and fits(roots, 40 if is_diagonal else 12) and len(roots.shown) <= 6:
+        lead = "The eigenvalues can be read off the diagonal:" if is_diagonal else "The eigenvalues are"
+        yield paragraph("# #.", lead, listing(roots.shown))
+        yield shows(roots)
+
+
+def _jacobian_steps(worked: Worked) -> Iterator[Block]:
     slope, roots = worked.slope, worked.eigenvalues
     given = slope.provisos if slope else roots.derived.hypotheses if roots and roots.derived else ()
     clauses = list(dict.fromkeys(say("it exists") if one.is_presumed else one.text for one in given))
@@ -161,28 +176,21 @@ def _linearised(worked: Worked) -> Iterator[Block]:
     else:
         extent = say(", where #", listing(clauses)) if given else ""
         yield paragraph("Let # be the Jacobian matrix at ##.", JACOBIAN, worked.title, extent)
+
+
+def _trace_steps(worked: Worked) -> Iterator[Block]:
+    """The trace and determinant: in the symbols x* if that is shorter, and in the parameters unless that is long."""
     pair = [one for one in (worked.trace, worked.determinant) if one and one.shown is not None]
-    if len(pair) > 1:
-        yield paragraph("Its trace and determinant are")
-        firsts = [
-            form if size(form) < size(one.shown) else None for one, form in zip(pair, worked.in_stars, strict=False)
-        ]
-        lines = [
-            (one.label, first, one.shown if first is None or size(one.shown) <= 14 else None, one.value)
-            for one, first in zip(pair, firsts, strict=True)
-        ]
-        yield equations(lines, key=pair[0].name)
-        yield shows(*pair)
-    if worked.polynomial and worked.polynomial.shown is not None:
-        yield paragraph("Its eigenvalues # solve the characteristic equation", introduced(worked.unknown, "eigenvalue"))
-        yield display(descending(worked.polynomial.shown, worked.unknown), sympy.S.Zero, key=worked.polynomial.name)
-        yield shows(worked.polynomial)
-    if roots and fits(roots, 40 if worked.test is Test.DIAGONAL else 12) and len(roots.shown) <= 6:
-        lead = (
-            "The eigenvalues can be read off the diagonal:" if worked.test is Test.DIAGONAL else "The eigenvalues are"
-        )
-        yield paragraph("# #.", lead, listing(roots.shown))
-        yield shows(roots)
+    if len(pair) < 2:
+        return
+    lines = []
+    for result, in_stars in zip(pair, worked.in_stars, strict=True):
+        first = in_stars if size(in_stars) < size(result.shown) else None
+        second = result.shown if first is None or size(result.shown) <= 14 else None
+        lines.append((result.label, first, second, result.value))
+    yield paragraph("Its trace and determinant are")
+    yield equations(lines, key=pair[0].name)
+    yield shows(*pair)
 
 
 def _rule(worked: Worked) -> Text:

@@ -37,47 +37,13 @@ def life_cycle_steps(study: Study, with_graph: bool) -> Iterator[Block]:
     """The opening of a life cycle's derivation: its stages, matrix, graph and recruitment."""
     model, size = study.model, len(study.model.stages)
     is_seasonal = bool(model.environments and model.environments.cycle)
-    is_printed = size <= LARGEST_PRINTED_MATRIX
     is_small = size <= LARGEST_DRAWN_GRAPH and 0 < len(model.edges) <= max(3 * size, 24)
     is_drawn = with_graph and is_small and not is_seasonal
-    is_named = is_printed and model.stages != tuple(str(stage + 1) for stage in range(size))
     if model.has_steps:
         yield from _with_chains(study, is_drawn=is_drawn)
         return
-    numbered = [f"{name} ({number})" if size > 1 else name for number, name in enumerate(model.stages, 1)]
-    yield paragraph(
-        "The life cycle has ###. ## The vector # of the numbers in each stage changes from one step # to the next"
-        " by ##.",
-        counted(size, "stage"),
-        say(" (#)", Reference("graph")) if is_drawn else (),
-        say(": #", listing(numbered)) if is_named else _ends(model.stages),
-        season_order(model) if prints_seasons(model) else (),
-        say("In a subscript, # stands for the stage #.", stage_index(study, size - 1), model.stages[-1])
-        if study.notation.has_ages
-        else (),
-        math("#(t)", introduced("n", "population vector")),
-        introduced("t", "time"),
-        _law(model, is_seasonal),
-        Method.MATRIX_MODELS,
-    )
-    yield paragraph(
-        "The entry # of the matrix # is the contribution of one member of stage $j$ to stage $i$#",
-        introduced("a_{ij}", "matrix entry"),
-        math("A_{k}" if is_seasonal else "A"),
-        ":" if is_printed else ".",
-    )
-    if prints_seasons(model):
-        for place, member in enumerate(model.environments.members, 1):
-            own = model.expand(model.matrix).xreplace(member.values)
-            yield display(
-                math("A_{#}", place), own, key=f"season-{place}", end="," if model.environments.members[place:] else "."
-            )
-    elif is_printed:
-        yield display(math("A"), model.matrix, key="matrix")
-        if not model.is_density_dependent:
-            yield shows(study.result("matrix"))
-    else:
-        yield from _edges_by_rate(study)
+    yield from _stage_steps(study, is_drawn=is_drawn, is_seasonal=is_seasonal)
+    yield from _matrix_steps(study, is_seasonal=is_seasonal)
     births = list(dict.fromkeys(edge.rate for edge in model.edges if edge.kind == "reproduction"))
     if births and not is_seasonal:
         yield paragraph(
@@ -93,6 +59,52 @@ def life_cycle_steps(study: Study, with_graph: bool) -> Iterator[Block]:
         yield Graph(say("The life cycle.#", f" Dashed arrows are {dashed}." if dashed else ""), model.stages, arcs)
     if model.recruitment:
         yield from _recruitment(model)
+
+
+def _stage_steps(study: Study, *, is_drawn: bool, is_seasonal: bool) -> Iterator[Block]:
+    """The stages, and the law by which their numbers change."""
+    model, size = study.model, len(study.model.stages)
+    is_named = size <= LARGEST_PRINTED_MATRIX and model.stages != tuple(str(stage + 1) for stage in range(size))
+    numbered = [f"{name} ({number})" if size > 1 else name for number, name in enumerate(model.stages, 1)]
+    on_subscripts: Text = ()
+    if study.notation.has_ages:
+        on_subscripts = say("In a subscript, # stands for the stage #.", stage_index(study, size - 1), model.stages[-1])
+    yield paragraph(
+        "The life cycle has ###. ## The vector # of the numbers in each stage changes from one step # to the next"
+        " by ##.",
+        counted(size, "stage"),
+        say(" (#)", Reference("graph")) if is_drawn else (),
+        say(": #", listing(numbered)) if is_named else _ends(model.stages),
+        season_order(model) if prints_seasons(model) else (),
+        on_subscripts,
+        math("#(t)", introduced("n", "population vector")),
+        introduced("t", "time"),
+        _law(model, is_seasonal),
+        Method.MATRIX_MODELS,
+    )
+
+
+def _matrix_steps(study: Study, *, is_seasonal: bool) -> Iterator[Block]:
+    """The matrix, or that of each season, or the list of edges if it is too large to print."""
+    model = study.model
+    is_printed = len(model.stages) <= LARGEST_PRINTED_MATRIX
+    yield paragraph(
+        "The entry # of the matrix # is the contribution of one member of stage $j$ to stage $i$#",
+        introduced("a_{ij}", "matrix entry"),
+        math("A_{k}" if is_seasonal else "A"),
+        ":" if is_printed else ".",
+    )
+    if prints_seasons(model):
+        seasons = model.environments.members
+        for number, season in enumerate(seasons, 1):
+            own = model.expand(model.matrix).xreplace(season.values)
+            yield display(math("A_{#}", number), own, key=f"season-{number}", end="," if number < len(seasons) else ".")
+    elif is_printed:
+        yield display(math("A"), model.matrix, key="matrix")
+        if not model.is_density_dependent:
+            yield shows(study.result("matrix"))
+    else:
+        yield from _edges_by_rate(study)
 
 
 def _ends(stages: tuple[str, ...]) -> Text:

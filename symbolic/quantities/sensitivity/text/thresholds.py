@@ -125,41 +125,46 @@ def thresholds(
     """
     yield Heading("Thresholds", "thresholds")
     yield _method(whole)
-    wanted = {key: one for key, one in results.items() if one.value is not None or not crossings}
-    factored = {key: common for key, one in wanted.items() if one.shown is not None and (common := commons[key])}
-    short = [one for key, one in wanted.items() if key not in factored and _is_printed(one)]
+    reached = {key: one for key, one in results.items() if one.value is not None or not crossings}
+    yield from _formula_steps(reached, commons)
+    if crossings:
+        yield from _table_steps(results, crossings, has_any=bool(reached))
+
+
+def _formula_steps(
+    results: Mapping[Parameter, Result], commons: Mapping[Parameter, CommonFactor | None]
+) -> Iterator[Block]:
+    """The short formulas, then those with a common factor, then a word on the rest."""
+    factored = {key: common for key, one in results.items() if one.shown is not None and (common := commons[key])}
+    short = [one for key, one in results.items() if key not in factored and _is_printed(one)]
     if short:
         yield shows(*short)
         yield paragraph("The roots are" if len(short) > 1 else "The root is")
         yield equations([(one.label, one.shown) for one in short], key="threshold-formulas")
     for key, common in factored.items():
         yield from _by_common_factor(results[key], common)
-    others = {key: one for key, one in wanted.items() if key not in factored and one not in short}
+    others = {key: one for key, one in results.items() if key not in factored and one not in short}
     if long := [key.symbol for key, one in others.items() if one.shown is not None or one.equations or one.value]:
         text = say("For # the root is long, or has no closed form.", listing(long))
         yield Command(text, (f"threshold({long[0]})",))
-    if not crossings:
-        return
+
+
+def _table_steps(
+    results: Mapping[Parameter, Result], crossings: Mapping[Parameter, Crossings], *, has_any: bool
+) -> Iterator[Block]:
     rows = [
-        (
-            key.symbol,
-            Number(sympy.Rational(key.value)),
-            one.value,
-            curled(_remark(key, one, crossings[key])),
-        )
+        (key.symbol, Number(sympy.Rational(key.value)), one.value, curled(_remark(key, one, crossings[key])))
         for key, one in results.items()
     ]
-    yield shows(*results.values())
-    if wanted:
-        yield paragraph(
-            "# gives the thresholds, each with the other parameters at their values.", Reference("thresholds")
-        )
+    if has_any:
+        lead = "# gives the thresholds, each with the other parameters at their values."
+        caption = "Values at which $\\lambda = 1$."
     else:
-        yield paragraph(
-            "With the others at their values, no parameter has a threshold. # says why.", Reference("thresholds")
-        )
-    caption = say("Values at which $\\lambda = 1$.") if wanted else say("Why no parameter has a threshold.")
-    yield table(caption, ("Parameter", "Value", "Threshold", "Remark"), rows, "lrrl", "thresholds")
+        lead = "With the others at their values, no parameter has a threshold. # says why."
+        caption = "Why no parameter has a threshold."
+    yield shows(*results.values())
+    yield paragraph(lead, Reference("thresholds"))
+    yield table(say(caption), ("Parameter", "Value", "Threshold", "Remark"), rows, "lrrl", "thresholds")
 
 
 def crossing(label: Math, parameter: sympy.Symbol, subject: Side, level: sympy.Rational) -> Text:

@@ -319,6 +319,7 @@ class Matlab(Interpreter):
         return values[:count] if len(values) >= count else [rest] * count
 
     def _named(self, node: Node, count: int) -> Value:
+        """The value of `name` or `name(...)`, which MATLAB writes alike for a variable, an index and a call."""
         is_call = isinstance(node, ast.Call)
         head, written = (node.func, node.args) if is_call else (node, [])
         name = head.id if isinstance(head, ast.Name) else ""
@@ -332,19 +333,27 @@ class Matlab(Interpreter):
             if not isinstance(whole, Closure):
                 return self.taker(node, whole)[0]()
             function = whole
-        arguments = [("", self.value(one)) for one in written]
         if function:
-            return self.call(function, arguments)
-        if not is_call:
-            if name in _NO_RATES:
-                return self.ends[-1] if name == "end" and self.ends else self.placed(Unknown(f"it uses {name}"))
-            return _CONSTANTS.get(name) or self.lookup(name)
-        values = [value for _, value in arguments]
+            return self.call(function, [("", self.value(one)) for one in written])
+        return self._built_in(name, written, count) if is_call else self._constant(name)
+
+    def _constant(self, name: str) -> Value:
+        """The value of a bare name that the script has not set."""
+        if name == "end" and self.ends:
+            return self.ends[-1]
+        if name in _NO_RATES:
+            return self.placed(Unknown(f"it uses {name}"))
+        return _CONSTANTS.get(name) or self.lookup(name)
+
+    def _built_in(self, name: str, written: list[Node], count: int) -> Value:
+        """The `count` results of a function that the script does not define."""
+        values = [self.value(one) for one in written]
         if name == "deal" and count == len(values):
             return _Results(values)
         if (name, count, len(values)) == ("size", 2, 1) and isinstance(values[0], Array) and values[0].data.ndim == 2:
             return _Results(number_of(float(length)) for length in values[0].data.shape)
         if name in BUILTINS:
+            arguments = [("", value) for value in values]
             return simple(self.attempt(lambda *_: BUILTINS[name](Call(self.maths, arguments)), *values))
         if name in _RUNNING and name != "load":
             self.command(name, [])

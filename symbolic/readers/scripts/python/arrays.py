@@ -79,21 +79,24 @@ def matrix_product(maths: Arithmetic, left: Value, right: Value) -> Value:
 
 
 def operate(maths: Arithmetic, sign: str, left: Value, right: Value) -> Value:
-    """Any operator but the matrix product."""
+    """The result of any operator but the matrix product."""
     if isinstance(left, Number) and isinstance(right, Number):
         return maths.combine(sign, left, right)
-    if not isinstance(left, Array) and not isinstance(right, Array):
+    arrays = [one for one in (left, right) if isinstance(one, Array)]
+    if not arrays:
         return _on_sequences(maths, sign, left, right)
-    sorts = {one.sort for one in (left, right) if isinstance(one, Array)}
-    if is_algebraic(left) and sign == "^" or is_algebraic(right) and sign in "/^":
+    if (is_algebraic(left) and sign == "^") or (is_algebraic(right) and sign in "/^"):
         raise Unknown("it takes a power or an inverse of a matrix", is_result=True)
     first, second = numbers_of(maths, left), numbers_of(maths, right)
-    is_spread = first.shape != second.shape and (first.ndim and second.ndim or (Sort.SYMPY in sorts and sign in "+-"))
-    if (sorts & {Sort.SYMPY, Sort.PANDAS} and is_spread) or (
-        Sort.SYMPY in sorts and (len(sorts) > 1 or sign in COMPARISONS)
-    ):
+    sorts, has_no_scalar = {one.sort for one in arrays}, bool(first.ndim and second.ndim)
+    is_spread = first.shape != second.shape
+    if Sort.SYMPY in sorts:
+        is_unlike_numpy = len(sorts) > 1 or sign in COMPARISONS or (is_spread and (has_no_scalar or sign in "+-"))
+    else:
+        is_unlike_numpy = Sort.PANDAS in sorts and is_spread and has_no_scalar
+    if is_unlike_numpy:
         raise Unknown("it joins a sympy matrix or a data frame with something of another shape")
-    if any(isinstance(one, Array) and one.names for one in (left, right)) and first.ndim and second.ndim:
+    if has_no_scalar and any(one.names for one in arrays):
         raise Unknown("it calculates with data frames, which are matched by their labels")
     if Sort.SYMPY not in sorts and sign == "/":
         first = cast(maths, first, np.float64)
