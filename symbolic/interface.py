@@ -256,7 +256,7 @@ def fit_with(
     """The fit of a study's parameters to counts, which are a mapping or the path of a table."""
     from symbolic.engine.scopes import fixed_matrix
     from symbolic.models.observations import read_observed
-    from symbolic.quantities.estimation.second_method import fit_distribution
+    from symbolic.quantities.estimation.both_routes import fit_distribution
     from symbolic.readers.tables.values import read_observed_table
 
     if reason := fixed_matrix(study.model):

@@ -10,6 +10,7 @@ import nbclient
 import nbformat
 import pytest
 from conftest import ROOT
+from origins import origins, routes
 
 from symbolic.writers.reference import reference_markdown
 
@@ -44,6 +45,13 @@ def test_a_pages_examples_and_links(page, run, tmp_path):
 
 def test_the_reference_is_current():
     assert (ROOT / "docs" / "quantities.md").read_text().endswith(reference_markdown())
+
+
+def test_words_lead_to_the_code_behind_them():
+    lines, results = origins("cod", "So λ lies between")
+    assert re.fullmatch(r"quantities/life_history/text/life_table.py:\d+ bounds", lines[0])
+    assert routes(results[0])["definition"].startswith("quantities/life_history/definitions/life_table.py:")
+    assert origins("cod", "no such words", ["R0"]) == ([], [])
 
 
 def test_the_notebook_runs_and_displays_mathematics():

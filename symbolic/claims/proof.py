@@ -18,7 +18,7 @@ from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression, Value
 from symbolic.numerics.site import Site
 from symbolic.quantities.asymptotic_growth.formulas.dominant_root import dominant_growth
-from symbolic.quantities.equilibria.second_method.atlas import atlas_of
+from symbolic.quantities.equilibria.both_routes.atlas import atlas_of
 from symbolic.quantities.solutions_and_cycles.formulas.rules import simplifier
 
 IDENTITY = ""

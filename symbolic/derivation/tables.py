@@ -162,7 +162,7 @@ def _methods(study: Study, results: Sequence[Result], has_digits: bool) -> Itera
         has_formula = any(isinstance(result.shown, sympy.Basic) and not _is_exact(result) for result in compared)
         yield say(
             "# compared with a separate numerical calculation from the model alone#.",
-            "Each was" if len(compared) == len(results) else "Each that agrees or failed was",
+            "Each was" if len(compared) == len(results) else "Each one that agreed or failed was",
             f", at {study.digits} digits, with any formula evaluated as it was derived" if has_formula else "",
         )
         if any(isinstance(whole_kind(result), Roots) for result in compared):

@@ -29,7 +29,7 @@ from symbolic.notation.types import Expression, Scalar, Value
 from symbolic.notation.vocabulary import Vocabulary
 from symbolic.numerics.site import Site
 from symbolic.quantities.asymptotic_growth.formulas.dominant_root import dominant_growth
-from symbolic.quantities.equilibria.second_method.atlas import atlas_of
+from symbolic.quantities.equilibria.both_routes.atlas import atlas_of
 
 _AT_REST = re.compile(r"\^\s*\{?\s*(?:\*|\\ast|\\star)|\\(?:bar|hat|overline)")
 _LIVE = re.compile(r"\\sym(?P<macro>value|formula|symbol)(?:\[\d+\])?\{(?P<key>(?:[^{}]|\{[^{}]*\})*)\}")

@@ -21,7 +21,7 @@ from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression, Value
 from symbolic.numerics.site import Site, parameter_values
 from symbolic.quantities.shared import text
-from symbolic.quantities.shared.second_method import confirmed_estimate, derived_value, propagated, whole_of
+from symbolic.quantities.shared.both_routes import confirmed_estimate, derived_value, propagated, whole_of
 
 
 def _no_better_than(outcome: Outcome, parts: tuple[Result, ...]) -> Outcome:

@@ -15,7 +15,7 @@ _LATEX_RULE = re.compile(r"\\(?:hline|(?:top|mid|bottom)rule|c(?:line|midrule)(?
 
 
 def _without_markup(text: str) -> str:
-    """A cell's text without the emphasis and spacing of Markdown or LaTeX.
+    r"""A cell's text without the emphasis and spacing of Markdown or LaTeX.
 
     >>> [_without_markup(text) for text in ("**egg**", "$s*p$", r"\textbf{adult}", "0{,}5", "l~x~")]
     ['egg', 's*p', 'adult', '0,5', 'l_x']

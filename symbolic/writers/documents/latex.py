@@ -168,7 +168,7 @@ class _Writer:
             if isinstance(part, Math):
                 own = math_width(to_latex(part, self.notation, inline=True, digits=self.digits))
                 can_break = any(isinstance(one, sympy.Basic) and not one.is_Atom for one in contents_of(part))
-                width, least = width + own, max(least, min(own, 6.5) if can_break else own + 0.4 * len(cell) > 1)
+                width, least = width + own, max(least, min(own, 6.5) if can_break else own + 0.4 * (len(cell) > 1))
             elif isinstance(part, Code):
                 width, least = width + text_width(part.text, typewriter=True), max(least, 10.5)
             elif isinstance(part, str | Link):

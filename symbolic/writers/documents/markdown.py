@@ -17,7 +17,7 @@ from symbolic.writers.typesetting.widths import THESIS, Page
 
 
 def escape_markdown(text: str) -> str:
-    """The text on one line, with nothing in it that Markdown or HTML would act on.
+    r"""The text on one line, with nothing in it that Markdown or HTML would act on.
 
     >>> print(escape_markdown("<b> *a*"))
     &lt;b&gt; \*a\*

@@ -56,7 +56,7 @@ def text_width(text: str, *, typewriter: bool = False) -> float:
 
 @lru_cache(maxsize=50_000)
 def math_width(latex: str) -> float:
-    """The width of a formula when it is set, in ems.
+    r"""The width of a formula when it is set, in ems.
 
     >>> round(math_width(r"\frac{1}{22}"), 2)
     1.24

@@ -29,7 +29,7 @@ from symbolic.numerics.site import Site
 from symbolic.numerics.thresholds import thresholds
 from symbolic.prose.plain_text import plain_text
 from symbolic.quantities.asymptotic_growth.formulas.dominant_root import dominant_growth
-from symbolic.quantities.equilibria.second_method.atlas import atlas_of
+from symbolic.quantities.equilibria.both_routes.atlas import atlas_of
 
 _POINTS = 5
 Equation = tuple[Reading, Reading]

@@ -18,8 +18,8 @@ from symbolic.numerics import growth
 from symbolic.numerics.site import Site
 from symbolic.prose.blocks import Block
 from symbolic.prose.text import Math, Part, Side, Text, say
+from symbolic.quantities.asymptotic_growth.both_routes.eigenvectors import EigenFormula
 from symbolic.quantities.asymptotic_growth.formulas.dominant_root import DominantRoot, dominant_growth
-from symbolic.quantities.asymptotic_growth.second_method.eigenvectors import EigenFormula
 
 
 def hypotheses_of(root: DominantRoot, place: Text, name: sympy.Symbol = LAMBDA) -> tuple[Hypothesis, ...]:

@@ -13,7 +13,7 @@ from symbolic.notation.types import Expression, Value
 from symbolic.numerics.proportions import steady_growth
 from symbolic.numerics.site import Site
 from symbolic.prose.text import math
-from symbolic.quantities.asymptotic_growth.second_method.proportions import growth_equation, steady_identity
+from symbolic.quantities.asymptotic_growth.both_routes.proportions import growth_equation, steady_identity
 from symbolic.quantities.asymptotic_growth.text import proportions as text
 
 

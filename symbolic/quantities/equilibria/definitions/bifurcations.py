@@ -24,11 +24,11 @@ from symbolic.numerics.sampling import describe
 from symbolic.numerics.site import Site
 from symbolic.prose.blocks import Block
 from symbolic.prose.text import Math, math
+from symbolic.quantities.equilibria.both_routes.sweeps import Sweep, nearest
 from symbolic.quantities.equilibria.definitions.totals import isolated, on_totals
 from symbolic.quantities.equilibria.facts import Absent, Bifurcation, Event
 from symbolic.quantities.equilibria.formulas.boundaries import edges, reached_when
 from symbolic.quantities.equilibria.numeric.sightings import DECADES
-from symbolic.quantities.equilibria.second_method.sweeps import Sweep, nearest
 from symbolic.quantities.equilibria.text import bifurcations as text
 
 _MOST_VARIABLES = 6  # With more, or with more parameters, the table would take most of a derivation's time.

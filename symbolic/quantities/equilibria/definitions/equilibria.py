@@ -25,6 +25,7 @@ from symbolic.numerics.rules import rule_values
 from symbolic.numerics.site import Site
 from symbolic.prose.blocks import Block
 from symbolic.prose.text import Math, Side, Text, math
+from symbolic.quantities.equilibria.both_routes.atlas import Atlas, atlas_of
 from symbolic.quantities.equilibria.definitions.existence import existence_by_threshold
 from symbolic.quantities.equilibria.definitions.families import family_states
 from symbolic.quantities.equilibria.definitions.totals import isolated, on_totals
@@ -32,7 +33,6 @@ from symbolic.quantities.equilibria.facts import Chain, Coverage, NotIsolated
 from symbolic.quantities.equilibria.formulas.branches import Branch
 from symbolic.quantities.equilibria.formulas.renewal import total_weights
 from symbolic.quantities.equilibria.formulas.threshold import in_threshold, least_to_read
-from symbolic.quantities.equilibria.second_method.atlas import Atlas, atlas_of
 from symbolic.quantities.equilibria.text import finding
 from symbolic.quantities.shared.facts import own_variables
 from symbolic.quantities.solutions_and_cycles.formulas.rules import dynamics, simplifier

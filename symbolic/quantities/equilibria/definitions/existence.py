@@ -17,10 +17,10 @@ from symbolic.notation.types import Condition, Value
 from symbolic.numerics.equilibria import is_same
 from symbolic.numerics.site import Site
 from symbolic.prose.text import math
+from symbolic.quantities.equilibria.both_routes.atlas import atlas_of
 from symbolic.quantities.equilibria.definitions.totals import isolated, on_totals
 from symbolic.quantities.equilibria.formulas.branches import Branch
 from symbolic.quantities.equilibria.formulas.threshold import condition_by_threshold
-from symbolic.quantities.equilibria.second_method.atlas import atlas_of
 from symbolic.quantities.equilibria.text.finding import values_only
 from symbolic.quantities.solutions_and_cycles.formulas.rules import simplifier
 

@@ -19,11 +19,11 @@ from symbolic.numerics.site import Site
 from symbolic.numerics.spectrum import eigenvalues_of
 from symbolic.prose.blocks import Block
 from symbolic.prose.text import math
+from symbolic.quantities.equilibria.both_routes.atlas import Atlas, atlas_of
+from symbolic.quantities.equilibria.both_routes.invasion import Invasion
 from symbolic.quantities.equilibria.definitions.totals import isolated, on_totals
 from symbolic.quantities.equilibria.formulas.branches import Branch, fullest
 from symbolic.quantities.equilibria.formulas.stability import invasion
-from symbolic.quantities.equilibria.second_method.atlas import Atlas, atlas_of
-from symbolic.quantities.equilibria.second_method.invasion import Invasion
 from symbolic.quantities.equilibria.text import invasion as text
 from symbolic.quantities.shared.facts import own_variables
 

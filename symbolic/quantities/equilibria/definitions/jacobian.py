@@ -24,12 +24,12 @@ from symbolic.numerics import equilibria
 from symbolic.numerics.agreement import shared_digits
 from symbolic.numerics.site import Site
 from symbolic.prose.text import Side, math
+from symbolic.quantities.equilibria.both_routes.atlas import atlas_of, printed_jacobian
 from symbolic.quantities.equilibria.definitions.totals import isolated, on_totals
 from symbolic.quantities.equilibria.formulas import stability
 from symbolic.quantities.equilibria.formulas.stability import Linearised
 from symbolic.quantities.equilibria.numeric import states
 from symbolic.quantities.equilibria.numeric.states import Rows, Space
-from symbolic.quantities.equilibria.second_method.atlas import atlas_of, printed_jacobian
 from symbolic.quantities.equilibria.text import jacobian as text
 from symbolic.quantities.solutions_and_cycles.formulas.rules import dynamics
 

@@ -13,9 +13,9 @@ from symbolic.engine.study import Study, derived_of
 from symbolic.errors import Undefined
 from symbolic.models.life_cycle import LifeCycle
 from symbolic.prose.blocks import Block
+from symbolic.quantities.equilibria.both_routes.atlas import atlas_of
 from symbolic.quantities.equilibria.definitions.equilibria import total_of
 from symbolic.quantities.equilibria.definitions.totals import isolated, on_totals
-from symbolic.quantities.equilibria.second_method.atlas import atlas_of
 from symbolic.quantities.equilibria.text import sensitivities as text
 from symbolic.quantities.shared.facts import own_variables
 

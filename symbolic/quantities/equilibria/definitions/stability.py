@@ -21,6 +21,7 @@ from symbolic.numerics.equilibria import Neutral, NoSlope, leading_margin
 from symbolic.numerics.site import Site
 from symbolic.prose.blocks import Block
 from symbolic.prose.text import math
+from symbolic.quantities.equilibria.both_routes.atlas import Atlas, atlas_of, printed_jacobian
 from symbolic.quantities.equilibria.definitions.families import family_stability
 from symbolic.quantities.equilibria.definitions.jacobian import LARGEST_PRINTED, eigenvalue_symbol
 from symbolic.quantities.equilibria.definitions.totals import isolated, on_totals
@@ -29,7 +30,6 @@ from symbolic.quantities.equilibria.formulas import stability
 from symbolic.quantities.equilibria.formulas.branches import Branch, strictly
 from symbolic.quantities.equilibria.formulas.threshold import conditions_in_threshold
 from symbolic.quantities.equilibria.numeric.states import planar_tests
-from symbolic.quantities.equilibria.second_method.atlas import Atlas, atlas_of, printed_jacobian
 from symbolic.quantities.equilibria.text import stability as text
 from symbolic.quantities.equilibria.text.finding import values_only
 

@@ -17,9 +17,9 @@ from symbolic.errors import Undefined
 from symbolic.models.parameters import Parameter
 from symbolic.notation.types import Expression, Value
 from symbolic.numerics.site import Site
+from symbolic.quantities.equilibria.both_routes.atlas import Atlas, atlas_of
 from symbolic.quantities.equilibria.facts import NotIsolated
 from symbolic.quantities.equilibria.formulas.totals import conserved_weights
-from symbolic.quantities.equilibria.second_method.atlas import Atlas, atlas_of
 from symbolic.quantities.solutions_and_cycles.formulas.rules import simplifier
 
 Arguments = ParamSpec("Arguments")

@@ -258,15 +258,15 @@ def _conclusion(result: Result, worked: Worked) -> Iterator[Block]:
     if not result.study.model.parameters and result.shown.is_Atom:
         yield paragraph("So it is #.", "stable" if result.shown else "unstable")
     elif conditions is None:
-        yield paragraph("So it is never stable.")
+        yield paragraph("So the equilibrium is never stable.")
     elif set(conditions) == set(worked.existence) and worked.is_certain:
-        yield paragraph("So it is always stable.")
+        yield paragraph("So the equilibrium is always stable.")
     elif set(conditions) == set(worked.existence) and worked.is_sharp:
         which = say(", that is, when #", listing(conditions)) if 0 < sum(map(size, conditions)) <= 24 else ""
-        yield paragraph("So it is stable whenever it exists#.", which)
+        yield paragraph("So the equilibrium is stable whenever it exists#.", which)
     else:
         claim = "exists and is stable" if worked.existence else "is stable"
-        yield paragraph("So by linearisation it # exactly when", claim)
+        yield paragraph("So by linearisation the equilibrium # exactly when", claim)
         parts = [result.shown] if size(result.shown) <= 24 else conditions
         yield equations([(part,) for part in parts], key=result.name)
     if worked.unproved:

@@ -16,8 +16,8 @@ from symbolic.notation.types import Expression
 from symbolic.prose.blocks import Block
 from symbolic.prose.text import math
 from symbolic.quantities.estimation import numeric, text
+from symbolic.quantities.estimation.both_routes import fit_distribution
 from symbolic.quantities.estimation.facts import Fit
-from symbolic.quantities.estimation.second_method import fit_distribution
 from symbolic.quantities.shared.phrases import shows
 
 

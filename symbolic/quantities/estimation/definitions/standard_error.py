@@ -15,9 +15,9 @@ from symbolic.models.model import Model
 from symbolic.notation.types import Real
 from symbolic.numerics.site import Site
 from symbolic.prose.text import math
+from symbolic.quantities.asymptotic_growth.both_routes.eigenvectors import EigenFormula
 from symbolic.quantities.asymptotic_growth.definitions.eigenvectors import from_eigenvectors
 from symbolic.quantities.asymptotic_growth.formulas.dominant_root import dominant_growth, require_in_matrix
-from symbolic.quantities.asymptotic_growth.second_method.eigenvectors import EigenFormula
 from symbolic.quantities.estimation import formulas, numeric, text
 
 

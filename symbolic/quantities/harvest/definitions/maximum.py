@@ -24,6 +24,17 @@ from symbolic.numerics.rules import rule_values
 from symbolic.numerics.site import Site
 from symbolic.prose.blocks import Block
 from symbolic.prose.text import Math, math
+from symbolic.quantities.harvest.both_routes.conditions import second_point
+from symbolic.quantities.harvest.both_routes.optimum import (
+    best_at,
+    curve_identities,
+    entries_of,
+    optimum_of,
+    provisos,
+    real_value,
+    reference_site,
+    value_at_catch,
+)
 from symbolic.quantities.harvest.facts import (
     Arc,
     Catch,
@@ -37,17 +48,6 @@ from symbolic.quantities.harvest.facts import (
 from symbolic.quantities.harvest.formulas.curves import composed_catch, curve_simplifier
 from symbolic.quantities.harvest.formulas.forms import shortest_form
 from symbolic.quantities.harvest.formulas.optimum import YieldFunction
-from symbolic.quantities.harvest.second_method.conditions import second_point
-from symbolic.quantities.harvest.second_method.optimum import (
-    best_at,
-    curve_identities,
-    entries_of,
-    optimum_of,
-    provisos,
-    real_value,
-    reference_site,
-    value_at_catch,
-)
 from symbolic.quantities.harvest.text import maximum as text
 
 _MOST_FOR_CONDITIONS = 12  # Variables. The second method takes a determinant of this order at each of Newton's steps.

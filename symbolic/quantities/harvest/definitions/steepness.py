@@ -22,11 +22,11 @@ from symbolic.notation.evaluation import to_mpf
 from symbolic.notation.types import Expression, Point, Real, Value
 from symbolic.numerics.site import Site
 from symbolic.prose.text import math
+from symbolic.quantities.harvest.both_routes.conditions import by_composed_law
 from symbolic.quantities.harvest.formulas.cohorts import law_by_steepness, steepness_symbols
 from symbolic.quantities.harvest.formulas.curves import curve_simplifier, law_of
 from symbolic.quantities.harvest.formulas.forms import shortest_form
 from symbolic.quantities.harvest.numeric.surplus import law_parameters, steepness_at
-from symbolic.quantities.harvest.second_method.conditions import by_composed_law
 from symbolic.quantities.harvest.text import cohorts as text
 from symbolic.quantities.shared.phrases import fits
 

@@ -22,10 +22,10 @@ from symbolic.numerics.site import Site
 from symbolic.prose.blocks import Block
 from symbolic.prose.text import Math, listing, math, say
 from symbolic.quantities.life_history import numeric
+from symbolic.quantities.life_history.both_routes import cohort_by_powers, life_by_series
 from symbolic.quantities.life_history.facts import MORTALITY
 from symbolic.quantities.life_history.formulas import ages as formulas
 from symbolic.quantities.life_history.formulas.ages import Life, UnsolvedLife
-from symbolic.quantities.life_history.second_method import cohort_by_powers, life_by_series
 from symbolic.quantities.life_history.text import ages as text
 from symbolic.quantities.shared.phrases import fits, stage_index
 

@@ -27,15 +27,15 @@ from symbolic.prose.blocks import Block, Heading
 from symbolic.prose.text import Math, math
 from symbolic.quantities.asymptotic_growth.formulas.dominant_root import dominant_growth, require_in_matrix
 from symbolic.quantities.sensitivity import numeric
-from symbolic.quantities.sensitivity.facts import ByEigenvectors, ByEquation, ByLogarithms, Differentiated
-from symbolic.quantities.sensitivity.formulas import derivatives as formulas
-from symbolic.quantities.sensitivity.formulas.derivatives import GROWTH, is_eigenvalue
-from symbolic.quantities.sensitivity.formulas.gradient import all_slopes, gradient, parameters_of
-from symbolic.quantities.sensitivity.second_method.derivatives import (
+from symbolic.quantities.sensitivity.both_routes.derivatives import (
     Everywhere,
     is_set_by_environments,
     slope_by_eigenvectors,
 )
+from symbolic.quantities.sensitivity.facts import ByEigenvectors, ByEquation, ByLogarithms, Differentiated
+from symbolic.quantities.sensitivity.formulas import derivatives as formulas
+from symbolic.quantities.sensitivity.formulas.derivatives import GROWTH, is_eigenvalue
+from symbolic.quantities.sensitivity.formulas.gradient import all_slopes, gradient, parameters_of
 from symbolic.quantities.sensitivity.text import derivatives as text
 from symbolic.quantities.shared.formulas import Attempt
 from symbolic.quantities.shared.phrases import fits

@@ -20,10 +20,10 @@ from symbolic.notation.evaluation import to_fraction
 from symbolic.notation.types import Expression, Real
 from symbolic.numerics.site import Site
 from symbolic.prose.text import Math, Text, math
+from symbolic.quantities.sensitivity.both_routes.derivatives import is_set_by_environments
+from symbolic.quantities.sensitivity.both_routes.targets import Target, crossing_at, peak_at
 from symbolic.quantities.sensitivity.definitions.derivatives import subject_of
 from symbolic.quantities.sensitivity.formulas.thresholds import parameter_roots
-from symbolic.quantities.sensitivity.second_method.derivatives import is_set_by_environments
-from symbolic.quantities.sensitivity.second_method.targets import Target, crossing_at, peak_at
 from symbolic.quantities.sensitivity.text import thresholds as text
 from symbolic.quantities.shared.phrases import scalar_steps
 

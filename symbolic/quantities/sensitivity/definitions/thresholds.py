@@ -25,11 +25,7 @@ from symbolic.prose.blocks import Block
 from symbolic.prose.text import math, say
 from symbolic.quantities.asymptotic_growth.formulas.dominant_root import dominant_growth, require_in_matrix
 from symbolic.quantities.sensitivity import numeric
-from symbolic.quantities.sensitivity.definitions.targets import level_crossing
-from symbolic.quantities.sensitivity.facts import COUNTS
-from symbolic.quantities.sensitivity.formulas.gradient import parameters_of
-from symbolic.quantities.sensitivity.formulas.thresholds import Threshold, threshold_of, with_reciprocal
-from symbolic.quantities.sensitivity.second_method.thresholds import (
+from symbolic.quantities.sensitivity.both_routes.thresholds import (
     accepted_thresholds,
     chosen_root,
     crossings_at,
@@ -37,6 +33,10 @@ from symbolic.quantities.sensitivity.second_method.thresholds import (
     root_at,
     scanned_thresholds,
 )
+from symbolic.quantities.sensitivity.definitions.targets import level_crossing
+from symbolic.quantities.sensitivity.facts import COUNTS
+from symbolic.quantities.sensitivity.formulas.gradient import parameters_of
+from symbolic.quantities.sensitivity.formulas.thresholds import Threshold, threshold_of, with_reciprocal
 from symbolic.quantities.sensitivity.text import thresholds as text
 from symbolic.quantities.shared.formulas import Short, shortest
 

@@ -17,10 +17,10 @@ from symbolic.notation.types import Scalar, Value
 from symbolic.numerics.site import Site, parameter_values
 from symbolic.prose.text import Math, counted, math
 from symbolic.quantities.solutions_and_cycles import text
+from symbolic.quantities.solutions_and_cycles.both_routes import cycles_by_composed_rules, exact_multiplier
 from symbolic.quantities.solutions_and_cycles.facts import Cycle, shown_states
 from symbolic.quantities.solutions_and_cycles.formulas.cycles import TwoCycle, two_cycle, two_cycle_stability
 from symbolic.quantities.solutions_and_cycles.numeric import cycles_of, leading_multiplier
-from symbolic.quantities.solutions_and_cycles.second_method import cycles_by_composed_rules, exact_multiplier
 
 _LONGEST = 8  # Steps. The number of cycles grows steeply with their length.
 

@@ -19,16 +19,16 @@ from symbolic.numerics.site import parameter_values
 from symbolic.prose.text import math
 from symbolic.quantities.shared.facts import step_count
 from symbolic.quantities.solutions_and_cycles import text
-from symbolic.quantities.solutions_and_cycles.facts import SETTLED, Fate, own_count, shown_states
-from symbolic.quantities.solutions_and_cycles.formulas.cycles import slopes
-from symbolic.quantities.solutions_and_cycles.formulas.rules import dynamics
-from symbolic.quantities.solutions_and_cycles.numeric import course, leading_multiplier, mean_stretch
-from symbolic.quantities.solutions_and_cycles.second_method import (
+from symbolic.quantities.solutions_and_cycles.both_routes import (
     exact_multiplier,
     is_borne_out,
     second_cycle,
     settled_cycle,
 )
+from symbolic.quantities.solutions_and_cycles.facts import SETTLED, Fate, own_count, shown_states
+from symbolic.quantities.solutions_and_cycles.formulas.cycles import slopes
+from symbolic.quantities.solutions_and_cycles.formulas.rules import dynamics
+from symbolic.quantities.solutions_and_cycles.numeric import course, leading_multiplier, mean_stretch
 
 _MOST_VARIABLES = 12  # The orbit of a larger map is followed only when asked for.
 

@@ -17,13 +17,14 @@ from symbolic.notation.types import Real
 from symbolic.numerics.environments import growth_rates, joint_matrix, mean_matrix, numeric_shares
 from symbolic.numerics.site import Site
 from symbolic.prose.text import math, say
+from symbolic.quantities.asymptotic_growth.both_routes.eigenvectors import EigenFormula
 from symbolic.quantities.asymptotic_growth.definitions.eigenvectors import from_eigenvectors, unanswered
 from symbolic.quantities.asymptotic_growth.formulas.dominant_root import DominantRoot
 from symbolic.quantities.asymptotic_growth.formulas.eigenvectors import dominant_root_of
-from symbolic.quantities.asymptotic_growth.second_method.eigenvectors import EigenFormula
 from symbolic.quantities.shared.facts import Extreme
 from symbolic.quantities.shared.phrases import spoken
 from symbolic.quantities.stochasticity import numeric
+from symbolic.quantities.stochasticity.both_routes import joint_identity, noise_parts, noise_terms_by_formulas
 from symbolic.quantities.stochasticity.definitions.roots import (
     environment_hypotheses,
     environment_roots,
@@ -32,7 +33,6 @@ from symbolic.quantities.stochasticity.definitions.roots import (
 )
 from symbolic.quantities.stochasticity.formulas import growth as formulas
 from symbolic.quantities.stochasticity.formulas.matrices import joint_entries, share_formulas
-from symbolic.quantities.stochasticity.second_method import joint_identity, noise_parts, noise_terms_by_formulas
 from symbolic.quantities.stochasticity.text import means as text
 
 _TRAITS = Trait.FOLLOWS_ENVIRONMENTS

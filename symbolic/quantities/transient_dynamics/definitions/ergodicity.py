@@ -25,7 +25,7 @@ from symbolic.quantities.asymptotic_growth.definitions.eigenvectors import from_
 from symbolic.quantities.asymptotic_growth.formulas.eigenvectors import Eigensystem
 from symbolic.quantities.life_cycle_graph.formulas import general_structure
 from symbolic.quantities.transient_dynamics import formulas, numeric, text
-from symbolic.quantities.transient_dynamics.second_method import (
+from symbolic.quantities.transient_dynamics.both_routes import (
     CrossRatio,
     ergodicity_at,
     is_least_cross_ratio,

@@ -22,14 +22,14 @@ from symbolic.numerics import growth
 from symbolic.numerics.site import Site
 from symbolic.prose.blocks import Block
 from symbolic.prose.text import counted, math, say
+from symbolic.quantities.asymptotic_growth.both_routes.eigenvectors import EigenFormula
 from symbolic.quantities.asymptotic_growth.definitions.eigenvectors import from_eigenvectors, require_simple, unanswered
 from symbolic.quantities.asymptotic_growth.formulas.dominant_root import dominant_growth
-from symbolic.quantities.asymptotic_growth.second_method.eigenvectors import EigenFormula
 from symbolic.quantities.shared.facts import Extreme
 from symbolic.quantities.transient_dynamics import formulas, numeric, text
+from symbolic.quantities.transient_dynamics.both_routes import bound_by_power, is_never_passed
 from symbolic.quantities.transient_dynamics.facts import Peak
 from symbolic.quantities.transient_dynamics.numeric import leading_period
-from symbolic.quantities.transient_dynamics.second_method import bound_by_power, is_never_passed
 
 _PICK = {Extreme.GREATEST: max, Extreme.LEAST: min}
 _SIDE = {Extreme.GREATEST: "+", Extreme.LEAST: "-"}

@@ -23,7 +23,7 @@ from symbolic.quantities.asymptotic_growth.formulas.dominant_root import Dominan
 from symbolic.quantities.asymptotic_growth.formulas.eigenvectors import dominant_root_of
 from symbolic.quantities.shared.phrases import stage_set
 from symbolic.quantities.transient_dynamics import formulas, numeric, text
-from symbolic.quantities.transient_dynamics.second_method import eigenvector_sides
+from symbolic.quantities.transient_dynamics.both_routes import eigenvector_sides
 
 
 @quantity("limit_population", scope=with_initial, title="Limit of the scaled population")

@@ -23,7 +23,7 @@ from symbolic.quantities.shared.facts import counted_labels, followed_cycle
 from symbolic.quantities.solutions_and_cycles.numeric import probe_state
 from symbolic.quantities.solutions_and_cycles.text import function_of
 from symbolic.quantities.transient_dynamics import formulas, numeric, text
-from symbolic.quantities.transient_dynamics.second_method import projected_by_powers
+from symbolic.quantities.transient_dynamics.both_routes import projected_by_powers
 
 _MOST_BACKWARD = 1_000  # Each step back solves a linear system.
 _MOST_VARYING = 20_000  # Without one constant matrix there are no powers, so every step is taken.

@@ -11,8 +11,8 @@ from symbolic.notation.types import Real
 from symbolic.numerics.environments import joint_matrix
 from symbolic.numerics.linear import multiply, solve_dense
 from symbolic.numerics.site import Site, at_site
+from symbolic.quantities.asymptotic_growth.both_routes.eigenvectors import EigenFormula
 from symbolic.quantities.asymptotic_growth.formulas.eigenvectors import Eigensystem
-from symbolic.quantities.asymptotic_growth.second_method.eigenvectors import EigenFormula
 from symbolic.quantities.stochasticity.facts import NoiseTerms
 from symbolic.quantities.stochasticity.formulas import growth as formulas
 from symbolic.quantities.stochasticity.formulas.matrices import joint_entries

@@ -17,7 +17,7 @@ from symbolic.notation.types import Real, Scalar
 from symbolic.numerics import growth
 from symbolic.numerics.linear import flint_precision
 from symbolic.numerics.site import Site, at_site
-from symbolic.quantities.asymptotic_growth.second_method.eigenvectors import ball_matrix
+from symbolic.quantities.asymptotic_growth.both_routes.eigenvectors import ball_matrix
 from symbolic.quantities.stochasticity.formulas.matrices import environment_entries
 from symbolic.quantities.transient_dynamics import formulas
 

@@ -22,6 +22,7 @@ from symbolic.numerics.agreement import shared_digits
 from symbolic.numerics.equilibria import State, leading_margin
 from symbolic.numerics.rules import rule_values
 from symbolic.numerics.site import Site, at_site, parameter_values
+from symbolic.quantities.equilibria.both_routes.atlas import Atlas, atlas_of, printed_jacobian
 from symbolic.quantities.equilibria.facts import Absent, Bifurcation, Event
 from symbolic.quantities.equilibria.formulas.boundaries import edges, solved_for
 from symbolic.quantities.equilibria.formulas.branches import Branch
@@ -29,7 +30,6 @@ from symbolic.quantities.equilibria.formulas.normal_form import NormalForm
 from symbolic.quantities.equilibria.formulas.stability import criteria
 from symbolic.quantities.equilibria.formulas.systems import reduced_rules
 from symbolic.quantities.equilibria.numeric.bifurcations import distinct, events
-from symbolic.quantities.equilibria.second_method.atlas import Atlas, atlas_of, printed_jacobian
 from symbolic.quantities.solutions_and_cycles.formulas.rules import dynamics
 
 _SHIFT = mp.mpf("1e-3")

@@ -17,6 +17,8 @@ from symbolic.notation.length import size
 from symbolic.notation.types import Condition, Real
 from symbolic.numerics.equilibria import State
 from symbolic.numerics.site import Site, at_site, parameter_values
+from symbolic.quantities.equilibria.both_routes.atlas import atlas_of
+from symbolic.quantities.equilibria.both_routes.sweeps import normal_form
 from symbolic.quantities.equilibria.formulas.branches import fullest
 from symbolic.quantities.equilibria.formulas.threshold import (
     condition_by_threshold,
@@ -24,8 +26,6 @@ from symbolic.quantities.equilibria.formulas.threshold import (
     with_threshold_factor,
 )
 from symbolic.quantities.equilibria.numeric.direction import invasion_margin, null_direction, parameter_shift
-from symbolic.quantities.equilibria.second_method.atlas import atlas_of
-from symbolic.quantities.equilibria.second_method.sweeps import normal_form
 from symbolic.quantities.equilibria.text import invasion as text
 from symbolic.quantities.solutions_and_cycles.formulas.rules import simplifier
 

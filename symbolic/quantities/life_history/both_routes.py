@@ -13,7 +13,7 @@ from symbolic.notation.precision import mp
 from symbolic.notation.types import Expression, Real, Value
 from symbolic.numerics.linear import flint_precision
 from symbolic.numerics.site import Site
-from symbolic.quantities.asymptotic_growth.second_method.eigenvectors import ball_matrix
+from symbolic.quantities.asymptotic_growth.both_routes.eigenvectors import ball_matrix
 from symbolic.quantities.life_history.formulas import ages as formulas
 from symbolic.quantities.life_history.formulas.ages import UnsolvedLife
 

@@ -15,9 +15,9 @@ from symbolic.notation.evaluation import evaluate, to_mpf
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Point, Real
 from symbolic.numerics.site import Site, at_site, parameter_values
+from symbolic.quantities.harvest.both_routes.optimum import best_at
 from symbolic.quantities.harvest.facts import Best, Catch, Shape, control_range
 from symbolic.quantities.harvest.formulas.curves import composed_catch, law_of
-from symbolic.quantities.harvest.second_method.optimum import best_at
 from symbolic.quantities.solutions_and_cycles.formulas.rules import dynamics
 
 
