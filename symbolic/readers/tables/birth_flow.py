@@ -182,7 +182,7 @@ def birth_flow(
     remarks = [
         f"{label(years)} is the years lived in each age group by {float(radix):.10g} born, {source}",
         f"{label(column)} is births a year, all taken to be daughters",
-        f"one step is {float(width):g} units of age, with births throughout",
+        f"one step is {float(width):g} {'unit' if width == 1 else 'units'} of age, with births throughout",
     ]
     if count > 1:
         remarks.append(f"the first {count} rows are one group")
