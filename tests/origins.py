@@ -31,7 +31,9 @@ def place_of(function):
     while isinstance(function, functools.partial):
         function = function.func
     code = getattr(inspect.unwrap(function), "__code__", None)
-    return place(code) if code and Path(code.co_filename).is_relative_to(PACKAGE) else "in the definition"
+    is_own = code and Path(code.co_filename).is_relative_to(PACKAGE)
+    is_wrapper = is_own and place(code).startswith(("engine/", "quantities/shared/"))
+    return place(code) if is_own and not is_wrapper else "named in the definition"
 
 
 def caller():
@@ -74,15 +76,24 @@ def origins(model, words, requests=()):
     with recording(said, steps):
         document.build_document(study, requests=requests)
 
-    def holds(parts):
-        return " ".join(words.split()).lower() in " ".join(plain_text(parts, study.notation).split()).lower()
+    wanted = " ".join(words.split()).lower()
 
-    matches = sorted((one for one in said if holds(one[0])), key=lambda one: len(plain_text(one[0], study.notation)))
+    def plain(parts):
+        return " ".join(plain_text(parts, study.notation).split()).lower()
+
+    def holds(parts):
+        return wanted in plain(parts)
+
+    matches = sorted((one for one in said if holds(one[0])), key=lambda one: len(plain(one[0])))
     results = [
         result
         for step in steps
         if any(isinstance(block, Paragraph) and holds(block.text) for block in step.blocks)
         for result in (step.result, *step.shown)
+    ]
+    printed = [result for step in steps for result in step.shown]
+    results += [
+        result for result in printed if any(holds(one.text) or plain(one.text) in wanted for one in result.provisos)
     ]
     return list(dict.fromkeys(line for _, line in matches)), list(dict.fromkeys(results))
 

@@ -124,12 +124,15 @@ def quantity(
 ) -> Callable[[Define], Define]:
     """A decorator that registers a quantity. Only what differs from its module's line in CONTENTS need be given.
 
-    scope     a narrower kind of model than its module's
-    section   another section than its module's
-    title     what a document calls it, if its name is not plain English
-    headline  its name in a derivation's table of results, which lists only those that have one
-    featured  takes a study, and lists the requests that a derivation shows
-    usual     says, perhaps of a study, whether they are shown even if their section was not asked for
+    arguments  the sort of each argument after the study, such as "parameter", "stage" or "count"; a ? makes it optional
+    options    the same for keywords, as in at="count". request_reading.py reads every sort
+    scope      a narrower kind of model than its module's
+    section    another section than its module's
+    title      what a document calls it, if its name is not plain English
+    headline   its name in a derivation's table of results, which lists only those that have one
+    featured   whether its section shows it; or a function that takes a study, and lists the requests to show
+    usual      whether it is shown even if its section was not asked for; or a function of a study that says so
+    traits     what other layers need to know of it
     """
     shown = [name] if featured is True and all(sort[-1] in "?*" for sort in arguments) else []
     words = name.replace("_", " ")

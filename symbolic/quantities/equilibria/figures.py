@@ -22,7 +22,7 @@ from symbolic.numerics.rules import float_rules, float_step
 from symbolic.prose.plots import Plot, Series
 from symbolic.prose.text import as_text, math, say
 from symbolic.quantities.equilibria.both_routes.atlas import atlas_of
-from symbolic.quantities.equilibria.numeric.states import numeric_spawners
+from symbolic.quantities.equilibria.numeric.recruitment import numeric_spawners
 from symbolic.quantities.shared.figures import floats, span
 
 _DISCARDED, _KEPT = 780, 120

@@ -7,8 +7,12 @@ from proofreading import findings
 
 import symbolic
 from symbolic import Flow, LifeCycle, Map
+from symbolic.engine.study import Study
 from symbolic.notation.length import size
+from symbolic.notation.precision import mp
 from symbolic.quantities.equilibria.formulas import stability
+from symbolic.quantities.equilibria.numeric.states import Space
+from symbolic.quantities.solutions_and_cycles.formulas.rules import dynamics
 
 a, b, r, s, x, y, K, N, R0, beta, gamma, mu = sympy.symbols("a b r s x y K N R_0 beta gamma mu")
 COMPETITION = Flow(
@@ -171,3 +175,11 @@ def test_a_harvested_share_stays_in_its_bracket():
 
 def test_zero_is_called_unstable_only_where_it_is_an_equilibrium():
     assert "Where b < 1, a small enough" in text_of(Map({"N": "R*N^(1 - b)"}, parameters={"R": 3, "b": 1.4}))
+
+
+def test_a_complex_pair_stays_complex_at_low_precision():
+    """The eigenvalues of a rotation with decay are −1 ± 2i."""
+    space = Space(dynamics(Study(symbolic.Flow({"x": "-x", "y": "-y"}))))
+    with mp.workdps(15):
+        roots = space.eigenvalues([[mp.mpf(-1), mp.mpf(2)], [mp.mpf(-2), mp.mpf(-1)]])
+    assert [complex(root) for root in roots] == pytest.approx([-1 + 2j, -1 - 2j])

@@ -1,1 +1,1 @@
-"""The symbolic route's values at a site, where they take a calculation of their own."""
+"""The pairing of each equilibrium's formula with its numerical value, and what is worked out from both."""

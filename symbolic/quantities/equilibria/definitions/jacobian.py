@@ -37,7 +37,7 @@ LARGEST_PRINTED = 8  # Variables. A larger Jacobian does not fit across a page.
 _LONGEST_GENERAL = 220  # About half a page.
 
 
-def _from_jacobian(
+def from_jacobian(
     study: Study,
     at: int | None,
     label: Side,
@@ -45,6 +45,10 @@ def _from_jacobian(
     read: Callable[[Rows], Value],
     *hypotheses: Hypothesis,
 ) -> Formula:
+    """The kind of a quantity that is read from the Jacobian at the equilibrium `at`, or at the positive one.
+
+    `formula` is the symbolic route, and `read` the numerical one.
+    """
     atlas = atlas_of(study)
     branch, locate, _ = atlas.choose(at)
     return Formula(
@@ -76,7 +80,7 @@ def _invariant(
             form = None
         return ([], []) if form is None else ([study.evaluate(form, site)], [value])
 
-    kind = _from_jacobian(study, at, label, lambda _, own: own.shortest(raw(study, own)), read)
+    kind = from_jacobian(study, at, label, lambda _, own: own.shortest(raw(study, own)), read)
     return replace(kind, witness=witness if branch else None)
 
 
@@ -138,7 +142,7 @@ def general_jacobian(study: Study) -> Kind:
 @on_totals
 def jacobian(study: Study, at: int | None = None) -> Kind:
     """The matrix of the rules' derivatives at the positive equilibrium."""
-    return _from_jacobian(study, at, math("J"), stability.matrix, lambda rows: rows)
+    return from_jacobian(study, at, math("J"), stability.matrix, lambda rows: rows)
 
 
 @quantity("trace", at="count", featured=False, traits=Trait.AT_EQUILIBRIUM)
@@ -219,7 +223,7 @@ def jacobian_eigenvalues(study: Study, at: int | None = None) -> Kind:
         roots = _sorted_radicals(study, at)
         return roots and sympy.Tuple(*roots)
 
-    own = _from_jacobian(study, at, math(r"\text{eigenvalues}"), formula, atlas_of(study).space.eigenvalues)
+    own = from_jacobian(study, at, math(r"\text{eigenvalues}"), formula, atlas_of(study).space.eigenvalues)
     return Roots(
         own.label,
         formula=own.formula,
@@ -241,7 +245,7 @@ def multiplier(study: Study, at: int | None = None) -> Kind:
         (place,) = space.places
         star = branch.stars.get(place, branch.values[place]) if branch else math("#^{*}", study.model.variables[place])
         label = math("#'(#)", text.rule_letter(study), star)
-        return _from_jacobian(study, at, label, lambda *own: stability.matrix(*own)[0, 0], lambda rows: rows[0][0])
+        return from_jacobian(study, at, label, lambda *own: stability.matrix(*own)[0, 0], lambda rows: rows[0][0])
 
     def formula(_: Study, own: Linearised) -> Expression | None:
         roots = _sorted_radicals(study, at)
@@ -256,4 +260,4 @@ def multiplier(study: Study, at: int | None = None) -> Kind:
         return space.eigenvalues(rows)[0]
 
     label = math("#_{1}", eigenvalue_symbol(study))
-    return _from_jacobian(study, at, label, formula, leading, Hypothesis(text.SAME_LEADER, leads))
+    return from_jacobian(study, at, label, formula, leading, Hypothesis(text.SAME_LEADER, leads))

@@ -10,7 +10,7 @@ from symbolic.engine.register import quantity
 from symbolic.engine.study import Study
 from symbolic.errors import Undefined
 from symbolic.quantities.equilibria.formulas.recruitment import per_recruit, spawners_formula
-from symbolic.quantities.equilibria.numeric.states import numeric_per_recruit, numeric_spawners
+from symbolic.quantities.equilibria.numeric.recruitment import numeric_per_recruit, numeric_spawners
 from symbolic.quantities.equilibria.text import recruitment as text
 
 

@@ -10,18 +10,15 @@ import sympy
 from symbolic.errors import Undefined
 from symbolic.models.crossings import Crossing
 from symbolic.models.dynamics import Dynamics
-from symbolic.models.graph import reachable, strong_components
+from symbolic.models.graph import strong_components
 from symbolic.models.systems import Season
 from symbolic.notation.evaluation import to_fraction
 from symbolic.notation.precision import mp
 from symbolic.notation.types import Real, Scalar
 from symbolic.numerics import equilibria
 from symbolic.numerics.equilibria import State
-from symbolic.numerics.growth import Dominant, is_close
-from symbolic.numerics.life_history import require_mortal
-from symbolic.numerics.linear import solve_positive
 from symbolic.numerics.rules import rule_values
-from symbolic.numerics.site import Site, at_site, matrix_entries
+from symbolic.numerics.site import Site
 from symbolic.numerics.spectrum import eigenvalues_of, modulus_order
 from symbolic.quantities.equilibria.facts import Total
 
@@ -88,7 +85,7 @@ class Space:
 
     def in_order(self, values: Sequence[Scalar]) -> list[Scalar]:
         """Eigenvalues with the leading one first, and with 0 for any part that is mere rounding."""
-        noise = max(map(abs, values)) * mp.mpf(10) ** (20 - mp.dps)
+        noise = max(map(abs, values)) * mp.mpf(10) ** -max(mp.dps - 20, mp.dps // 2)
         return sorted((mp.chop(value, noise) for value in values), key=self.order)
 
     def eigenvalues(self, rows: Rows) -> list[Scalar]:
@@ -139,23 +136,3 @@ def planar_tests(rows: Rows, is_flow: bool) -> dict[Crossing, bool]:
         Crossing.FLIP: determinant(rows, -1) > 0,
         Crossing.PAIR: determinant(rows) < 1,
     }
-
-
-@at_site
-def numeric_per_recruit(site: Site) -> list[Real]:
-    """The numbers in each stage that one recruit per step keeps up."""
-    source = {stage: site.value(share) for stage, share in site.model.recruitment.into.items()}
-    reached = reachable(source, matrix_entries(site))
-    entries = {link: entry for link, entry in matrix_entries(site).items() if link[1] in reached}
-    survival = {link: entry for link, entry in matrix_entries(site, "survival").items() if link[1] in reached}
-    require_mortal(site, survival, "the population per recruit")
-    if site.model.breeds and ((rate := Dominant(entries, site.model.stages).value) > 1 or is_close(rate, 1)):
-        raise Undefined("the population would not die out without recruits, so with them it grows without bound")
-    return solve_positive(entries, len(site.model.stages), 1, source)
-
-
-@at_site
-def numeric_spawners(site: Site) -> Real:
-    """The spawners per recruit."""
-    numbers = numeric_per_recruit(site)
-    return mp.fsum(site.value(weight) * numbers[stage] for stage, weight in site.model.recruitment.spawning.items())

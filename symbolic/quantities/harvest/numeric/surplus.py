@@ -19,7 +19,7 @@ from symbolic.numerics.linear import determinant, multiply, solve_positive
 from symbolic.numerics.roots import newton
 from symbolic.numerics.rules import float_rules, rule_values
 from symbolic.numerics.site import Site, at_site, matrix_entries, parameter_values
-from symbolic.quantities.equilibria.numeric.states import numeric_per_recruit, numeric_spawners
+from symbolic.quantities.equilibria.numeric.recruitment import numeric_per_recruit, numeric_spawners
 from symbolic.quantities.harvest.facts import Best, Catch, NoMaximum
 from symbolic.quantities.harvest.numeric.summit import rough_summit, summit
 

@@ -46,11 +46,12 @@ def bounds(result: Result, ages: BreedingAges) -> Iterator[Block]:
         yield paragraph("Breeding happens only at age #, so $\\lambda = #$.", ages.first, _root(ages.first))
         return
     span = say("on, with no last age") if ages.last is None else say("to age #", ages.last)
+    is_growing = bool(result.value) and result.value[1] > 1
     yield paragraph(
         "Breeding runs from age # #. So $\\lambda$ lies between # and ##",
         ages.first,
         span,
-        *map(_root, ages),
+        *map(_root, reversed(ages) if is_growing else ages),  # The lower bound first.
         ":" if result.value else ".",
     )
     if result.value:
