@@ -86,5 +86,8 @@ class Provisos:
 
 def _lead(results: Sequence[Result], *, is_first: bool) -> str:
     if len(results) == 1 and not isinstance(results[0].value, list):
+        is_formula_alone = results[0].shown is not None and results[0].value is None and results[0].study.given
+        if is_first and is_formula_alone:  # The sentence before may say that it has no value.
+            return "The formula holds provided"
         return "This holds provided" if is_first else "It also assumes"
     return "These results hold provided" if is_first else "They also assume"

@@ -12,7 +12,7 @@ from symbolic.models.model import Model
 from symbolic.notation.types import Expression, Real
 from symbolic.prose.text import say
 
-COUNTS = say("the root lies in its parameter's range, and 1 is then the dominant eigenvalue")
+COUNTS = say("the root lies in its parameter's range and makes 1 the dominant eigenvalue")
 
 
 class ByFormula(NamedTuple):

@@ -183,3 +183,14 @@ def test_a_complex_pair_stays_complex_at_low_precision():
     with mp.workdps(15):
         roots = space.eigenvalues([[mp.mpf(-1), mp.mpf(2)], [mp.mpf(-2), mp.mpf(-1)]])
     assert [complex(root) for root in roots] == pytest.approx([-1 + 2j, -1 - 2j])
+
+
+@pytest.mark.parametrize("name", ["eigenvalues", "multiplier"])
+def test_a_fault_of_the_eigenvalue_solver_shows_where_there_is_no_formula(name, monkeypatch):
+    rules = {"x": "a - x*z", "y": "x - b*y", "z": "y - c*z"}
+    model = symbolic.Flow(rules, parameters={"a": 1, "b": 2, "c": 3})
+    result = Study(model).result(name)
+    assert result.shown is None and result.check.status == "agrees"
+    right = Space.eigenvalues
+    monkeypatch.setattr(Space, "eigenvalues", lambda *own: [value * (1 + mp.mpf(10) ** -9) for value in right(*own)])
+    assert Study(model).result(name).check.status == "failed"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -44,13 +45,22 @@ def from_jacobian(
     formula: Callable[[Study, Linearised], Expression | None],
     read: Callable[[Rows], Value],
     *hypotheses: Hypothesis,
+    second: Callable[[Rows], Value] | None = None,
 ) -> Formula:
     """The kind of a quantity that is read from the Jacobian at the equilibrium `at`, or at the positive one.
 
-    `formula` is the symbolic route, and `read` the numerical one.
+    formula  builds the formula from the Jacobian in symbols, or gives None
+    read     the value, from the numerical route's Jacobian
+    second   the value from the symbolic route's Jacobian, for where there is no formula. If it shares code with
+             `read`, add a witness for that code. Without it, such a value is reported as merely numerical
     """
     atlas = atlas_of(study)
     branch, locate, _ = atlas.choose(at)
+
+    def solve(site: Site) -> Value:
+        assert branch and second
+        return second(printed_jacobian(study, atlas.linearised(branch), site))
+
     return Formula(
         label,
         formula=lambda: formula(study, atlas.linearised(branch)) if branch else None,
@@ -58,7 +68,7 @@ def from_jacobian(
         hypotheses=(*atlas.hypotheses(at), *hypotheses),
         needs=("equilibria", "general_jacobian"),
         index_names=[study.model.labels[place] for place in atlas.space.places],
-        solve=(lambda site: read(printed_jacobian(study, atlas.linearised(branch), site))) if branch else None,
+        solve=solve if branch and second else None,
     )
 
 
@@ -80,7 +90,7 @@ def _invariant(
             form = None
         return ([], []) if form is None else ([study.evaluate(form, site)], [value])
 
-    kind = from_jacobian(study, at, label, lambda _, own: own.shortest(raw(study, own)), read)
+    kind = from_jacobian(study, at, label, lambda _, own: own.shortest(raw(study, own)), read, second=read)
     return replace(kind, witness=witness if branch else None)
 
 
@@ -142,7 +152,7 @@ def general_jacobian(study: Study) -> Kind:
 @on_totals
 def jacobian(study: Study, at: int | None = None) -> Kind:
     """The matrix of the rules' derivatives at the positive equilibrium."""
-    return from_jacobian(study, at, math("J"), stability.matrix, lambda rows: rows)
+    return from_jacobian(study, at, math("J"), stability.matrix, list, second=list)
 
 
 @quantity("trace", at="count", featured=False, traits=Trait.AT_EQUILIBRIUM)
@@ -214,6 +224,21 @@ def _sorted_radicals(study: Study, at: int | None) -> list[Expression] | None:
         return sorted(roots, key=lambda root: atlas.space.order(values[root]))
 
 
+def _spectrum_witness(study: Study, at: int | None) -> Callable[[Site, Value], Pairs] | None:
+    """The witness for eigenvalues that have no formula, since then one solver serves both routes."""
+    atlas = atlas_of(study)
+    branch, locate, _ = atlas.choose(at)
+
+    def witness(site: Site, _: Value) -> Pairs:
+        with contextlib.suppress(TooLarge):
+            if _sorted_radicals(study, at):
+                return [], []
+        rows = atlas.space.jacobian(site, locate(site))
+        return states.spectrum_identity(rows, atlas.space.eigenvalues(rows))
+
+    return witness if branch else None
+
+
 @quantity("eigenvalues", at="count", featured=False, traits=Trait.EIGENVALUE | Trait.UNORDERED | Trait.AT_EQUILIBRIUM)
 @on_totals
 def jacobian_eigenvalues(study: Study, at: int | None = None) -> Kind:
@@ -223,7 +248,8 @@ def jacobian_eigenvalues(study: Study, at: int | None = None) -> Kind:
         roots = _sorted_radicals(study, at)
         return roots and sympy.Tuple(*roots)
 
-    own = from_jacobian(study, at, math(r"\text{eigenvalues}"), formula, atlas_of(study).space.eigenvalues)
+    read = atlas_of(study).space.eigenvalues
+    own = from_jacobian(study, at, math(r"\text{eigenvalues}"), formula, read, second=read)
     return Roots(
         own.label,
         formula=own.formula,
@@ -232,6 +258,7 @@ def jacobian_eigenvalues(study: Study, at: int | None = None) -> Kind:
         needs=own.needs,
         index_names=(),
         solve=own.solve,
+        witness=_spectrum_witness(study, at),
     )
 
 
@@ -245,7 +272,9 @@ def multiplier(study: Study, at: int | None = None) -> Kind:
         (place,) = space.places
         star = branch.stars.get(place, branch.values[place]) if branch else math("#^{*}", study.model.variables[place])
         label = math("#'(#)", text.rule_letter(study), star)
-        return from_jacobian(study, at, label, lambda *own: stability.matrix(*own)[0, 0], lambda rows: rows[0][0])
+        return from_jacobian(
+            study, at, label, lambda *own: stability.matrix(*own)[0, 0], states.trace, second=states.trace
+        )
 
     def formula(_: Study, own: Linearised) -> Expression | None:
         roots = _sorted_radicals(study, at)
@@ -260,4 +289,5 @@ def multiplier(study: Study, at: int | None = None) -> Kind:
         return space.eigenvalues(rows)[0]
 
     label = math("#_{1}", eigenvalue_symbol(study))
-    return from_jacobian(study, at, label, formula, leading, Hypothesis(text.SAME_LEADER, leads))
+    kind = from_jacobian(study, at, label, formula, leading, Hypothesis(text.SAME_LEADER, leads), second=leading)
+    return replace(kind, witness=_spectrum_witness(study, at))

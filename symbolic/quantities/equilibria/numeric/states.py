@@ -14,7 +14,7 @@ from symbolic.models.graph import strong_components
 from symbolic.models.systems import Season
 from symbolic.notation.evaluation import to_fraction
 from symbolic.notation.precision import mp
-from symbolic.notation.types import Real, Scalar
+from symbolic.notation.types import Real, Scalar, Value
 from symbolic.numerics import equilibria
 from symbolic.numerics.equilibria import State
 from symbolic.numerics.rules import rule_values
@@ -124,6 +124,12 @@ def determinant(rows: Rows, shift: Real = 0) -> Real:
     entries = [[flint.fmpq(*to_fraction(entry).as_integer_ratio()) for entry in row] for row in rows]
     value = flint.fmpq_mat(entries).charpoly()(flint.fmpq(*to_fraction(shift).as_integer_ratio()))
     return (-1) ** len(rows) * mp.mpf(int(value.p)) / int(value.q)
+
+
+def spectrum_identity(rows: Rows, eigenvalues: Sequence[Scalar]) -> tuple[list[Value], list[Value]]:
+    """Π(z − w) over the eigenvalues z, and det(J − wI), at a w well away from them all."""
+    shift = 2 * max(abs(entry) for row in rows for entry in row) * len(rows) or mp.mpf(1)
+    return [mp.re(mp.fprod(value - shift for value in eigenvalues))], [determinant(rows, shift)]
 
 
 def planar_tests(rows: Rows, is_flow: bool) -> dict[Crossing, bool]:
