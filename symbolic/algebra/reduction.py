@@ -193,12 +193,11 @@ class Reducer:
             return
         equation, unknown = min(pivots, key=lambda pivot: self._cost(case, *pivot))
         slope, level = _linear_parts(case.ring, equation, unknown)
-        others = tuple(one for one in case.remaining if one is not equation)
-        solved = case._replace(remaining=others, positive=(*case.positive, -level * slope))
+        solved = _solved(case, equation, slope, level)
         with contextlib.suppress(Singular):
             yield from self._cases(_with_step(solved, Step(unknown, case.ring, -level, slope)))
         if self._may_vanish(case, slope):  # Dividing by the slope lost the case in which it is 0.
-            yield from self._cases(case._replace(remaining=(slope, level, *others)))
+            yield from self._cases(case._replace(remaining=(slope, level, *solved.remaining)))
 
     def _may_vanish(self, case: Reduced, slope: Polynomial) -> bool:
         parts = self._doubtful(case.ring, slope)[1] if _holds(case, slope) else []
@@ -251,13 +250,18 @@ def _linear_parts(ring: Ring, equation: Polynomial, unknown: sympy.Symbol) -> tu
     return equation.derivative(place), equation.subs({place: 0})
 
 
+def _solved(case: Reduced, equation: Polynomial, slope: Polynomial, level: Polynomial) -> Reduced:
+    """The case without the equation slope·u + level = 0, and with the condition that its root is positive."""
+    others = tuple(one for one in case.remaining if one is not equation)
+    return case._replace(remaining=others, positive=(*case.positive, -level * slope))
+
+
 def without_linear(case: Reduced) -> Reduced:
     """A case with no parameters, after the steps that need no choice: those of its equations of degree 1."""
     while (equation := next((one for one in case.remaining if one.total_degree() == 1), None)) is not None:
         unknown = _generators(case.ring, equation)[-1]
         slope, level = _linear_parts(case.ring, equation, unknown)
-        others = tuple(one for one in case.remaining if one is not equation)
-        solved = case._replace(remaining=others, positive=(*case.positive, -level * slope))
+        solved = _solved(case, equation, slope, level)
         case = _with_step(solved, Step(unknown, case.ring, -level / slope, case.ring.one))
     return case
 
@@ -275,8 +279,7 @@ def _by_logarithm(case: Reduced) -> Reduced | None:
         slope, level = _linear_parts(case.ring, equation, kernel)
         value = sympy.log(factored_quotient(case.ring, -level, slope, lambda _: None)) / rate
         ring = Ring([value], quotients=True)
-        others = tuple(one for one in case.remaining if one is not equation)
-        solved = case._replace(remaining=others, positive=(*case.positive, -level * slope))
+        solved = _solved(case, equation, slope, level)
         return _with_step(solved, Step(unknown, ring, *ring.quotient(value)), [value])
     return None
 

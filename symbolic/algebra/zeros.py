@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import sympy
 
 from symbolic.algebra.simplifier import Simplifier
+from symbolic.notation.length import size
 from symbolic.notation.types import Expression
 
 _UNDEFINED = (sympy.zoo, sympy.nan, sympy.oo, -sympy.oo)
@@ -15,6 +16,14 @@ _UNDEFINED = (sympy.zoo, sympy.nan, sympy.oo, -sympy.oo)
 def has_value(expression: Expression) -> bool:
     """Whether an expression is free of infinities, NaN and powers of 0."""
     return not expression.has(*_UNDEFINED) and all(power.base != 0 for power in expression.atoms(sympy.Pow))
+
+
+def shortest_value_at(
+    forms: Iterable[Expression], state: dict[sympy.Symbol, Expression], simplify: Simplifier
+) -> Expression | None:
+    """The shortest of the values of some equal forms at a state, or None if no form has one."""
+    values = (value_at(form, state, simplify) for form in forms)
+    return min((value for value in values if value is not None), key=size, default=None)
 
 
 def value_at(expression: Expression, state: dict[sympy.Symbol, Expression], simplify: Simplifier) -> Expression | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 import sympy
 
@@ -181,15 +181,7 @@ class _Reader:
         self.members = 0
 
     def read(self, node: Node) -> Expression:
-        readers = {
-            Form.NUMBER: self._number, Form.KNOWN: self._name, Form.SUM: self._sum, Form.TIMES: self._product,
-            Form.PRODUCT: self._product, Form.TERM: self._product, Form.FRACTION: self._fraction,
-            Form.POWER: self._power, Form.ROOT: self._root, Form.BRACKET: self._bracket, Form.TABLE: self._table,
-            Form.BARS: self._absolute, Form.FUNCTION: self._call, Form.SERIES: self._series,
-            Form.TRANSPOSED: self._transposed, Form.RELATION: self._relation, Form.AND: self._connective,
-            Form.OR: self._connective,
-        }  # fmt: skip
-        return readers[node.form](node)
+        return _READERS[node.form](self, node)
 
     def scalar(self, node: Node) -> Expression:
         return _scalar(self.read(node))
@@ -360,6 +352,28 @@ class _Reader:
 
     def _absolute(self, node: Node) -> Expression:
         return sympy.Abs(self.scalar(node.parts[0]))
+
+
+_READERS: dict[Form, Callable[[_Reader, Node], Expression]] = {
+    Form.NUMBER: _Reader._number,
+    Form.KNOWN: _Reader._name,
+    Form.SUM: _Reader._sum,
+    Form.TIMES: _Reader._product,
+    Form.PRODUCT: _Reader._product,
+    Form.TERM: _Reader._product,
+    Form.FRACTION: _Reader._fraction,
+    Form.POWER: _Reader._power,
+    Form.ROOT: _Reader._root,
+    Form.BRACKET: _Reader._bracket,
+    Form.TABLE: _Reader._table,
+    Form.BARS: _Reader._absolute,
+    Form.FUNCTION: _Reader._call,
+    Form.SERIES: _Reader._series,
+    Form.TRANSPOSED: _Reader._transposed,
+    Form.RELATION: _Reader._relation,
+    Form.AND: _Reader._connective,
+    Form.OR: _Reader._connective,
+}
 
 
 def _matrix(rows: list[list[Expression]]) -> Expression:

@@ -16,7 +16,7 @@ from symbolic.algebra.simplifier import Simplifier
 from symbolic.algebra.structure import Structure
 from symbolic.algebra.tidy import gathered
 from symbolic.algebra.workspace import differentiate
-from symbolic.algebra.zeros import divisors, value_at
+from symbolic.algebra.zeros import divisors, shortest_value_at, value_at
 from symbolic.engine.scopes import recruited
 from symbolic.engine.setting import once
 from symbolic.engine.study import Study
@@ -165,10 +165,10 @@ class _Renewal:
         """The slope of the rule for u. Where u is not 0, the rule equals it."""
         slope, simplify = differentiate(rule, self.number), branch.assuming_it_exists
         forms = [simplify(self.number * slope / rule), slope] if branch.driver != 0 else [slope]
-        values = [value_at(form, {self.number: branch.driver}, simplify) for form in forms]
-        if 0 in branch.guards or values == [None] * len(values):
+        gain = shortest_value_at(forms, {self.number: branch.driver}, simplify)
+        if 0 in branch.guards or gain is None:
             raise Undefined("the recruitment law has no finite slope at this equilibrium")
-        return min((value for value in values if value is not None), key=size)
+        return gain
 
     def _jacobian(self, branch: Branch, rule: Expression, star: Expression, shares: list[Expression]) -> Entries:
         """A(u) + (A′(u) n + law′ q) wᵀ."""

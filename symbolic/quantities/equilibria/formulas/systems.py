@@ -14,7 +14,7 @@ from symbolic.algebra.pieces import Piece, pieces
 from symbolic.algebra.real_roots import is_rational
 from symbolic.algebra.simplifier import Simplifier
 from symbolic.algebra.workspace import differentiate
-from symbolic.algebra.zeros import divisors, has_value, value_at, vanishing
+from symbolic.algebra.zeros import divisors, has_value, shortest_value_at, value_at, vanishing
 from symbolic.engine.study import Study
 from symbolic.errors import Undefined
 from symbolic.notation.expressions import equal
@@ -89,13 +89,6 @@ def _slope_forms(
     return [plain]
 
 
-def _shortest_value(forms: Sequence[Expression], state: State, simplify: Simplifier) -> Expression:
-    values = [value for form in forms if (value := value_at(form, state, simplify)) is not None]
-    if not values:
-        raise Undefined("a rule has no finite slope at this equilibrium")
-    return min(values, key=size)
-
-
 def _in_stars(entry: Expression, forms: Sequence[Expression], stars: State, simplify: Simplifier) -> Expression:
     """The entry in the symbols x* of the equilibrium, if that saves enough to be worth looking them up."""
     if size(entry) <= 4:
@@ -124,7 +117,9 @@ def jacobian_at(study: Study, branch: Branch, totals: Sequence[Total] = ()) -> E
                 forms = _slope_forms(rule, growth, own, variable, branch, system.is_flow)
             else:
                 forms = [differentiate(rule, variable)]
-            entry = _shortest_value(forms, state, simplify)
+            entry = shortest_value_at(forms, state, simplify)
+            if entry is None:
+                raise Undefined("a rule has no finite slope at this equilibrium")
             if len(rules) == 1:
                 entry = rationalised(entry, simplify)
             if stars != state:
@@ -260,10 +255,9 @@ class _Solver:
 
         def make() -> Branch:
             branch = chained.branch(lambda: jacobian_at(self.study, branch, self.totals))
-            if len(found.face.present) == len(self.variables) and not self.totals and branch.conditions is None:
-                branch.any_root = (
-                    by_cooperation(self.system, self.simplify) if branch.any_root is None else branch.any_root
-                )
+            is_interior = len(found.face.present) == len(self.variables) and not self.totals
+            if is_interior and branch.conditions is None and branch.any_root is None:
+                branch.any_root = by_cooperation(self.system, self.simplify)
             return branch
 
         search.limit_to(chained.coverage)

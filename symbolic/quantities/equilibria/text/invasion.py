@@ -64,13 +64,13 @@ def direction_steps(result: Result, parameter: sympy.Symbol, *, is_epidemic: boo
     condition = result.shown if result.shown is not None and size(result.shown) <= _LONGEST else None
     if condition is None and result.value is None:
         return
-    threshold = say("$R_{0} = 1$") if is_epidemic else say("the value at which a rare population holds its own")
+    threshold = say("$R_{0} = 1$" if is_epidemic else "a rare population holds its own")
     yield Heading("The direction of the bifurcation", "direction")
     lead = say(
         "As # moves through #, an equilibrium # branches off. The bifurcation is backward if that branch lies on"
         " the side where # cannot spread, and otherwise forward.",
         parameter,
-        threshold if not is_epidemic else say("the value at which #", threshold),
+        say("the value at which #", threshold),
         "with infection" if is_epidemic else "other than 0",
         "a rare infection" if is_epidemic else "a rare population",
     )
